@@ -1,0 +1,28 @@
+"""The one error that users are meant to see."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the field and the cause."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The tail of a message about an unknown name: the nearest one, or else all of them."""
+    names = sorted(known)
+    nearest = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.5)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional library, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except (ImportError, OSError) as error:
+        raise InputError(
+            f"this needs {module} ({error}); install the '{extra}' extra, "
+            f"uav-relay[{extra}]: in the checkout, pip install '.[{extra}]'"
+        ) from error

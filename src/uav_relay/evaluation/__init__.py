@@ -1,0 +1,1 @@
+"""Simulation, baselines, benchmarks and reports."""

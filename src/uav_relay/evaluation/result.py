@@ -1,0 +1,139 @@
+"""A finished search: its track, its answer, and the files that hold them."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_relay.evaluation.truth import Truth
+from uav_relay.files import write, write_csv, write_json
+from uav_relay.onboard.mission import Mission
+from uav_relay.onboard.signals import Answer, Estimate, Reference, Status
+from uav_relay.onboard.vectors import Array
+from uav_relay.world.channel import Emulator
+from uav_relay.world.scenario import Scenario
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Track:
+    """One row per sample."""
+
+    t: Array
+    position: Array
+    """(n, 3) where the drone really was."""
+    phase: Array
+    reading_db: Array
+    """(n, links), NaN where missing."""
+    los: Array
+    """(n, links) the onboard probability of LOS."""
+    gain_db: Array
+    """(n, links) the local model's LOS gain."""
+    best_position: Array
+    """(n, 3) the answer so far; NaN before there is one."""
+    best_value: Array
+
+    @property
+    def length_m(self) -> float:
+        return float(np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum())
+
+
+@dataclass(frozen=True)
+class Result:
+    mission: Mission
+    planner: str
+    status: Status
+    answer: Answer | None
+    track: Track
+    truth: Truth | None = None
+    """Only a simulation has this."""
+
+    @property
+    def found(self) -> bool:
+        """Whether the answer is in full LOS: by the planner, and by the truth where known."""
+        believed = self.answer is not None and self.answer.full_los
+        return believed and (self.truth is None or self.truth.full_los)
+
+    def judged(self, scenario: Scenario, emulator: Emulator) -> "Result":
+        end = self.answer.position if self.answer else self.track.position[-1]
+        return replace(self, truth=Truth(scenario, emulator, self.track.position, end))
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of result.json."""
+        answer, mission, track = self.answer, self.mission, self.track
+        summary: dict[str, Any] = {
+            "format": FORMAT,
+            "status": self.status.value,
+            "full_los": self.found,
+            "planner": self.planner,
+            "objective": mission.objective,
+            "position": answer.position.tolist() if answer else None,
+            "geodetic": geodetic(mission, answer.position) if answer else None,
+            "predicted_bps_per_hz": answer.value if answer else None,
+            "interval_90_bps_per_hz": answer.interval if answer else None,
+            "power_split": dict(zip(mission.links[1:], answer.power_split.tolist()))
+            if answer
+            else None,
+            "blocked_links": answer.blocked if answer else self._blocked_at_end(),
+            "silent_links": answer.silent if answer else (),
+            "path_length_m": track.length_m,
+            "flight_time_s": float(track.t[-1] - track.t[0]),
+        }
+        if self.truth:
+            summary["truth"] = self.truth.summary()
+        return summary | {"mission": mission.model_dump(mode="json")}
+
+    def _blocked_at_end(self) -> list[str]:
+        return [name for name, p in zip(self.mission.links, self.track.los[-1]) if p <= 0.5]
+
+    def save(self, folder: str | Path) -> None:
+        """Write result.json, track.csv and report.html."""
+        from uav_relay.evaluation.report import render
+
+        self.save_data(Path(folder))
+        write(Path(folder) / "report.html", render(self))
+
+    def save_data(self, folder: Path) -> None:
+        track, links = self.track, self.mission.links
+        header = ["t", "x", "y", "z", "phase", "best_bps_per_hz"]
+        header += [f"{kind}_{name}" for kind in ("gain_db", "los") for name in links]
+        numbers = np.column_stack([track.best_value, track.reading_db, track.los]).round(4)
+        rows = zip(track.t.tolist(), track.position.tolist(), track.phase, numbers.tolist())
+        write_csv(folder / "track.csv", header, ([t, *p, phase, *n] for t, p, phase, n in rows))
+        write_json(folder / "result.json", self.summary)
+
+
+def geodetic(mission: Mission, position: Array) -> dict[str, float] | None:
+    """Latitude, longitude and height above the ground, if the frame has an origin."""
+    if mission.origin is None:
+        return None
+    lon, lat = mission.origin.to_geodetic(position[:2]).tolist()
+    return {"lat": lat, "lon": lon, "height": float(position[2])}
+
+
+class Recorder:
+    """Collects a track, sample by sample."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._rows: list[tuple[Any, ...]] = []
+        self._nowhere = np.full(3, np.nan)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, estimate: Estimate, reference: Reference, answer: Answer | None) -> None:
+        e = estimate
+        best = (answer.position, answer.value) if answer else (self._nowhere, math.nan)
+        self._rows.append(
+            (e.t, e.position, reference.phase.value, e.reading_db, e.los, e.gain_db, *best)
+        )
+
+    def finish(self, planner: str, status: Status, answer: Answer | None) -> Result:
+        track = Track(*(np.array(column) for column in zip(*self._rows)))
+        return Result(self._mission, planner, status, answer, track)

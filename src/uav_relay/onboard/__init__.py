@@ -1,0 +1,1 @@
+"""What flies. Nothing here may import `world` or `evaluation`."""

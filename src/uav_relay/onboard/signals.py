@@ -1,0 +1,111 @@
+"""What passes between the parts. Arrays with one row per link follow `Mission.links`."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from uav_relay.onboard.mission import Spiral
+from uav_relay.onboard.vectors import ZERO, Array
+
+
+class Phase(str, Enum):
+    """What the planner is doing."""
+
+    HOLD = "hold"
+    APPROACH = "approach"
+    DESCEND = "descend"
+    SWEEP = "sweep"
+    TRANSITION = "transition"
+    EXPLORE = "explore"
+    RETURN = "return"
+    HOVER = "hover"
+
+
+class Status(str, Enum):
+    """Why a search stopped."""
+
+    SEARCHING = "searching"
+    CONVERGED = "converged"
+    BUDGET = "budget_exhausted"
+    NO_SURFACE = "no_surface"
+    NO_FULL_LOS = "no_full_los"
+    NO_SIGNAL = "no_signal"
+    CANCELLED = "cancelled"
+
+
+@dataclass(slots=True)
+class Measurement:
+    t: float
+    position: Array
+    gain_db: Array
+    """(links,), NaN where a reading is missing."""
+    los: Array | None = None
+    """(links,) flags from the radio: 1 clear, 0 blocked, NaN unknown."""
+    taken_at: Array | None = None
+    """(links, 3) where each reading was taken, if not at `position`."""
+
+
+@dataclass(slots=True)
+class Estimate:
+    """A measurement, and each link's local LOS model at the drone's position."""
+
+    t: float
+    position: Array
+    reading_db: Array
+    """(links,), NaN where missing."""
+    taken_at: Array
+    """(links, 3) or (3,): where the readings were taken."""
+    los: Array
+    """(links,) probability that the link is clear here."""
+    gain_db: Array
+    """(links,) the LOS gain (alpha); NaN until the link has been seen clear."""
+    gradient: Array
+    """(links, 3) in dB/m (beta)."""
+    covariance: Array
+    """(links, 4, 4) of gain and gradient together."""
+
+
+@dataclass(slots=True)
+class Reference:
+    """Where the planner wants the drone: a point of the centre line, and a spiral around it."""
+
+    t: float
+    centre: Array
+    phase: Phase = Phase.EXPLORE
+    velocity: Array = field(default_factory=lambda: ZERO)
+    radius_m: float = 0.0
+    axis: Array | None = None
+    """The spiral's axis; `velocity` if absent."""
+    spiral: Spiral = "helix"
+    speed_mps: float = 0.0
+    """A speed limit below the flight's own; 0 for none."""
+
+
+@dataclass(slots=True)
+class Command:
+    """Be at `position` at time `t`, moving at `velocity`."""
+
+    t: float
+    position: Array
+    velocity: Array
+    acceleration: Array
+
+
+@dataclass(slots=True)
+class Answer:
+    """The best point so far, and what the planner expects there."""
+
+    position: Array
+    value: float
+    """The objective, bit/s/Hz."""
+    power_split: Array
+    """(users,) shares of the drone's power."""
+    interval: tuple[float, float] | None = None
+    """A 90% interval of the value."""
+    blocked: tuple[str, ...] = ()
+    """Links that answer but are not clear there."""
+    silent: tuple[str, ...] = ()
+    """Users left out because they do not answer."""
+
+    @property
+    def full_los(self) -> bool:
+        return not self.blocked

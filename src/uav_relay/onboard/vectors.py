@@ -1,0 +1,38 @@
+"""Helpers for single 3-vectors, where NumPy's general functions are ten times slower."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+UP = np.array([0.0, 0.0, 1.0])
+ZERO = np.zeros(3)
+UP.flags.writeable = ZERO.flags.writeable = False
+
+
+def norm(vector: Array) -> float:
+    return math.hypot(*vector.tolist())
+
+
+def unit(vector: Array, fallback: Array = ZERO) -> Array:
+    length = norm(vector)
+    return vector / length if length > 1e-9 else fallback
+
+
+def cross(a: Array, b: Array) -> Array:
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+def limit(vector: Array, length: float) -> Array:
+    """The vector, shortened to `length` if it is longer."""
+    actual = norm(vector)
+    return vector * (length / actual) if actual > length else vector
+
+
+def plausible(vector: Array, bound: float = 1e6) -> bool:
+    """False for NaN, infinity and absurd sizes."""
+    return norm(vector) < bound

@@ -1,0 +1,1 @@
+"""Ground truth: the city, visibility, the channel and the vehicle."""

@@ -1,0 +1,159 @@
+"""The scenario file, and the world that it describes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from uav_relay.errors import InputError
+from uav_relay.files import read_yaml
+from uav_relay.geodesy import Geodetic, Origin
+from uav_relay.onboard import registry
+from uav_relay.onboard.fence import Fence
+from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Mission
+from uav_relay.onboard.vectors import Array
+from uav_relay.settings import Point, override, validate
+from uav_relay.world.channel import Channel, Emulator
+from uav_relay.world.city import City
+from uav_relay.world.formats import CityFile, read_city
+from uav_relay.world.formats.imported import Imported
+from uav_relay.world.generator import Generated, generate
+
+DEFAULT_SCENARIO = Path(__file__).parent.parent / "data" / "demo.yaml"
+
+
+class ScenarioFile(Common):
+    city: Any = Field()
+    """A city file, a block with `file` and import options, or a block with `preset`."""
+    users: tuple[Point, ...] = Field(min_length=1, max_length=MAX_USERS)
+    """The users' antennas."""
+    channel: Channel = Channel()
+    seed: int = Field(1, ge=0)
+    """Seeds the noise, the shadowing and the dropouts."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Checked settings with their city. Make one with `load_scenario`."""
+
+    name: str
+    settings: ScenarioFile
+    city: City
+    notes: tuple[str, ...] = ()
+    """What the city's import guessed or left out."""
+
+    @property
+    def links(self) -> tuple[str, ...]:
+        return (BASE_LINK, *(f"user_{k + 1}" for k in range(len(self.settings.users))))
+
+    @property
+    def nodes(self) -> Array:
+        """(links, 3), the base station first."""
+        return np.array([self.settings.base_station, *self.settings.users])
+
+    @property
+    def start(self) -> Array:
+        flight, (x, y, z) = self.settings.flight, self.settings.base_station
+        height = min(max(flight.min_altitude_m, z + 5), flight.max_altitude_m)
+        return np.array(flight.start or (x, y, height), float)
+
+    @property
+    def mission(self) -> Mission:
+        """The part that onboard code may know."""
+        shared = {name: getattr(self.settings, name) for name in Common.model_fields}
+        return Mission(links=self.links, **shared)
+
+    def emulator(self) -> Emulator:
+        settings = self.settings
+        return Emulator(self.city, self.nodes, self.links, settings.channel, settings.seed)
+
+
+def load_scenario(path: str | Path | None = None, changes: Mapping[str, Any] = {}) -> Scenario:
+    """Read a scenario, or the bundled one. `changes` replaces values at dotted keys."""
+    path = Path(path or DEFAULT_SCENARIO)
+    return build_scenario(override(read_yaml(path), changes.items()), path)
+
+
+def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
+    """Check a scenario's content. `path` names it in errors and anchors its city."""
+    try:
+        if "city" not in data:
+            validate(ScenarioFile, data, "")
+        origin = validate(Origin, data["origin"], "origin") if data.get("origin") else None
+        imported = load_city(data["city"], path.parent, origin or _implied_origin(data))
+        origin = origin or imported.origin or _implied_origin(data)
+        settings = validate(ScenarioFile, to_local(data, origin), "")
+        registry.check(settings)
+        scenario = Scenario(path.stem, settings, imported.city, tuple(imported.warnings()))
+        _check_places(scenario)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return scenario
+
+
+def load_city(source: Any, folder: Path, origin: Origin | None) -> Imported:
+    """The city that a scenario's `city` entry names."""
+    if isinstance(source, dict) and "file" not in source and "preset" in source:
+        return _generated(validate(Generated, source, "city"))
+    options = validate(CityFile, source if isinstance(source, dict) else {"file": source}, "city")
+    try:
+        return read_city(options.relative_to(folder), origin)
+    except InputError as error:
+        raise InputError(f"city: {error}") from None
+
+
+@lru_cache(maxsize=4)
+def _generated(settings: Generated) -> Imported:
+    return Imported(generate(settings))
+
+
+def _implied_origin(data: dict[str, Any]) -> Origin | None:
+    """The base station's place, if every position is geodetic and so needs no other."""
+    places = [place for _, place in _places(data)]
+    if not places or not all(isinstance(place, dict) for place in places):
+        return None
+    first = validate(Geodetic, places[0], next(iter(_places(data)))[0])
+    return Origin(lat=first.lat, lon=first.lon)
+
+
+def _places(data: dict[str, Any]) -> Iterable[tuple[str, Any]]:
+    if "base_station" in data:
+        yield "base_station", data["base_station"]
+    if isinstance(data.get("users"), list):
+        yield from ((f"users[{k}]", user) for k, user in enumerate(data["users"]))
+    if isinstance(data.get("flight"), dict) and data["flight"].get("start"):
+        yield "flight.start", data["flight"]["start"]
+
+
+def to_local(data: dict[str, Any], origin: Origin | None) -> dict[str, Any]:
+    """The content with its origin filled in and each {lat, lon, height} made [x, y, z]."""
+    changes: dict[str, Any] = {"origin": origin}
+    for field, place in _places(data):
+        if isinstance(place, dict):
+            place = validate(Geodetic, place, field).to_point(origin, field)
+        if field.startswith("users"):
+            changes.setdefault("users", []).append(place)
+        else:
+            changes[field] = place
+    return override(data, changes.items())
+
+
+def _check_places(scenario: Scenario) -> None:
+    fields = ["base_station", *(f"users[{k}]" for k in range(len(scenario.links) - 1))]
+    points = np.vstack([scenario.nodes, scenario.start])
+    roofs = scenario.city.roof(points[:, :2])
+    for field, point, roof in zip([*fields, "flight.start"], points, roofs):
+        place = f"{field}: [{', '.join(f'{value:g}' for value in point)}]"
+        if point[2] < 0:
+            raise InputError(f"{place} is under the ground")
+        if point[2] < roof:
+            raise InputError(f"{place} is inside a building {roof:g} m tall")
+    if not Fence(scenario.settings).contains(scenario.start):
+        raise InputError("flight.start is outside the geofence")
+    for name in scenario.settings.channel.silent:
+        if name not in scenario.links:
+            raise InputError(f"channel.silent: '{name}' is not one of {', '.join(scenario.links)}")

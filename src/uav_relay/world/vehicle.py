@@ -1,0 +1,28 @@
+"""The built-in vehicle: a point that follows commands within the flight limits."""
+
+from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.motion import extrapolate, usable, within_rates
+from uav_relay.onboard.signals import Command
+from uav_relay.onboard.vectors import ZERO, Array, limit
+
+
+class Vehicle:
+    def __init__(self, flight: Flight, start: Array) -> None:
+        self._flight = flight
+        self._steps = 0
+        self.t = 0.0
+        self.position = start
+        self.velocity = ZERO
+
+    def step(self, command: Command | None) -> None:
+        """Advance one sample period. Without a fresh and sane command it brakes and holds."""
+        flight, dt = self._flight, self._flight.period_s
+        wanted = ZERO
+        if command is not None and usable(command, self.t, self.position, flight):
+            wanted = within_rates((extrapolate(command, self.t + dt) - self.position) / dt, flight)
+        if flight.accel_mps2:
+            wanted = self.velocity + limit(wanted - self.velocity, flight.accel_mps2 * dt)
+        self.velocity = wanted
+        self.position = self.position + wanted * dt
+        self._steps += 1
+        self.t = round(self._steps * dt * 1e9) / 1e9  # whole nanoseconds, like a ROS stamp
