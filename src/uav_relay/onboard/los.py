@@ -2,8 +2,10 @@
 
 A building's edge is a step of tens of dB between two samples, whereas distance and shadowing
 change slowly. So each link is a two-state Markov chain with a level tracked in each state.
-Until a link has shown a step, only its strength can tell: it is compared with what the base
-station's link would give at the greatest plausible range.
+
+The base station is at a known distance, so its link gives a scale of plausible strengths.
+That decides a link that has never shown a step, and rescues one whose step was missed: a clear
+link is no weaker than at the greatest range, and no stronger than straight under the drone.
 """
 
 import math
@@ -13,73 +15,78 @@ import numpy as np
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.vectors import Array, norm
 
-_SWITCH = 0.04  # chance per sample of crossing a shadow's edge
+_SWITCH = 0.03  # chance per sample of crossing a shadow's edge
 _DRIFT_DB = 2.0  # how far a tracked level is off, on top of the noise
-_FOLLOW = 0.3
-_SETTLE_SAMPLES = 3
+_FOLLOW = 0.18
+_SETTLE_SAMPLES = 4
+_TAILS = 8
 
 
 class _Link:
     def __init__(self, noise_db: float, blockage_db: float) -> None:
         self.probability = 0.5
-        self.level = math.nan  # what the link would read if it were clear
+        self.clear = True
+        self.level = math.nan  # what it reads in its present state
         self.gap = blockage_db
         self.variance = noise_db**2 + _DRIFT_DB**2
         self.stepped = False
-        self.clear = True
         self.run = 0
+        self.boost = 0.0  # by how much it has been seen to beat the plausible strength
 
     def miss(self) -> None:
-        self.probability += 3 * _SWITCH * (1 - 2 * self.probability)
+        self.probability += 0.12 * (1 - 2 * self.probability)
 
-    def hear(self, reading: float, weakest_clear_db: float) -> None:
+    def hear(self, reading: float, weakest_db: float, strongest_db: float) -> None:
         if math.isnan(self.level):
-            self.clear = reading > weakest_clear_db
-            self.level = reading if self.clear else reading + self.gap
-            self.probability = float(self.clear)
-        spread = math.sqrt(self.variance)
-        above = reading - self.level
-        if above > max(0.6 * self.gap, 4 * spread):
+            self.level = reading
+            self._force(reading > weakest_db)
+        spread, error = math.sqrt(self.variance), reading - self.level
+        if self.clear and error > max(0.6 * self.gap, 4 * spread):
             # Far stronger than "clear": all that came before was shadow.
-            self.level, self.stepped, self.clear, self.probability = reading, True, True, 1.0
+            self.level, self.stepped = reading, True
+            self._force(True)
             return
-        prior = self.probability + _SWITCH * (1 - 2 * self.probability)
-        gap_spread = math.hypot(spread, 0.15 * self.gap)
+        towards = -error if self.clear else error
+        stay = self.probability if self.clear else 1 - self.probability
+        stay += _SWITCH * (1 - 2 * stay)
         odds = (
-            math.log(prior / (1 - prior))
-            + _log_density(min(above, 0.0), spread)
-            - _log_density(max(above + self.gap, 0.0), gap_spread)
+            math.log(stay / (1 - stay))
+            + _log_density(max(towards, 0.0), spread)
+            - _log_density(min(towards - self.gap, 0.0), math.hypot(spread, 0.25 * self.gap))
         )
-        self.probability = _sigmoid(odds)
-        self._track(above, odds > 0)
-        if not self.stepped:
-            self._weigh_strength(weakest_clear_db)
-
-    def _track(self, above: float, clear: bool) -> None:
-        if clear != self.clear:
-            self.stepped |= self.run >= _SETTLE_SAMPLES
-            self.clear, self.run = clear, 0
-        self.run += 1
-        error = above if clear else above + self.gap
-        if self.run <= _SETTLE_SAMPLES and self.stepped:
-            # Just after a step the surprise is mostly in the step's height.
-            change = error / (self.run + 1)
-            gap = min(max(self.gap + (change if clear else -change), 8.0), 60.0)
-            self.level += gap - self.gap if clear else 0.0
-            self.gap = gap
+        stay = 0.5 * (1 + math.tanh(odds / 2))
+        self.probability = stay if self.clear else 1 - stay
+        if odds < 0:
+            if self.run >= _SETTLE_SAMPLES:
+                self.stepped = True
+                self.gap += 0.3 * (min(max(towards, 8.0), 60.0) - self.gap)
+            expected = self.level + (-self.gap if self.clear else self.gap)
+            self.level = (reading + expected) / 2
+            self.clear, self.run = not self.clear, 1
         else:
-            self.level += _FOLLOW * error
-            self.variance += 0.02 * (min(error**2, 9 * self.variance) + 1 - self.variance)
+            # Clipping keeps the level from swallowing a step that one sample could not prove.
+            self.run += 1
+            error = min(max(error, -2 * spread), 2 * spread)
+            self.level += max(_FOLLOW, 1 / (self.run + 1)) * error * stay**2
+            self.variance += 0.02 * (1.1 * error**2 + 1 - self.variance)
+        self._weigh_strength(weakest_db, strongest_db)
 
-    def _weigh_strength(self, weakest_clear_db: float) -> None:
-        strength = self.level if self.clear else self.level - self.gap
-        margin = strength - weakest_clear_db
-        if (margin > 0) != self.clear and abs(margin) > 3:
-            self.clear = not self.clear
-            self.level = strength if self.clear else strength + self.gap
-            self.probability = float(self.clear)
-        doubt = 0.45 * math.exp(-abs(margin) / 2)
-        self.probability = min(max(self.probability, doubt), 1 - doubt)
+    def _force(self, clear: bool) -> None:
+        self.clear, self.probability, self.run = clear, float(clear), 0
+
+    def _weigh_strength(self, weakest_db: float, strongest_db: float) -> None:
+        margin = self.level - weakest_db
+        if self.clear and self.run > _SETTLE_SAMPLES:
+            self.boost = max(self.boost, self.level - strongest_db - 4)
+        if not self.clear and self.level > strongest_db + self.boost - 0.4 * self.gap:
+            self._force(True)
+        elif not self.stepped:
+            if (margin > 0) != self.clear and abs(margin) > 3:
+                self._force(margin > 0)
+            doubt = 0.45 * math.exp(-abs(margin) / 2)
+            self.probability = min(max(self.probability, doubt), 1 - doubt)
+        elif self.clear and margin < -6 and self.run < 4 * _SETTLE_SAMPLES:
+            self._force(False)  # that step up was the end of a fade
 
 
 class LosFilter:
@@ -89,40 +96,45 @@ class LosFilter:
         settings = mission.estimator
         self._links = [_Link(settings.noise_db, settings.blockage_db) for _ in mission.links]
         self._base = np.array(mission.base_station)
-        self._range_db = 20 * math.log10(settings.max_range_m)
+        self._range_db = _spreading_db(settings.max_range_m)
         self._gain_at_1m_db = -math.inf
         self._base_samples = 0
 
     def update(self, position: Array, reading_db: Array, flags: Array | None) -> Array:
-        readings = reading_db.tolist()
-        labels = [math.nan] * len(readings) if flags is None else flags.tolist()
-        weakest = -math.inf  # the base station is taken to be clear until it shows otherwise
-        for link, reading, label in zip(self._links, readings, labels):
-            if math.isnan(reading):
-                link.miss()
-            elif not math.isnan(label):
-                link.probability = label
-            elif link is self._links[0] or self._base_samples:
-                link.hear(reading, weakest)
-            if link is self._links[0]:
-                self._calibrate(position, reading, link)
-                weakest = self._gain_at_1m_db - self._range_db
+        labels = [math.nan] * len(reading_db) if flags is None else flags.tolist()
+        base, *users = zip(self._links, reading_db.tolist(), labels)
+        base_db = _spreading_db(norm(position - self._base))
+        # The base station is taken to be clear until it shows otherwise.
+        self._take(*base, -math.inf, self._gain_at_1m_db - base_db if self._base_samples else 0.0)
+        if base[0].probability > 0.5 and not math.isnan(base[1]):
+            self._calibrate(base[1] + base_db)
+        weakest = self._gain_at_1m_db - self._range_db
+        strongest = self._gain_at_1m_db - _spreading_db(0.8 * position[2])
+        for link, reading, label in users:
+            if self._base_samples or label == label:
+                self._take(link, reading, label, weakest, strongest)
         return np.array([link.probability for link in self._links])
 
-    def _calibrate(self, position: Array, reading: float, base: _Link) -> None:
-        if math.isnan(reading) or base.probability < 0.5:
-            return
-        sample = reading + 20 * math.log10(max(norm(position - self._base), 1.0))
+    @staticmethod
+    def _take(link: _Link, reading: float, label: float, weakest: float, strongest: float) -> None:
+        if reading != reading:
+            link.miss()
+        elif label == label:
+            link.probability = label
+        else:
+            link.hear(reading, weakest, strongest)
+
+    def _calibrate(self, sample: float) -> None:
         if sample - self._gain_at_1m_db > 15:  # the first sample, or the first that is clear
             self._gain_at_1m_db, self._base_samples = sample, 0
         self._base_samples += 1
-        self._gain_at_1m_db += (sample - self._gain_at_1m_db) / min(self._base_samples, 20)
+        self._gain_at_1m_db += (sample - self._gain_at_1m_db) / min(self._base_samples, 30)
+
+
+def _spreading_db(distance_m: float) -> float:
+    return 20 * math.log10(max(distance_m, 1.0))
 
 
 def _log_density(error: float, spread: float) -> float:
-    """Student's t with 6 degrees of freedom, so that one deep fade proves little."""
-    return -3.5 * math.log1p((error / spread) ** 2 / 6) - math.log(spread)
-
-
-def _sigmoid(odds: float) -> float:
-    return 0.5 * (1 + math.tanh(odds / 2))
+    """Student's t, so that one deep fade proves little."""
+    return -(_TAILS + 1) / 2 * math.log1p((error / spread) ** 2 / _TAILS) - math.log(spread)

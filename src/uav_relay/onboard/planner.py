@@ -82,13 +82,17 @@ class Planner(ABC):
         flight, offset = self.mission.flight, goal - start
         distance, rise = norm(offset), float(offset[2])
         seconds = max(distance / flight.speed_mps, rise / flight.up_mps, -rise / flight.down_mps)
+        return bool(self.covers(distance, seconds, spare))
+
+    def covers(self, distance: Any, seconds: Any, spare: float) -> Any:
+        """`affordable` for metres and seconds of flight, as numbers or as arrays."""
+        flight = self.mission.flight
         braking_s = flight.speed_mps / flight.agility_mps2 + flight.period_s
         factor = 1 + spare * (0.5 if flight.range_sensor_m else 0.05)  # detours
         reserve_s = spare * (3 * braking_s + 2 * _CHECK_SAMPLES * flight.period_s)
         reserve_m = spare * (1.5 * flight.speed_mps * braking_s + 10)
-        return (
-            self.flown_m + factor * distance + reserve_m < flight.budget_m
-            and self.elapsed_s + factor * seconds + reserve_s < flight.budget_s
+        return (self.flown_m + factor * distance + reserve_m < flight.budget_m) & (
+            self.elapsed_s + factor * seconds + reserve_s < flight.budget_s
         )
 
     def step(self, estimate: Estimate) -> Reference:

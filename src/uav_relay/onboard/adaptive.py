@@ -1,0 +1,268 @@
+"""A search that learns the channel and the skylines from every sample."""
+
+import math
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from uav_relay.onboard.channel_fit import ChannelFit
+from uav_relay.onboard.history import History
+from uav_relay.onboard.margin import MarginCheck
+from uav_relay.onboard.mission import Mission
+from uav_relay.onboard.motion import travel_time
+from uav_relay.onboard.planner import CLEAR, Planner
+from uav_relay.onboard.prospects import Prospects, crowding
+from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status
+from uav_relay.onboard.skyline import Skylines, T
+from uav_relay.onboard.stretches import summarise
+from uav_relay.onboard.vectors import Array, norm
+from uav_relay.onboard.watch import Watch
+from uav_relay.settings import Settings
+
+_REFIT_S, _REPLAN_S = 3.0, 2.0
+_STUCK_S = 12.0
+_SHORTLIST = 60
+
+
+class AdaptiveOptions(Settings):
+    margin_m: float = Field(1.0, ge=0, le=30)
+    """Distance that the hover point keeps from any shadow's edge."""
+    min_gain_per_100m: float = Field(0.001, ge=0, le=1)
+    """Stop when no flight promises this share of the value per 100 m."""
+    search_again: bool = True
+    """Search again when a link changes during the hover."""
+    change_db: float = Field(2.0, gt=0, le=60)
+    """The least shift in a link's level that counts as a change."""
+
+
+class Adaptive(Planner):
+    """Flies to the point with the best chance of full LOS × improvement / distance."""
+
+    Options = AdaptiveOptions
+    options: AdaptiveOptions
+
+    def __init__(self, mission: Mission, options: Any = None) -> None:
+        super().__init__(mission, options)
+        self._rng = np.random.default_rng(0)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._history = History(len(self.mission.links), capacity=1200)
+        self._fit = ChannelFit(self.mission)
+        self._opening: list[Array] = []
+        self._target: Array | None = None
+        self._refit_t = self._replan_t = -math.inf
+        self._progress = (math.inf, 0.0)
+        self._unreachable: deque[Array] = deque(maxlen=32)
+        self._dull_plans = 0
+        self._best_value = 0.0
+        self._margin: MarginCheck | None = None
+        self._outcome = Status.CONVERGED
+        self._watch: Watch | None = None
+
+    def search(self, estimate: Estimate) -> Reference | Status:
+        t, position = estimate.t, estimate.position
+        if not len(self._history):
+            self._opening, self._progress = self._opening_legs(estimate), (math.inf, t)
+        self._history.add(estimate)
+        if self._margin:
+            return self._keep_margin(estimate, self._margin)
+        if self._opening:
+            self.offer(estimate)
+            if norm(self._opening[0] - position) < 15 or self._stuck(t, position, self._opening[0]):
+                del self._opening[0]
+                self._progress = (math.inf, t)
+            if self._opening:
+                return Reference(t, self._opening[0], Phase.APPROACH)
+
+        if self._target is not None and self._stuck(t, position, self._target):
+            self._unreachable.append(self._target)
+            self._target = None
+        arrived = self._target is None or norm(self._target - position) < 1.5
+        if t >= self._refit_t:
+            self._refit(t)
+        elif arrived or t >= self._replan_t:
+            self._replan(t, position)
+        if self._dull_plans >= T.get("dull", 3):
+            return self._finish(estimate)
+        phase = Phase.EXPLORE if self._best_value else Phase.APPROACH
+        return Reference(t, position if self._target is None else self._target, phase)
+
+    def _opening_legs(self, estimate: Estimate) -> list[Array]:
+        """Two legs at right angles, which show where the users are. They climb out of shadow."""
+        flight, start = self.mission.flight, estimate.position
+        to_base = np.array(self.mission.base_station) - start
+        angle = math.atan2(to_base[1], to_base[0]) + math.pi / 4
+        leg = min(T.get("leg", 70), flight.budget_m / 20)
+        rise = 0.0 if self.full_los(estimate) else min(leg * flight.up_mps / flight.speed_mps, 20)
+        corners = []
+        for turn in (0, -math.pi / 2):
+            start = start + np.array([leg * math.cos(angle + turn), leg * math.sin(angle + turn), rise])
+            start[2] = min(max(start[2], flight.min_altitude_m), flight.max_altitude_m)
+            corners.append(self.fence.nearest(start))
+        return corners
+
+    def _stuck(self, t: float, position: Array, goal: Array) -> bool:
+        distance = norm(goal - position)
+        if distance < self._progress[0] - 2:
+            self._progress = (distance, t)
+        return t - self._progress[1] > _STUCK_S
+
+    def _refit(self, t: float) -> None:
+        self._fit.update(summarise(self._history, self.mission.estimator.noise_db))
+        self._refit_t = t + _REFIT_S
+
+    def _prospects(self, position: Array) -> Prospects:
+        around = self.answer.position if self.answer else position
+        return Prospects(self._fit, self.objective, self.answering, around)
+
+    def _replan(self, t: float, position: Array) -> None:
+        self._replan_t = t + _REPLAN_S
+        prospects = self._prospects(position)
+        self._rank(prospects, position)
+        target, promise = self._choose(prospects, position)
+        if target is not self._target and target is not None:
+            if self._target is None or norm(target - self._target) > 15:
+                self._progress = (math.inf, t)
+            else:
+                self._progress = (self._progress[0] + norm(target - self._target), self._progress[1])
+        self._target = target
+        if target is not None and norm(target - position) < 2:
+            self._progress = (math.inf, t)
+        self._dull_plans = self._dull_plans + 1 if promise <= self.options.min_gain_per_100m else 0
+
+    def _rank(self, prospects: Prospects, position: Array) -> None:
+        """Rate every point flown with the latest fit, and make the best one the answer."""
+        history = self._history
+        los = history.los[:, self.answering]
+        between = np.minimum(np.roll(los, 1, axis=0), np.roll(los, -1, axis=0))
+        between[[0, -1]] = 0
+        missed = np.isnan(history.reading_db[:, self.answering])
+        full = (np.where(missed, between, los) > CLEAR).all(axis=1)
+        values = history.value
+        values[:] = -np.inf
+        if full.any():
+            values[full] = prospects.values(history.position[full])
+        else:
+            values[:] = self.objective.value(self._blocked_gains(prospects, slice(None)))
+        values[~self._within_budget(position, history.position, 0.9)] = -np.inf
+        best = int(values.argmax())
+        if math.isfinite(values[best]):
+            self._best_value = float(values[best]) if full[best] else 0.0
+            self.answer = self._answer_at(history.position[best].copy(), prospects)
+            if not full[best]:
+                gains = self._blocked_gains(prospects, slice(best, best + 1))[0]
+                blocked = self.names((history.los[best] <= CLEAR) & self.answering)
+                self.answer = replace(self.rate(self.answer.position, gains), blocked=blocked)
+
+    def _blocked_gains(self, prospects: Prospects, rows: slice) -> Array:
+        loss = self._fit.blockage_db * (self._history.los[rows] < 0.5)
+        return prospects.gains(self._history.position[rows]) - loss
+
+    def _answer_at(self, point: Array, prospects: Prospects) -> Answer:
+        answer = self.rate(point, prospects.gains(point[None])[0])
+        return replace(answer, interval=prospects.interval(point, self._rng))
+
+    def _within_budget(self, position: Array, points: Array, spare: float) -> Array:
+        offsets = points - position
+        seconds = travel_time(offsets, self.mission.flight)
+        return self.covers(np.linalg.norm(offsets, axis=1), seconds, spare)
+
+    def _choose(self, prospects: Prospects, position: Array) -> tuple[Array | None, float]:
+        """The next target, and the share of the value that it promises per 100 m."""
+        flight, best = self.mission.flight, self._best_value
+        near = [position, *([self.answer.position] if self.answer else [])]
+        points = prospects.draw(near + [self._target] * (self._target is not None), flight, self._rng)
+        if self._target is not None:
+            points[0] = self._target
+        values = prospects.values(points)
+        offsets = points - position
+        distance, seconds = np.linalg.norm(offsets, axis=1), travel_time(offsets, flight)
+        back = points - self.answer.position if self.answer and best else 0 * points
+        allowed = self.covers(
+            distance + np.linalg.norm(back, axis=1), seconds + travel_time(-back, flight), 1.5
+        )
+        scouts = np.arange(len(points)) % 8 == 0
+        allowed &= ((values > best) | scouts) & (distance > 2) & self.fence.contains(points)
+        for spot in self._unreachable:
+            allowed &= np.linalg.norm(points - spot, axis=1) > 15
+        index = np.flatnonzero(allowed)
+        if not len(index):
+            self._outcome = Status.CONVERGED if self.affordable(position, position, 4) else Status.BUDGET
+            return None, 0.0
+
+        clear = Skylines(self._fit.nodes, self._fit.doubt_m * T.get('doubt', 0.7), self._history).clear(points[index])
+        # Users near each other share their buildings, so the plain product is too gloomy.
+        users = clear[:, 1:][:, self.answering[1:]]
+        weakest = users.min(axis=1, initial=1)
+        tau = T.get("tau", 0.6)
+        chance = clear[:, 0] * weakest ** (1 - tau) * users.prod(axis=1) ** tau
+        worth = np.maximum(values[index] / best - 1, 0) if best else (values[index] / values[index].max()) ** T.get('wp', 0.5)
+        w = T.get("wt", 0.4)
+        effort = (1 - w) * distance[index] + w * seconds[index] * flight.speed_mps + T.get("c0", 50)
+        score = chance * worth * 100 / effort
+        top = np.argsort(-score)[:_SHORTLIST]
+        shortlisted, score = score[top] * self._untried(points[index[top]]), np.zeros(len(index))
+        score[top] = shortlisted
+        far = scouts[index]
+        known = crowding(points[index[far]], self._history.position[::8])
+        if best:
+            lessons = T.get("info", 1) * prospects.lessons(points[index[far]], known)
+        else:  # the fit itself may be what is wrong, so new ground is always worth something
+            lessons = T.get("nov", 0.05) * np.exp(-3 * known) * (0.2 + chance[far] ** 0.3)
+        score[far] += lessons * np.minimum(distance[index[far]], 150) / effort[far]
+        if self._target is not None and index[0] == 0:
+            score[0] *= T.get("hyst", 1.5)  # turning costs too
+        winner = index[score.argmax()]
+        keep = winner == 0 and self._target is not None
+        return self._target if keep else points[winner], float(score.max())
+
+    def _untried(self, points: Array) -> Array:
+        """(n,) near 0 at or under a sample that was blocked, whatever the skylines say."""
+        history = self._history
+        dark = history.position[(history.los[:, self.answering] < 0.5).any(axis=1)]
+        offsets = points[:, None] - dark
+        offsets[..., 2] = np.maximum(offsets[..., 2], 0)
+        squared = np.einsum("ijk,ijk->ij", offsets, offsets).min(axis=1, initial=1e4)
+        return -np.expm1(-squared / T.get("tab", 4) ** 2)
+
+    def _finish(self, estimate: Estimate) -> Reference | Status:
+        self.conclude()
+        if not (self.answer and self.answer.full_los):
+            return self._outcome
+        self._margin = MarginCheck(self.answer.position, self.options.margin_m, self.mission.flight)
+        return self._keep_margin(estimate, self._margin)
+
+    def _keep_margin(self, estimate: Estimate, check: MarginCheck) -> Reference | Status:
+        los = estimate.los[self.answering].min()
+        if not check.done:
+            check.step(estimate.t, estimate.position, None if 0.5 < los <= CLEAR else bool(los > 0.5))
+        if not check.done:
+            return Reference(estimate.t, check.goal, Phase.RETURN)
+        self.answer = self.reassess(self.fence.nearest(check.point), estimate)
+        return self._outcome
+
+    def conclude(self) -> None:
+        if self._margin is None and self._last and len(self._history):
+            self._refit(self._last.t)
+            self._rank(self._prospects(self._last.position), self._last.position)
+
+    def reassess(self, position: Array, estimate: Estimate) -> Answer:
+        return self._answer_at(position, self._prospects(position))
+
+    def hover(self, estimate: Estimate) -> None:
+        if not self.options.search_again:
+            return
+        self._watch = self._watch or Watch(len(self.answering), self.options.change_db)
+        changed = self._watch.changed(estimate) & self.answering
+        silent = self.answer.silent if self.answer else self.names(~self.answering)
+        if changed.any() or self.names(~self.answering) != silent:
+            blocked = self.names((estimate.los < 0.5) & self.answering)
+            self.answer = replace(self.rate(estimate.position, estimate.gain_db), blocked=blocked)
+            if blocked:
+                self.answer.value = 0.0
+            self._forget()
+            self.restart()
