@@ -1,1 +1,38 @@
-"""uav_relay"""
+"""Find a relay drone's best line-of-sight hover point from signal strength alone.
+
+The names below and the module `uav_relay.theory` are the public interface. All else may change.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that onboard code never loads the world.
+_HOMES = {
+    "Answer": "onboard.signals",
+    "Estimate": "onboard.signals",
+    "Estimator": "onboard.estimator",
+    "InputError": "errors",
+    "Measurement": "onboard.signals",
+    "Mission": "onboard.mission",
+    "Objective": "onboard.objectives",
+    "Phase": "onboard.signals",
+    "Planner": "onboard.planner",
+    "Reference": "onboard.signals",
+    "Result": "evaluation.result",
+    "Scenario": "world.scenario",
+    "Settings": "settings",
+    "Status": "onboard.signals",
+    "load_scenario": "world.scenario",
+    "make_objective": "onboard.registry",
+    "make_planner": "onboard.registry",
+    "run": "evaluation.simulation",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'uav_relay' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"uav_relay.{_HOMES[name]}"), name)

@@ -1,0 +1,125 @@
+"""The `uav-relay` command. Exit status: 0 done, 1 no full LOS or a failed run, 2 bad input."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from uav_relay import __version__
+from uav_relay.errors import InputError
+from uav_relay.files import parse_yaml
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))  # for --planner module:Class
+    try:
+        arguments.changes = parse_changes(getattr(arguments, "set", None) or [])
+        return importlib.import_module(f"uav_relay.cli.{arguments.command}").main(arguments)
+    except InputError as error:
+        print(f"uav-relay: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("uav-relay: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def parse_changes(pairs: Sequence[str]) -> dict[str, Any]:
+    changes = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals or key.count(".") > 8:
+            raise InputError(f"--set {pair}: expected KEY=VALUE, such as flight.budget_m=2000")
+        changes[key.strip()] = parse_yaml(f"value: {value}", f"--set {key}")["value"]
+    return changes
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="uav-relay", description="Find a relay drone's best line-of-sight hover point."
+    )
+    top.add_argument("--version", action="version", version=__version__)
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str, out: str | None = None) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if out:
+            sub.add_argument("--out", type=Path, default=Path(out), help=f"folder (default: {out})")
+            sub.add_argument(
+                "--set",
+                action="append",
+                metavar="KEY=VALUE",
+                help="replace a setting, such as flight.budget_m=2000; may be repeated",
+            )
+        return sub
+
+    run = command("run", "Fly one search in simulation.", "out")
+    run.add_argument("scenario", nargs="?", type=Path, help="default: the bundled one")
+    run.add_argument("--planner", default="adaptive", help="a name or module:Class (default: adaptive)")
+    run.add_argument("--record", action="store_true", help="also write an MCAP bag")
+
+    bench = command("bench", "Score planners on many scenarios.", "out/bench")
+    bench.add_argument("source", type=Path, help="a folder of scenarios, a study, or 'paper' or 'field'")
+    bench.add_argument("--planner", nargs="+", action="extend", help="default: the study's, or adaptive")
+    bench.add_argument("--jobs", type=int, help="processes (default: one per core)")
+    bench.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    world = command("world", "Generate, import and export cities.")
+    world.add_argument(
+        "source",
+        nargs="+",
+        help="a city file, a scenario, or a preset (A, B, sparse, dense); "
+        "'generate', 'import' or 'export' may come first",
+    )
+    world.add_argument("-o", "--out", type=Path, help="an .sdf, .world, .geojson or .obj file to write")
+    world.add_argument("--picture", type=Path, help="default: beside --out, or out/NAME.png")
+    world.add_argument("--seed", type=int, default=0, help="for a preset")
+    world.add_argument("--size", type=float, default=1000, help="a preset's side, m")
+    world.add_argument("--simulator", choices=["harmonic", "classic", "gazebo_ros"], default="harmonic")
+    _city_options(world)
+
+    init = command("init", "Write a commented scenario for a city.")
+    init.add_argument("city", help="a city file, or a preset")
+    init.add_argument("-o", "--out", type=Path, default=Path("scenario.yaml"), help="default: scenario.yaml")
+    init.add_argument("--users", type=int, default=4)
+    init.add_argument("--seed", type=int, default=0, help="another seed gives other places")
+    init.add_argument("--force", action="store_true", help="overwrite the file")
+    _city_options(init)
+
+    replay = command("replay", "Run the estimator and planner on a bag or a CSV log.", "out/replay")
+    replay.add_argument("recording", type=Path, help="a bag folder, .mcap, .db3 or .csv")
+    replay.add_argument("--planner", help="default: the one recorded")
+    replay.add_argument("--namespace", help="which drone, if a bag holds several")
+    replay.add_argument("--mission", type=Path, help="a mission file: objective, radio, base station")
+    replay.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help="a log's column for time, x, y, z, lat, lon, alt, link or rssi; may be repeated",
+    )
+    replay.add_argument("--base-link", help="which of a log's links is the base station's")
+    replay.add_argument("--tx-power-dbm", type=float, default=0.0, help="subtracted from a log's readings")
+    return top
+
+
+def _city_options(sub: argparse.ArgumentParser) -> None:
+    group = sub.add_argument_group("reading a city")
+    group.add_argument("--origin", metavar="LAT,LON", help="default: the city's centre")
+    group.add_argument("--crs", help="such as EPSG:25832, if the file declares none")
+    group.add_argument("--height-property", help="the property that holds heights")
+    group.add_argument("--default-height", type=float, dest="default_height_m", help="m (default: 10)")
+    group.add_argument("--layer", help="of a GeoPackage")
+    group.add_argument("--lod", help="CityJSON level of detail (default: the finest)")
+    group.add_argument("--up-axis", choices=["y", "z"], help="of a mesh")
+    group.add_argument("--scale", type=float, help="metres per unit of a mesh")
+    group.add_argument("--skip-missing", action="store_true", default=None, help="go on without missing models")

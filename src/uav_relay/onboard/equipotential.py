@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from uav_relay.onboard import theory
+from uav_relay import theory
 from uav_relay.onboard.history import History
 from uav_relay.onboard.mission import Mission, Spiral
 from uav_relay.onboard.planner import Planner

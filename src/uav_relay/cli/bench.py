@@ -1,0 +1,41 @@
+"""uav-relay bench."""
+
+import sys
+from argparse import Namespace
+
+from uav_relay.errors import InputError
+from uav_relay.evaluation import bench_report, schemes, scores
+from uav_relay.evaluation.bench import run_all
+from uav_relay.evaluation.estimation import estimation_errors
+from uav_relay.evaluation.study import find_cases
+from uav_relay.files import make_folder
+from uav_relay.onboard.registry import DEFAULT_PLANNER
+
+
+def main(arguments: Namespace) -> int:
+    if arguments.jobs is not None and arguments.jobs < 1:
+        raise InputError("--jobs must be 1 or more")
+    cases, study = find_cases(arguments.source, arguments.changes)
+    planners = list(dict.fromkeys(arguments.planner or (study and study.planners) or [DEFAULT_PLANNER]))
+    for name in planners:
+        schemes.check_name(name)
+    if study:  # a fault in an experiment would fail every one of its runs
+        for case in {case.labels["experiment"]: case for case in cases}.values():
+            case.content()
+    make_folder(arguments.out)
+    rows = run_all(cases, planners, arguments.out, arguments.jobs, arguments.scheduler)
+    summary = scores.summarise(rows)
+    errors = estimation_errors() if study and study.estimation else []
+    bench_report.save(arguments.out, rows, summary, errors)
+
+    table = scores.score_table([row for row in summary if not row["sweep"]] or summary)
+    widths = [max(map(len, cells)) for cells in zip(*table)]
+    for line in table:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip())
+    failed = [row for row in rows if row["status"] == "failed"]
+    for row in failed[:10]:
+        print(f"failed: {row['scenario']}, {row['planner']}: {row['error']}", file=sys.stderr)
+    print(f"Report: {arguments.out / 'report.html'}")
+    if not any("optimum" in row for row in rows):
+        raise InputError(f"{arguments.source}: no scenario could be run")
+    return 1 if failed else 0

@@ -1,0 +1,138 @@
+"""Every scheme by name, flown or not, and the row of figures that one run gives."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from uav_relay.errors import InputError, suggest
+from uav_relay.evaluation.exhaustive import Placement, exhaustive_2d, exhaustive_3d
+from uav_relay.evaluation.genie import Genie
+from uav_relay.evaluation.result import Result, Track
+from uav_relay.evaluation.simulation import Simulation
+from uav_relay.evaluation.truth import Truth
+from uav_relay.onboard import registry
+from uav_relay.onboard.signals import Answer, Status
+from uav_relay.world.scenario import Scenario
+
+Row = dict[str, Any]
+CURVE_STEP_S = 5.0
+
+
+def _statistical(scenario: Scenario) -> Placement:
+    from uav_relay.evaluation.statistical import statistical
+
+    return statistical(scenario)
+
+
+def _relaxed_geometry(scenario: Scenario) -> Placement:
+    from uav_relay.evaluation.relaxed import relaxed_geometry
+
+    return relaxed_geometry(scenario)
+
+
+BASELINES: dict[str, Callable[[Scenario], Placement]] = {
+    "statistical": _statistical,
+    "exhaustive_2d": exhaustive_2d,
+    "relaxed_geometry": _relaxed_geometry,
+    "exhaustive_3d": exhaustive_3d,
+}
+"""Schemes that are given the whole world, and so do not fly."""
+
+
+def check_name(name: str) -> None:
+    known = [*registry.names("planner"), "genie", *BASELINES]
+    if name not in known and ":" not in name:
+        raise InputError(f"unknown planner '{name}'; {suggest(name, known)}")
+    if name != "genie" and name not in BASELINES:
+        registry.planner_class(name)
+
+
+def simulation(scenario: Scenario, name: str) -> Simulation:
+    flight = Simulation(scenario, Genie(scenario) if name == "genie" else name)
+    flight.name = name
+    return flight
+
+
+def place(scenario: Scenario, name: str) -> tuple[Placement, Truth]:
+    """Run a baseline. Without an answer it is scored at the start."""
+    placement = BASELINES[name](scenario)
+    end = scenario.start if placement.position is None else placement.position
+    return placement, Truth(scenario, scenario.emulator(), end[None], end)
+
+
+def placed_result(scenario: Scenario, name: str) -> Result:
+    """A baseline's answer as a result whose track is that one point."""
+    placement, truth = place(scenario, name)
+    gain, clear = truth.gain_db(truth.end[None]), truth.clear(truth.end[None])
+    blocked = tuple(link for link, seen in zip(scenario.links, clear[0]) if not seen)
+    answer = Answer(truth.end, truth.value, truth.objective.power_split(gain[0]), blocked=blocked)
+    point, value = truth.end[None], np.array([truth.value])
+    track = Track(np.zeros(1), point, np.array(["hover"]), gain, 1.0 * clear, gain, point, value)
+    status = Status.CONVERGED if truth.full_los else Status.NO_FULL_LOS
+    found = None if placement.position is None else answer
+    return Result(scenario.mission, name, status, found, track, truth)
+
+
+def optimum(scenario: Scenario) -> float:
+    """The best full-LOS value on the scoring grid; NaN if there is none."""
+    placement, truth = place(scenario, "exhaustive_3d")
+    return math.nan if placement.position is None else truth.value
+
+
+def evaluate(scenario: Scenario, name: str) -> Row:
+    began = time.perf_counter()
+    if name in BASELINES:
+        placement, truth = place(scenario, name)
+        row = {"status": "placed", "path_length_m": placement.path_length_m or None}
+        seconds = time.perf_counter() - began
+    else:
+        result = simulation(scenario, name).run()
+        seconds = time.perf_counter() - began
+        assert result.truth is not None
+        truth, row = result.truth, _flight_figures(result, result.truth)
+    gain = truth.gain_db(truth.end[None])[0]
+    snr = truth.objective.snr(gain)[1]
+    weakest = float((snr * truth.objective.split(snr)).min())
+    return row | {
+        "value": truth.value,
+        "full_los": truth.full_los,
+        **dict(zip("xyz", truth.end.tolist())),
+        "weakest_snr_db": 10 * math.log10(weakest) if weakest > 0 else None,
+        "survives_1m_drift": truth.drift_survival(),
+        "compute_s": seconds,
+    }
+
+
+def _flight_figures(result: Result, truth: Truth) -> Row:
+    track, answer = result.track, result.answer
+    curve = true_value_so_far(result, truth)
+    said, really = track.los > 0.5, truth.track_clear
+    interval = answer.interval if answer else None
+    return {
+        "status": result.status.value,
+        "path_length_m": track.length_m,
+        "flight_time_s": float(track.t[-1]),
+        "hits": truth.hits,
+        "broken_limits": " ".join(truth.broken_limits()),
+        "covered": interval[0] <= truth.value <= interval[1] if interval else None,
+        "los_precision": float(really[said].mean()) if said.any() else None,
+        "los_recall": float(said[really].mean()) if really.any() else None,
+        "converged_s": float(track.t[np.argmax(curve >= 0.99 * curve[-1])]),
+        "curve": np.interp(np.arange(0, track.t[-1] + CURVE_STEP_S, CURVE_STEP_S), track.t, curve)
+        .round(5)
+        .tolist(),
+    }
+
+
+def true_value_so_far(result: Result, truth: Truth) -> np.ndarray:
+    """(samples,) the true value of the answer as it stood at each sample; 0 before the first."""
+    best = result.track.best_position
+    known = ~np.isnan(best[:, 0])
+    curve = np.zeros(len(best))
+    if known.any():
+        points, index = np.unique(best[known], axis=0, return_inverse=True)
+        curve[known] = truth.values(points)[index.ravel()]
+    return curve
