@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 from uav_relay.cli import main
 
 if __name__ == "__main__":

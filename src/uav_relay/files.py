@@ -115,6 +115,17 @@ def parse_yaml(text: str, source: str) -> dict[str, Any]:
     return convert(root, 0)
 
 
+def parse_changes(pairs: Sequence[str]) -> dict[str, Any]:
+    """Settings typed as KEY=VALUE, where the key is dotted and the value is YAML."""
+    changes = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals or key.count(".") > 8:
+            raise InputError(f"--set {pair}: expected KEY=VALUE, such as flight.budget_m=2000")
+        changes[key.strip()] = parse_yaml(f"value: {value}", f"--set {key}")["value"]
+    return changes
+
+
 def _check_nesting(text: str, source: str) -> None:
     depth = 0
     for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):

@@ -6,16 +6,16 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from uav_relay import __version__
 from uav_relay.errors import InputError
-from uav_relay.files import parse_yaml
+from uav_relay.files import parse_changes
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small to share out
     arguments = parser().parse_args(argv)
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # for --planner module:Class
@@ -31,16 +31,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-
-
-def parse_changes(pairs: Sequence[str]) -> dict[str, Any]:
-    changes = {}
-    for pair in pairs:
-        key, equals, value = pair.partition("=")
-        if not equals or key.count(".") > 8:
-            raise InputError(f"--set {pair}: expected KEY=VALUE, such as flight.budget_m=2000")
-        changes[key.strip()] = parse_yaml(f"value: {value}", f"--set {key}")["value"]
-    return changes
 
 
 def parser() -> argparse.ArgumentParser:

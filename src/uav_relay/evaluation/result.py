@@ -11,7 +11,7 @@ import numpy as np
 from uav_relay.evaluation.truth import Truth
 from uav_relay.files import write, write_csv, write_json
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.signals import Answer, Estimate, Reference, Status
+from uav_relay.onboard.signals import Answer, Estimate, Phase, Status
 from uav_relay.onboard.vectors import Array
 from uav_relay.world.channel import Emulator
 from uav_relay.world.scenario import Scenario
@@ -127,11 +127,11 @@ class Recorder:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def add(self, estimate: Estimate, reference: Reference, answer: Answer | None) -> None:
+    def add(self, estimate: Estimate, phase: Phase, answer: Answer | None) -> None:
         e = estimate
         best = (answer.position, answer.value) if answer else (self._nowhere, math.nan)
         self._rows.append(
-            (e.t, e.position, reference.phase.value, e.reading_db, e.los, e.gain_db, *best)
+            (e.t, e.position, phase.value, e.reading_db, e.los, e.gain_db, *best)
         )
 
     def finish(self, planner: str, status: Status, answer: Answer | None) -> Result:

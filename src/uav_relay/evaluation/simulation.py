@@ -6,7 +6,7 @@ from uav_relay.evaluation.result import Recorder, Result
 from uav_relay.onboard.estimator import Estimator
 from uav_relay.onboard.planner import Planner
 from uav_relay.onboard.registry import DEFAULT_PLANNER, make_planner
-from uav_relay.onboard.signals import Estimate, Phase, Reference
+from uav_relay.onboard.signals import Estimate, Measurement, Phase, Reference
 from uav_relay.onboard.superposer import Superposer
 from uav_relay.world.range_sensor import RangeSensor
 from uav_relay.world.scenario import Scenario
@@ -27,12 +27,17 @@ class Simulation:
         self._superposer = Superposer(mission)
         reach = mission.flight.range_sensor_m
         self._sensor = RangeSensor(scenario.city, reach) if reach else None
+        self.tap: Callable[[Measurement, Estimate, Reference], None] | None = None
+        """Called at each step, for instance to write a bag."""
 
     def step(self) -> tuple[Estimate, Reference]:
         """Measure, estimate, plan and fly for one sample period."""
         t, position = self.vehicle.t, self.vehicle.position
-        estimate = self._estimator.update(self.emulator.measure(t, position))
+        measurement = self.emulator.measure(t, position)
+        estimate = self._estimator.update(measurement)
         reference = self.planner.step(estimate)
+        if self.tap:
+            self.tap(measurement, estimate, reference)
         if self._sensor:
             self._superposer.see(t, self._sensor.scan(position))
         self.vehicle.step(self._superposer.step(t, position, reference))
@@ -43,7 +48,7 @@ class Simulation:
         recorder = Recorder(self.scenario.mission)
         while True:
             estimate, reference = self.step()
-            recorder.add(estimate, reference, self.planner.answer)
+            recorder.add(estimate, reference.phase, self.planner.answer)
             if progress:
                 progress(self.planner)
             if reference.phase is Phase.HOVER:

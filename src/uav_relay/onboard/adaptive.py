@@ -137,11 +137,7 @@ class Adaptive(Planner):
     def _rank(self, prospects: Prospects, position: Array) -> None:
         """Rate every point flown with the latest fit, and make the best one the answer."""
         history = self._history
-        los = history.los[:, self.answering]
-        between = np.minimum(np.roll(los, 1, axis=0), np.roll(los, -1, axis=0))
-        between[[0, -1]] = 0
-        missed = np.isnan(history.reading_db[:, self.answering])
-        full = (np.where(missed, between, los) > CLEAR).all(axis=1)
+        full = (history.bridged_los()[:, self.answering] > CLEAR).all(axis=1)
         values = history.value
         values[:] = -np.inf
         if full.any():

@@ -116,7 +116,7 @@ class Common(Settings):
     """Latitude and longitude of the frame's zero."""
     base_station: Point
     """The base station's antenna."""
-    objective: str = "sum_rate"
+    objective: str = Field("sum_rate", pattern=r"^[\w.-]+$")
     """sum_rate, balancing, sensing, or the name of a plug-in."""
     radio: Radio = Radio()
     flight: Flight = Flight()

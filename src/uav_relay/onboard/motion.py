@@ -50,3 +50,23 @@ def usable(command: Command, t: float, position: Array, flight: Flight) -> bool:
         and norm(command.velocity) < 2 * flight.speed_mps
         and norm(command.acceleration) < 1e4
     )
+
+
+def jumped(before: Array, after: Array, dt: float, flight: Flight) -> bool:
+    """Whether two positions lie farther apart than any flight or gust explains."""
+    return norm(after - before) > 3 + (1.5 * flight.speed_mps + 3) * dt
+
+
+def smooth(command: Command, t: float, flight: Flight) -> tuple[Array, Array, Array]:
+    """Position, velocity and acceleration at `t`, for a vehicle with a control loop of its own.
+
+    Commands change velocity in steps. This is their quadratic B-spline, half a period behind:
+    continuous in velocity, and inside every convex limit that the commands keep.
+    """
+    dt, accel = flight.period_s, command.acceleration
+    age = max(t - command.t, 0.0)
+    if age >= dt:
+        return command.position + command.velocity * (age - dt / 2), command.velocity, 0 * accel
+    before = command.velocity - accel * dt
+    position = command.position + before * (age - dt / 2) + accel * (age**2 / 2)
+    return position, before + accel * age, accel

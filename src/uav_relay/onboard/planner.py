@@ -99,6 +99,8 @@ class Planner(ABC):
         """Advance by one sample. An estimate that is absurd or out of order gets a hold."""
         t, position = estimate.t, estimate.position
         hold = Reference(t, position, Phase.HOLD)
+        if self.status is Status.CANCELLED:
+            return hold
         if not plausible(position) or not t > (self._last.t if self._last else -np.inf):
             return hold
         deaf_s = self._account(estimate)
@@ -110,7 +112,7 @@ class Planner(ABC):
                 self._stop(Status.BUDGET, position)
             elif deaf_s > _GIVE_UP_AFTER_S:
                 self._stop(Status.NO_SIGNAL, position)
-            elif deaf_s > _DEAF_AFTER_S + self.mission.flight.period_s:
+            elif deaf_s > max(_DEAF_AFTER_S, 1.5 * self.mission.flight.period_s):
                 return hold
             elif isinstance(outcome := self.search(estimate), Status):
                 self._stop(outcome, position)
@@ -123,13 +125,19 @@ class Planner(ABC):
         phase = Phase.RETURN if self.status is Status.SEARCHING else Phase.HOVER
         return Reference(t, self._goal, phase)
 
+    def cancel(self) -> None:
+        """Stop where the drone is. The answer stays."""
+        if self.status is Status.SEARCHING and self._reason is None:
+            self.conclude()
+        self.status = self._reason = Status.CANCELLED
+
     def restart(self) -> None:
         """Search again from here, with a new budget."""
         self.status, self._reason = Status.SEARCHING, None
         self.flown_m = self.elapsed_s = 0.0
 
     def _account(self, estimate: Estimate) -> float:
-        """Update the budget and who is answering. Returns the seconds since any reading."""
+        """Update the budget and who is answering. Returns the seconds since a user's reading."""
         if self._last is None:
             self._heard_t = np.full(len(self.answering), estimate.t)
         elif self.status is Status.SEARCHING:
@@ -137,12 +145,10 @@ class Planner(ABC):
             self.elapsed_s += estimate.t - self._last.t
         self._last = estimate
         self._heard_t[estimate.reading_db == estimate.reading_db] = estimate.t
-        latest = max(self._heard_t.tolist())
+        heard = self._heard_t.tolist()
         patience = max(_SILENT_AFTER_S, 12 * self.mission.flight.period_s)
-        self.answering = self._heard_t > latest - patience
-        if estimate.t > latest or False in self.answering.tolist():
-            return estimate.t - max(self._heard_t[1:].tolist())
-        return 0.0
+        self.answering = self._heard_t > max(heard) - patience
+        return estimate.t - max(heard[1:])
 
     def _stop(self, reason: Status, position: Array) -> None:
         self.conclude()

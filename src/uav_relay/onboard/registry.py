@@ -69,4 +69,5 @@ def check(mission: Common) -> None:
     """Refuse an unknown objective, planner or planner setting before anything flies."""
     make_objective(mission)
     for name in mission.planners:
-        planner_settings(name, mission)
+        if ":" not in name:  # a file alone never makes a module load
+            planner_settings(name, mission)

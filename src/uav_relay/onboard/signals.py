@@ -76,8 +76,6 @@ class Reference:
     axis: Array | None = None
     """The spiral's axis; `velocity` if absent."""
     spiral: Spiral = "helix"
-    speed_mps: float = 0.0
-    """A speed limit below the flight's own; 0 for none."""
 
 
 @dataclass(slots=True)

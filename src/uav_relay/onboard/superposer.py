@@ -4,12 +4,13 @@ import math
 
 from uav_relay.onboard.guard import Guard
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.motion import command_timeout, extrapolate, stopping_speed
+from uav_relay.onboard.motion import command_timeout, extrapolate, jumped, stopping_speed
 from uav_relay.onboard.signals import Command, Phase, Reference
 from uav_relay.onboard.spiral import Spiral
 from uav_relay.onboard.vectors import ZERO, Array, limit, norm, plausible
 
-_LEASH_M = 1.5  # the setpoint waits for a vehicle that falls this far behind
+_LEASH_M = 1.5  # the setpoint waits for a vehicle that lags by this and one period's flight
+_JUMP_HOLD_S = 5.0
 
 
 class Superposer:
@@ -24,7 +25,8 @@ class Superposer:
         self._spiral = Spiral(mission.flight)
         self._last: Command | None = None
         self._offset = ZERO
-        self._scan_t = -math.inf
+        self._position = ZERO
+        self._scan_t = self._jump_t = -math.inf
         self.fault = ""
         """Why the last command was a hold, or empty."""
 
@@ -41,6 +43,7 @@ class Superposer:
         """The command from time `t` on, for a drone measured at `position`."""
         dt = self._flight.period_s
         setpoint, velocity = self._setpoint(t, position)
+        self._position = position if plausible(position) else self._position
         self.fault = self._diagnose(t, position, reference)
         wanted, distance = ZERO, 0.0
         if reference is not None and not self.fault and reference.phase is not Phase.HOLD:
@@ -54,14 +57,22 @@ class Superposer:
         if last is None or not 0 <= t - last.t <= 2 * command_timeout(self._flight):
             return position, ZERO
         setpoint = extrapolate(last, t)
-        if plausible(position) and norm(setpoint - position) > _LEASH_M:
-            setpoint = position + limit(setpoint - position, _LEASH_M)
+        if not plausible(position):
+            return setpoint, last.velocity
+        if jumped(self._position, position, t - last.t, self._flight):
+            self._jump_t = t
+            return position, ZERO
+        leash = _LEASH_M + norm(last.velocity) * self._flight.period_s
+        if norm(setpoint - position) > leash:
+            setpoint = position + limit(setpoint - position, leash)
         return setpoint, last.velocity
 
     def _diagnose(self, t: float, position: Array, reference: Reference | None) -> str:
         timeout = command_timeout(self._flight)
         if not plausible(position):
             return "odometry is not finite"
+        if 0 <= t - self._jump_t < _JUMP_HOLD_S:
+            return "the position jumped"
         if reference is None:
             return "no reference from the planner"
         if not abs(t - reference.t) <= timeout:
@@ -71,7 +82,6 @@ class Superposer:
             and plausible(reference.velocity, 1e3)
             and (reference.axis is None or plausible(reference.axis))
             and 0 <= reference.radius_m < 1e3
-            and reference.speed_mps >= 0
         ):
             return "the reference is not finite or is absurd"
         if self._flight.range_sensor_m and not abs(t - self._scan_t) <= timeout:
@@ -86,5 +96,5 @@ class Superposer:
         gap = here - setpoint
         closing = stopping_speed(norm(gap), 0.6 * self._flight.agility_mps2, dt)
         wanted = (ahead - here) / dt + limit(gap / dt, closing)
-        wanted = limit(wanted, reference.speed_mps or self._flight.speed_mps)
+        wanted = limit(wanted, self._flight.speed_mps)
         return wanted, max(norm(ahead - setpoint), norm(ahead - here) / dt)

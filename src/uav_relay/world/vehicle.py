@@ -13,13 +13,15 @@ class Vehicle:
         self.t = 0.0
         self.position = start
         self.velocity = ZERO
+        self.holding = True
 
     def step(self, command: Command | None) -> None:
         """Advance one sample period. Without a fresh and sane command it brakes and holds."""
         flight, dt = self._flight, self._flight.period_s
-        wanted = ZERO
+        wanted, self.holding = ZERO, True
         if command is not None and usable(command, self.t, self.position, flight):
             wanted = within_rates((extrapolate(command, self.t + dt) - self.position) / dt, flight)
+            self.holding = False
         if flight.accel_mps2:
             wanted = self.velocity + limit(wanted - self.velocity, flight.accel_mps2 * dt)
         self.velocity = wanted

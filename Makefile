@@ -1,0 +1,64 @@
+SHELL := bash
+PYTHON ?= python3
+GAZEBO_ROOT ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/uav_relay/gazebo-classic
+
+ENV := . tools/env.sh &&
+PIP := .venv/bin/python -m pip install --quiet
+# Keep the demo and the tests off the network and out of other graphs. Humble reads the second.
+ALONE := ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_LOCALHOST_ONLY=$(if $(filter humble,$(ROS_DISTRO)),1) \
+	ROS_DOMAIN_ID=$$((1 + $$$$ % 20))
+INPUTS := $(shell find src launch config worlds -type f -not -name '*.pyc' -not -path '*.egg-info/*')
+
+.PHONY: demo test test-gazebo gazebo lint benchmark build clean
+
+demo: build
+	@$(ENV) $(ALONE) sim --ros-args -p out:=out/demo -p scenario:="'$(SCENARIO)'"
+
+test: build .venv/.dev
+	$(ENV) $(ALONE) python -m pytest -n 2 --dist loadfile $(ARGS)
+
+test-gazebo: build .venv/.dev gazebo
+	$(ENV) $(ALONE) UAV_RELAY_GAZEBO="$(GAZEBO_ROOT)" python -m pytest -s test/gazebo $(ARGS)
+
+gazebo:
+	tools/setup_gazebo.sh "$(GAZEBO_ROOT)"
+
+lint: .venv/.dev
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+
+benchmark: build .venv/.dev
+	$(ENV) $(ALONE) python benchmarks/speed.py $(ARGS)
+
+build: build/.done
+
+build/.done: .venv/.ready colcon.meta $(INPUTS)
+	@echo "Building the ROS packages (a minute or two the first time)"
+	@$(ENV) python -m colcon build --base-paths src --event-handlers console_start_end+ status- \
+		--cmake-args --no-warn-unused-cli -DPython3_EXECUTABLE="$$PWD/.venv/bin/python"
+	@mkdir -p build/source
+	@ln -sfn ../../src/uav_relay build/source/uav_relay
+	@ln -sfn ../../src/uav_relay_ros/uav_relay_ros build/source/uav_relay_ros
+	@touch $@
+
+# A sourced ROS is used as it is; otherwise Jazzy comes from the pinned wheels.
+.venv/.ready: pyproject.toml requirements/ros.txt
+	@echo "Installing into .venv (a few minutes, once)"
+	@if [ ! -e .venv/.wheels ] && $(PYTHON) -c 'import rclpy' 2>/dev/null; then \
+		$(PYTHON) -m venv --system-site-packages .venv && \
+		$(PIP) -e '.[drone]' colcon-common-extensions \
+			"numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')"; \
+	else \
+		$(PYTHON) -m venv .venv && $(PIP) -e '.[drone]' -r requirements/ros.txt && \
+		.venv/bin/python tools/relocate_wheels.py && touch .venv/.wheels; \
+	fi
+	@touch $@
+
+.venv/.dev: .venv/.ready requirements/dev.txt
+	$(PIP) -e '.[dask,gis,mesh]' -r requirements/dev.txt
+	@touch $@
+
+clean:
+	rm -rf build install log out

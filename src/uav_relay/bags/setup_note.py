@@ -1,0 +1,17 @@
+"""The `setup` topic: the settings that were really in force, so that a replay can repeat them."""
+
+import json
+from typing import Any
+
+from uav_relay.onboard.planner import Planner
+
+
+def search_note(name: str, planner: Planner, t: float) -> str:
+    flight = planner.mission.flight
+    settings: dict[str, Any] = {"flight.budget_m": flight.budget_m, "flight.budget_s": flight.budget_s}
+    options = planner.options.model_dump(mode="json")
+    return json.dumps({"planner": name, "start_s": t, "options": options, "set": settings})
+
+
+def estimator_note(settings: Any) -> str:
+    return json.dumps({"set": {"estimator": settings.model_dump(mode="json")}})

@@ -1,0 +1,115 @@
+"""Writing a rosbag2 folder with MCAP storage and its message definitions."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+from mcap.writer import CompressionType, Writer
+
+from uav_relay.bags.messages import Encoder
+from uav_relay.bags.setup_note import search_note
+from uav_relay.bags.types import typestore
+from uav_relay.files import make_folder, write
+from uav_relay.onboard.planner import Planner
+from uav_relay.onboard.signals import Estimate, Measurement, Reference
+
+if TYPE_CHECKING:
+    from uav_relay.evaluation.result import Result
+    from uav_relay.evaluation.simulation import Simulation
+
+_FOREVER = {"sec": 9223372036, "nsec": 854775807}
+_LATCHED_QOS = yaml.safe_dump(
+    [
+        {"history": 1, "depth": 10, "reliability": 1, "durability": 1, "liveliness": 1}
+        | {key: dict(_FOREVER) for key in ("deadline", "lifespan", "liveliness_lease_duration")}
+        | {"avoid_ros_namespace_conventions": False}
+    ]
+)
+
+
+def unused(folder: Path) -> Path:
+    """The folder, or the first numbered one beside it that is free: a bag is never overwritten."""
+    numbered = (folder.with_name(f"{folder.name}_{n}") for n in itertools.count(2))
+    return next(path for path in itertools.chain([folder], numbered) if not path.exists())
+
+
+class BagWriter:
+    """Chunks are small and plain, so a crash loses a few seconds at most."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = unused(folder)
+        make_folder(self.folder)
+        self._name = f"{self.folder.name}_0.mcap"
+        self._file = (self.folder / self._name).open("wb", buffering=0)
+        self._mcap = Writer(self._file, chunk_size=32_768, compression=CompressionType.NONE)
+        self._mcap.start(profile="ros2", library="uav_relay")
+        self._channels: dict[str, tuple[int, dict[str, str]]] = {}
+        self._counts: Counter[str] = Counter()
+        self._span: list[int] = []
+
+    def add(self, topic: str, kind: str, nanoseconds: int, data: bytes, latched: bool) -> None:
+        """`data` is CDR. Log times are kept from running backwards."""
+        if topic not in self._channels:
+            definition = typestore().generate_msgdef(kind, ros_version=2)[0]
+            schema = self._mcap.register_schema(kind, "ros2msg", definition.encode())
+            qos = {"offered_qos_profiles": _LATCHED_QOS if latched else ""}
+            entry = {"name": topic, "type": kind, "serialization_format": "cdr"} | qos
+            self._channels[topic] = self._mcap.register_channel(topic, "cdr", schema, qos), entry
+        first, last = self._span or (nanoseconds, nanoseconds)
+        self._span = [first, max(last, nanoseconds)]
+        self._mcap.add_message(self._channels[topic][0], self._span[1], data, nanoseconds)
+        self._counts[topic] += 1
+
+    def close(self) -> None:
+        self._mcap.finish()
+        self._file.close()
+        first, last = self._span or (0, 0)
+
+        def extent() -> dict[str, Any]:
+            return {
+                "starting_time": {"nanoseconds_since_epoch": first},
+                "duration": {"nanoseconds": last - first},
+                "message_count": self._counts.total(),
+            }
+
+        information = extent() | {
+            "version": 5,  # the newest that Humble reads
+            "storage_identifier": "mcap",
+            "compression_format": "",
+            "compression_mode": "",
+            "relative_file_paths": [self._name],
+            "files": [{"path": self._name} | extent()],
+            "topics_with_message_count": [
+                {"topic_metadata": entry, "message_count": self._counts[topic]}
+                for topic, (_, entry) in self._channels.items()
+            ],
+        }
+        text = yaml.safe_dump({"rosbag2_bagfile_information": information})
+        write(self.folder / "metadata.yaml", text)
+
+
+def record(flight: "Simulation", folder: Path, progress: Callable[[Planner], None]) -> "Result":
+    """Run a simulation into a bag, with the topics that the nodes would publish."""
+    store, mission, planner = typestore(), flight.scenario.mission, flight.planner
+    encode, text = Encoder(store.types.__getitem__), store.types["std_msgs/msg/String"]
+    with closing(BagWriter(folder)) as bag:
+
+        def add(topic: str, t: float, message: Any) -> None:
+            kind = message.__msgtype__
+            bag.add(topic, kind, round(t * 1e9), bytes(store.serialize_cdr(message, kind)), True)
+
+        def tap(measurement: Measurement, estimate: Estimate, reference: Reference) -> None:
+            t, answer = measurement.t, encode.answer(planner.answer, mission)
+            add("/measurements", t, encode.measurement(measurement, mission.links))
+            add("/estimates", t, encode.estimate(estimate, mission.links))
+            add("/reference", t, encode.reference(reference))
+            add("/search_state", t, encode.state(t, flight.name, planner, reference.phase, answer))
+
+        add("/mission", 0, text(mission.model_dump_json()))
+        add("/setup", 0, text(search_note(flight.name, planner, 0.0)))
+        flight.tap = tap
+        return flight.run(progress)

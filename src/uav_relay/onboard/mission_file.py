@@ -1,0 +1,38 @@
+"""Reading a mission from a file or from the `mission` topic."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from uav_relay.errors import InputError
+from uav_relay.files import read_yaml
+from uav_relay.geodesy import Geodetic, Origin
+from uav_relay.onboard import registry
+from uav_relay.onboard.mission import Mission
+from uav_relay.settings import override, validate
+
+
+def load_mission(path: Path, changes: Mapping[str, Any] = {}) -> Mission:
+    data = override(read_yaml(path), changes.items())
+    try:
+        if "city" in data or "users" in data:
+            raise InputError("this is a scenario; a mission has 'links' and no 'city' or 'users'")
+        if isinstance(data.get("base_station"), dict):
+            base = validate(Geodetic, data["base_station"], "base_station")
+            origin = validate(Origin, data.get("origin") or {"lat": base.lat, "lon": base.lon}, "origin")
+            data |= {"origin": origin, "base_station": base.to_point(origin, "base_station")}
+        mission = validate(Mission, data, "")
+        registry.check(mission)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return mission
+
+
+def parse_mission(text: str, source: str, changes: Mapping[str, Any] = {}) -> Mission:
+    """From JSON that came over a topic or out of a bag."""
+    try:
+        mission = validate(Mission, override(json.loads(text), changes.items()), source)
+    except (json.JSONDecodeError, RecursionError, TypeError) as error:
+        raise InputError(f"{source}: not a mission in JSON") from error
+    return mission

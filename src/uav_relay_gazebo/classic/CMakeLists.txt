@@ -1,0 +1,10 @@
+cmake_minimum_required(VERSION 3.16)
+project(uav_relay_drone_link CXX)
+
+find_package(gazebo 11 REQUIRED)
+add_library(uav_relay_drone_link SHARED drone_link.cc)
+target_compile_features(uav_relay_drone_link PRIVATE cxx_std_17)
+target_include_directories(uav_relay_drone_link SYSTEM PRIVATE ${GAZEBO_INCLUDE_DIRS})
+target_link_directories(uav_relay_drone_link PRIVATE ${GAZEBO_LIBRARY_DIRS})
+target_link_libraries(uav_relay_drone_link ${GAZEBO_LIBRARIES})
+install(TARGETS uav_relay_drone_link DESTINATION lib)

@@ -1,0 +1,1 @@
+"""Talking to PX4 and ArduCopter. No ROS in here."""

@@ -1,0 +1,57 @@
+"""Every topic's name, type and QoS, stated once. Names are relative, except ROS's own two."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseArray, Twist
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import NavSatFix, PointCloud2
+from std_msgs.msg import String, UInt64
+from trajectory_msgs.msg import MultiDOFJointTrajectory
+from visualization_msgs.msg import MarkerArray
+
+from uav_relay_msgs.msg import Estimates, Measurements, Reference, Rssi, SearchState
+
+RELIABLE = QoSProfile(depth=10)
+QUEUED = QoSProfile(depth=2000)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+BACKLOG = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""Lets a recorder that is discovered late catch up. Onboard nodes never ask for the past."""
+ANY_SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Matches reliable and best-effort publishers alike."""
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    type: Any
+    offer: QoSProfile = field(default_factory=lambda: RELIABLE)
+    request: QoSProfile = field(default_factory=lambda: RELIABLE)
+
+
+MISSION = Topic("mission", String, LATCHED, LATCHED)
+SETUP = Topic("setup", String, BACKLOG, BACKLOG)
+ODOM = Topic("odom", Odometry, request=ANY_SENSOR)
+OBSTACLES = Topic("obstacles", PointCloud2, request=ANY_SENSOR)
+RSSI = Topic("rssi", Rssi, request=QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT))
+MEASUREMENTS = Topic("measurements", Measurements, BACKLOG, QUEUED)
+ESTIMATES = Topic("estimates", Estimates, BACKLOG, QUEUED)
+REFERENCE = Topic("reference", Reference)
+SEARCH_STATE = Topic("search_state", SearchState, BACKLOG, QUEUED)
+BEST = Topic("best", SearchState, LATCHED, LATCHED)
+BEST_BACKUP = Topic("best_backup", SearchState, LATCHED, LATCHED)
+BEST_FIX = Topic("best_fix", NavSatFix, LATCHED, LATCHED)
+COMMAND = Topic("command", MultiDOFJointTrajectory)
+CMD_VEL = Topic("cmd_vel", Twist)
+VIEW = Topic("view", MarkerArray)
+TRUE_NODES = Topic("ground_truth/nodes", PoseArray, LATCHED, LATCHED)
+TRUE_WORLD = Topic("ground_truth/world", MarkerArray, LATCHED, LATCHED)
+TRUE_LINKS = Topic("ground_truth/links", MarkerArray)
+TRUE_CONTACTS = Topic("ground_truth/contacts", UInt64, LATCHED, LATCHED)
+CLOCK = Topic("/clock", Clock)
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray)
+
+RECORDED = [MISSION, SETUP, MEASUREMENTS, ESTIMATES, REFERENCE, SEARCH_STATE, ODOM, COMMAND]
