@@ -16,7 +16,7 @@ from uav_relay.onboard.motion import travel_time
 from uav_relay.onboard.planner import CLEAR, Planner
 from uav_relay.onboard.prospects import Prospects, crowding
 from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status
-from uav_relay.onboard.skyline import Skylines, T
+from uav_relay.onboard.skyline import Skylines
 from uav_relay.onboard.stretches import summarise
 from uav_relay.onboard.vectors import Array, norm
 from uav_relay.onboard.watch import Watch
@@ -25,6 +25,11 @@ from uav_relay.settings import Settings
 _REFIT_S, _REPLAN_S = 3.0, 2.0
 _STUCK_S = 12.0
 _SHORTLIST = 60
+_DULL_PLANS = 3  # in a row, before it stops
+_LEG_M = 70.0
+_TURN_M = 50.0  # what any new target costs, on top of its distance
+_LOYALTY = 1.5  # a new target must promise this much more than the present one
+_TRIED_M = 4.0
 
 
 class AdaptiveOptions(Settings):
@@ -86,7 +91,7 @@ class Adaptive(Planner):
             self._refit(t)
         elif arrived or t >= self._replan_t:
             self._replan(t, position)
-        if self._dull_plans >= T.get("dull", 3):
+        if self._dull_plans >= _DULL_PLANS:
             return self._finish(estimate)
         phase = Phase.EXPLORE if self._best_value else Phase.APPROACH
         return Reference(t, position if self._target is None else self._target, phase)
@@ -96,7 +101,7 @@ class Adaptive(Planner):
         flight, start = self.mission.flight, estimate.position
         to_base = np.array(self.mission.base_station) - start
         angle = math.atan2(to_base[1], to_base[0]) + math.pi / 4
-        leg = min(T.get("leg", 70), flight.budget_m / 20)
+        leg = min(_LEG_M, flight.budget_m / 20)
         rise = 0.0 if self.full_los(estimate) else min(leg * flight.up_mps / flight.speed_mps, 20)
         corners = []
         for turn in (0, -math.pi / 2):
@@ -169,52 +174,61 @@ class Adaptive(Planner):
 
     def _choose(self, prospects: Prospects, position: Array) -> tuple[Array | None, float]:
         """The next target, and the share of the value that it promises per 100 m."""
-        flight, best = self.mission.flight, self._best_value
+        flight, best, target = self.mission.flight, self._best_value, self._target
         near = [position, *([self.answer.position] if self.answer else [])]
-        points = prospects.draw(near + [self._target] * (self._target is not None), flight, self._rng)
-        if self._target is not None:
-            points[0] = self._target
+        points = prospects.draw(near + [target] * (target is not None), flight, self._rng)
+        if target is not None:
+            points[0] = target
         values = prospects.values(points)
-        offsets = points - position
-        distance, seconds = np.linalg.norm(offsets, axis=1), travel_time(offsets, flight)
-        back = points - self.answer.position if self.answer and best else 0 * points
-        allowed = self.covers(
-            distance + np.linalg.norm(back, axis=1), seconds + travel_time(-back, flight), 1.5
-        )
-        scouts = np.arange(len(points)) % 8 == 0
-        allowed &= ((values > best) | scouts) & (distance > 2) & self.fence.contains(points)
+        scouts = np.arange(len(points)) % 8 == 0  # these may be flown to only to learn
+        index = np.flatnonzero(((values > best) | scouts) & self._allowed(position, points))
+        if not len(index):
+            spare = self.affordable(position, position, 4)
+            self._outcome = Status.CONVERGED if spare else Status.BUDGET
+            return None, 0.0
+        score = self._promise(prospects, position, points[index], values[index], scouts[index])
+        if target is not None and index[0] == 0:
+            score[0] *= _LOYALTY
+        winner = index[score.argmax()]
+        return target if winner == 0 and target is not None else points[winner], float(score.max())
+
+    def _allowed(self, position: Array, points: Array) -> Array:
+        """(n,) inside the fence, not given up on, and with budget left for the way back."""
+        flight, offsets = self.mission.flight, points - position
+        back = self.answer.position - points if self.answer and self._best_value else 0 * points
+        distance = np.linalg.norm(offsets, axis=1)
+        seconds = travel_time(offsets, flight) + travel_time(back, flight)
+        allowed = self.covers(distance + np.linalg.norm(back, axis=1), seconds, 1.5)
         for spot in self._unreachable:
             allowed &= np.linalg.norm(points - spot, axis=1) > 15
-        index = np.flatnonzero(allowed)
-        if not len(index):
-            self._outcome = Status.CONVERGED if self.affordable(position, position, 4) else Status.BUDGET
-            return None, 0.0
+        return allowed & (distance > 2) & self.fence.contains(points)
 
-        clear = Skylines(self._fit.nodes, self._fit.doubt_m * T.get('doubt', 0.7), self._history).clear(points[index])
-        # Users near each other share their buildings, so the plain product is too gloomy.
-        users = clear[:, 1:][:, self.answering[1:]]
-        weakest = users.min(axis=1, initial=1)
-        tau = T.get("tau", 0.6)
-        chance = clear[:, 0] * weakest ** (1 - tau) * users.prod(axis=1) ** tau
-        worth = np.maximum(values[index] / best - 1, 0) if best else (values[index] / values[index].max()) ** T.get('wp', 0.5)
-        w = T.get("wt", 0.4)
-        effort = (1 - w) * distance[index] + w * seconds[index] * flight.speed_mps + T.get("c0", 50)
-        score = chance * worth * 100 / effort
-        top = np.argsort(-score)[:_SHORTLIST]
-        shortlisted, score = score[top] * self._untried(points[index[top]]), np.zeros(len(index))
-        score[top] = shortlisted
-        far = scouts[index]
-        known = crowding(points[index[far]], self._history.position[::8])
+    def _promise(
+        self, prospects: Prospects, position: Array, points: Array, values: Array, scouts: Array
+    ) -> Array:
+        """(n,) the expected gain per 100 m, from a better point and from a better fit."""
+        flight, best, offsets = self.mission.flight, self._best_value, points - position
+        distance = np.linalg.norm(offsets, axis=1)
+        effort = 0.6 * distance + 0.4 * travel_time(offsets, flight) * flight.speed_mps + _TURN_M
+        chance = self._chance(points)
+        worth = np.maximum(values / best - 1, 0) if best else np.sqrt(values / values.max())
+        rough = chance * worth * 100 / effort
+        top, score = np.argsort(-rough)[:_SHORTLIST], np.zeros(len(points))
+        score[top] = rough[top] * self._untried(points[top])
+        known = crowding(points[scouts], self._history.position[::8])
         if best:
-            lessons = T.get("info", 1) * prospects.lessons(points[index[far]], known)
+            lessons = prospects.lessons(points[scouts], known)
         else:  # the fit itself may be what is wrong, so new ground is always worth something
-            lessons = T.get("nov", 0.05) * np.exp(-3 * known) * (0.2 + chance[far] ** 0.3)
-        score[far] += lessons * np.minimum(distance[index[far]], 150) / effort[far]
-        if self._target is not None and index[0] == 0:
-            score[0] *= T.get("hyst", 1.5)  # turning costs too
-        winner = index[score.argmax()]
-        keep = winner == 0 and self._target is not None
-        return self._target if keep else points[winner], float(score.max())
+            lessons = 0.05 * np.exp(-3 * known) * (0.2 + chance[scouts] ** 0.3)
+        score[scouts] += lessons * np.minimum(distance[scouts], 150) / effort[scouts]
+        return score
+
+    def _chance(self, points: Array) -> Array:
+        """(n,) the probability of full LOS."""
+        clear = Skylines(self._fit.nodes, 0.7 * self._fit.doubt_m, self._history).clear(points)
+        users = clear[:, 1:][:, self.answering[1:]]
+        # Users near each other share their buildings, so the plain product is too gloomy.
+        return clear[:, 0] * users.min(axis=1, initial=1) ** 0.4 * users.prod(axis=1) ** 0.6
 
     def _untried(self, points: Array) -> Array:
         """(n,) near 0 at or under a sample that was blocked, whatever the skylines say."""
@@ -223,7 +237,7 @@ class Adaptive(Planner):
         offsets = points[:, None] - dark
         offsets[..., 2] = np.maximum(offsets[..., 2], 0)
         squared = np.einsum("ijk,ijk->ij", offsets, offsets).min(axis=1, initial=1e4)
-        return -np.expm1(-squared / T.get("tab", 4) ** 2)
+        return -np.expm1(-squared / _TRIED_M**2)
 
     def _finish(self, estimate: Estimate) -> Reference | Status:
         self.conclude()

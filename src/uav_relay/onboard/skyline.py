@@ -16,8 +16,8 @@ _AZIMUTHS = 96
 _LOWEST_DEG, _STEP_DEG, _LEVELS = -6.0, 1.5, 65
 _ELEVATIONS = _LOWEST_DEG + _STEP_DEG * np.arange(_LEVELS)
 _WRAP = 12  # steps taken before the start, since the chain is a ring
-import os
-T = {k[2:]: float(v) for k, v in os.environ.items() if k.startswith("T_")}
+_WIDE, _JUMP = 0.12, 0.05  # chances per bin of a step of some 10 degrees, and of any height
+_DENIAL = 2.5  # log-likelihood that the first sample to deny a skyline costs it
 
 
 def _bell(centre: Array | float, width: float) -> Array:
@@ -28,14 +28,13 @@ def _bell(centre: Array | float, width: float) -> Array:
 def _chain(prior: Array) -> Array:
     """A transition matrix in detailed balance with `prior`, so that it serves both directions."""
     here = _ELEVATIONS[:, None]
-    wide, jump = T.get("wide", 0.12), T.get("jump", 0.05)
-    moves = (1 - wide) * _bell(here, T.get("drift", 1.8)) + wide * _bell(here, 10.0)
+    moves = (1 - _WIDE) * _bell(here, 1.8) + _WIDE * _bell(here, 10.0)
     moves = np.minimum(moves, moves.T) * np.minimum(1, prior / prior[:, None])
     moves += np.diag(1 - moves.sum(axis=1))
-    return (1 - jump) * moves + jump * prior
+    return (1 - _JUMP) * moves + _JUMP * prior
 
 
-_PRIORS = [0.7 * _bell(3, 8) + 0.3 * _bell(20, 25), _bell(T.get("mean", 30), 24)]  # base station, user
+_PRIORS = [0.7 * _bell(3, 8) + 0.3 * _bell(20, 25), _bell(30, 24)]  # base station, user
 _CHAINS = [_chain(prior).astype(np.float32) for prior in _PRIORS]
 
 
@@ -66,7 +65,7 @@ class Skylines:
         denied = clear.cumsum(axis=2) - clear / 2
         denied += blocked[..., ::-1].cumsum(axis=2)[..., ::-1] - blocked / 2
         denied -= denied.min(axis=2, keepdims=True)
-        likelihood = np.exp(-T.get("deny", 2.5) * np.sqrt(denied, dtype=np.float32)) + np.float32(1e-8)
+        likelihood = np.exp(-_DENIAL * np.sqrt(denied, dtype=np.float32)) + np.float32(1e-8)
         posterior = np.empty(shape, np.float32)
         for rows, prior, chain in zip((slice(0, 1), slice(1, None)), _PRIORS, _CHAINS):
             posterior[:, rows] = _smooth(likelihood[:, rows], prior, chain)
