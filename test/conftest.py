@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The benchmark suites, cities and samples, which are not part of the project."""
+    folder = (ROOT / os.environ.get("UAV_RELAY_DATA", "../shared")).resolve()
+    if not (folder / "suites").is_dir():
+        pytest.skip("the benchmark data is absent: set UAV_RELAY_DATA")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs `uav-relay` in this process, in a temporary folder."""
+    from uav_relay.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run
