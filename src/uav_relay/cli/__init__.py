@@ -54,12 +54,18 @@ def parser() -> argparse.ArgumentParser:
 
     run = command("run", "Fly one search in simulation.", "out")
     run.add_argument("scenario", nargs="?", type=Path, help="default: the bundled one")
-    run.add_argument("--planner", default="adaptive", help="a name or module:Class (default: adaptive)")
+    run.add_argument(
+        "--planner", default="adaptive", help="a name or module:Class (default: adaptive)"
+    )
     run.add_argument("--record", action="store_true", help="also write an MCAP bag")
 
     bench = command("bench", "Score planners on many scenarios.", "out/bench")
-    bench.add_argument("source", type=Path, help="a folder of scenarios, a study, or 'paper' or 'field'")
-    bench.add_argument("--planner", nargs="+", action="extend", help="default: the study's, or adaptive")
+    bench.add_argument(
+        "source", type=Path, help="a folder of scenarios, a study, or 'paper' or 'field'"
+    )
+    bench.add_argument(
+        "--planner", nargs="+", action="extend", help="default: the study's, or adaptive"
+    )
     bench.add_argument("--jobs", type=int, help="processes (default: one per core)")
     bench.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
@@ -70,16 +76,22 @@ def parser() -> argparse.ArgumentParser:
         help="a city file, a scenario, or a preset (A, B, sparse, dense); "
         "'generate', 'import' or 'export' may come first",
     )
-    world.add_argument("-o", "--out", type=Path, help="an .sdf, .world, .geojson or .obj file to write")
+    world.add_argument(
+        "-o", "--out", type=Path, help="an .sdf, .world, .geojson or .obj file to write"
+    )
     world.add_argument("--picture", type=Path, help="default: beside --out, or out/NAME.png")
     world.add_argument("--seed", type=int, default=0, help="for a preset")
     world.add_argument("--size", type=float, default=1000, help="a preset's side, m")
-    world.add_argument("--simulator", choices=["harmonic", "classic", "gazebo_ros"], default="harmonic")
+    world.add_argument(
+        "--simulator", choices=["harmonic", "classic", "gazebo_ros"], default="harmonic"
+    )
     _city_options(world)
 
     init = command("init", "Write a commented scenario for a city.")
     init.add_argument("city", help="a city file, or a preset")
-    init.add_argument("-o", "--out", type=Path, default=Path("scenario.yaml"), help="default: scenario.yaml")
+    init.add_argument(
+        "-o", "--out", type=Path, default=Path("scenario.yaml"), help="default: scenario.yaml"
+    )
     init.add_argument("--users", type=int, default=4)
     init.add_argument("--seed", type=int, default=0, help="another seed gives other places")
     init.add_argument("--force", action="store_true", help="overwrite the file")
@@ -89,7 +101,9 @@ def parser() -> argparse.ArgumentParser:
     replay.add_argument("recording", type=Path, help="a bag folder, .mcap, .db3 or .csv")
     replay.add_argument("--planner", help="default: the one recorded")
     replay.add_argument("--namespace", help="which drone, if a bag holds several")
-    replay.add_argument("--mission", type=Path, help="a mission file: objective, radio, base station")
+    replay.add_argument(
+        "--mission", type=Path, help="a mission file: objective, radio, base station"
+    )
     replay.add_argument(
         "--column",
         action="append",
@@ -98,18 +112,27 @@ def parser() -> argparse.ArgumentParser:
         help="a log's column for time, x, y, z, lat, lon, alt, link or rssi; may be repeated",
     )
     replay.add_argument("--base-link", help="which of a log's links is the base station's")
-    replay.add_argument("--tx-power-dbm", type=float, default=0.0, help="subtracted from a log's readings")
+    replay.add_argument(
+        "--tx-power-dbm", type=float, default=0.0, help="subtracted from a log's readings"
+    )
     return top
 
 
 def _city_options(sub: argparse.ArgumentParser) -> None:
     group = sub.add_argument_group("reading a city")
     group.add_argument("--origin", metavar="LAT,LON", help="default: the city's centre")
-    group.add_argument("--crs", help="such as EPSG:25832, if the file declares none")
+    group.add_argument("--crs", help="such as EPSG:25832, or 'local' for metres east and north")
     group.add_argument("--height-property", help="the property that holds heights")
-    group.add_argument("--default-height", type=float, dest="default_height_m", help="m (default: 10)")
+    group.add_argument(
+        "--default-height", type=float, dest="default_height_m", help="m (default: 10)"
+    )
     group.add_argument("--layer", help="of a GeoPackage")
     group.add_argument("--lod", help="CityJSON level of detail (default: the finest)")
-    group.add_argument("--up-axis", choices=["y", "z"], help="of a mesh")
-    group.add_argument("--scale", type=float, help="metres per unit of a mesh")
-    group.add_argument("--skip-missing", action="store_true", default=None, help="go on without missing models")
+    group.add_argument("--up-axis", choices=["x", "y", "z"], help="of a mesh")
+    group.add_argument("--scale", type=float, help="metres per unit of a mesh, or of heights")
+    group.add_argument(
+        "--ground", type=float, dest="ground_m", help="its height in a mesh or world, m"
+    )
+    group.add_argument(
+        "--skip-missing", action="store_true", default=None, help="go on without missing models"
+    )

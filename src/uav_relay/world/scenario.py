@@ -1,7 +1,7 @@
 """The scenario file, and the world that it describes."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from uav_relay.settings import Point, override, validate
 from uav_relay.world.channel import Channel, Emulator
 from uav_relay.world.city import City
 from uav_relay.world.formats import CityFile, read_city
-from uav_relay.world.formats.imported import Imported
+from uav_relay.world.formats.imported import Account, Imported
 from uav_relay.world.generator import Generated, generate
 
 DEFAULT_SCENARIO = Path(__file__).parent.parent / "data" / "demo.yaml"
@@ -43,8 +43,12 @@ class Scenario:
     name: str
     settings: ScenarioFile
     city: City
-    notes: tuple[str, ...] = ()
-    """What the city's import guessed or left out."""
+    account: Account = field(default_factory=Account)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the city's import guessed or left out."""
+        return self.account.warnings()
 
     @property
     def links(self) -> tuple[str, ...]:
@@ -84,11 +88,13 @@ def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
         if "city" not in data:
             validate(ScenarioFile, data, "")
         origin = validate(Origin, data["origin"], "origin") if data.get("origin") else None
-        imported = load_city(data["city"], path.parent, origin or _implied_origin(data))
-        origin = origin or imported.origin or _implied_origin(data)
-        settings = validate(ScenarioFile, to_local(data, origin), "")
+        try:
+            imported = load_city(data["city"], path.parent, origin)
+        except InputError as error:
+            raise InputError(f"city: {str(error).removeprefix('city: ')}") from None
+        settings = validate(ScenarioFile, _to_local(data, origin or imported.origin), "")
         registry.check(settings)
-        scenario = Scenario(path.stem, settings, imported.city, tuple(imported.warnings()))
+        scenario = Scenario(path.stem, settings, imported.city, imported.account)
         _check_places(scenario)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -98,26 +104,14 @@ def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
 def load_city(source: Any, folder: Path, origin: Origin | None) -> Imported:
     """The city that a scenario's `city` entry names."""
     if isinstance(source, dict) and "file" not in source and "preset" in source:
-        return _generated(validate(Generated, source, "city"))
+        return Imported(_generated(validate(Generated, source, "city")), origin)
     options = validate(CityFile, source if isinstance(source, dict) else {"file": source}, "city")
-    try:
-        return read_city(options.relative_to(folder), origin)
-    except InputError as error:
-        raise InputError(f"city: {error}") from None
+    return read_city(options.relative_to(folder), origin)
 
 
 @lru_cache(maxsize=4)
-def _generated(settings: Generated) -> Imported:
-    return Imported(generate(settings))
-
-
-def _implied_origin(data: dict[str, Any]) -> Origin | None:
-    """The base station's place, if every position is geodetic and so needs no other."""
-    places = [place for _, place in _places(data)]
-    if not places or not all(isinstance(place, dict) for place in places):
-        return None
-    first = validate(Geodetic, places[0], next(iter(_places(data)))[0])
-    return Origin(lat=first.lat, lon=first.lon)
+def _generated(settings: Generated) -> City:
+    return generate(settings)
 
 
 def _places(data: dict[str, Any]) -> Iterable[tuple[str, Any]]:
@@ -129,28 +123,29 @@ def _places(data: dict[str, Any]) -> Iterable[tuple[str, Any]]:
         yield "flight.start", data["flight"]["start"]
 
 
-def to_local(data: dict[str, Any], origin: Origin | None) -> dict[str, Any]:
+def _to_local(data: dict[str, Any], origin: Origin | None) -> dict[str, Any]:
     """The content with its origin filled in and each {lat, lon, height} made [x, y, z]."""
     changes: dict[str, Any] = {"origin": origin}
-    for field, place in _places(data):
+    for key, place in _places(data):
         if isinstance(place, dict):
-            place = validate(Geodetic, place, field).to_point(origin, field)
-        if field.startswith("users"):
+            place = validate(Geodetic, place, key).to_point(origin, key)
+        if key.startswith("users"):
             changes.setdefault("users", []).append(place)
         else:
-            changes[field] = place
+            changes[key] = place
     return override(data, changes.items())
 
 
 def _check_places(scenario: Scenario) -> None:
-    fields = ["base_station", *(f"users[{k}]" for k in range(len(scenario.links) - 1))]
+    keys = ["base_station", *(f"users[{k}]" for k in range(len(scenario.links) - 1))]
     points = np.vstack([scenario.nodes, scenario.start])
     roofs = scenario.city.roof(points[:, :2])
-    for field, point, roof in zip([*fields, "flight.start"], points, roofs):
-        place = f"{field}: [{', '.join(f'{value:g}' for value in point)}]"
+    indoors = scenario.city.inside(points)
+    for key, point, roof, inside in zip([*keys, "flight.start"], points, roofs, indoors):
+        place = f"{key}: [{', '.join(f'{value:g}' for value in point)}]"
         if point[2] < 0:
             raise InputError(f"{place} is under the ground")
-        if point[2] < roof:
+        if inside:
             raise InputError(f"{place} is inside a building {roof:g} m tall")
     if not Fence(scenario.settings).contains(scenario.start):
         raise InputError("flight.start is outside the geofence")

@@ -1,30 +1,65 @@
-"""City files."""
+"""City files, each format by its own reader."""
 
+import importlib
 from functools import lru_cache
 from pathlib import Path
 
-import shapely
-
-from uav_relay.files import read_json
+from uav_relay.errors import InputError
+from uav_relay.files import check_file, read_json
 from uav_relay.geodesy import Origin
-from uav_relay.settings import Settings
-from uav_relay.world.footprints import Footprints
 from uav_relay.world.formats.imported import Imported
+from uav_relay.world.formats.options import CityFile
+
+__all__ = ["CityFile", "read_city"]
+
+_JSON = (".geojson", ".json", ".cityjson")
+_READERS = {
+    "gis": (".shp", ".gpkg", ".zip"),
+    "osm": (".osm", ".pbf"),
+    "sdf": (".sdf", ".world"),
+    "meshes": (".obj", ".stl", ".ply", ".gltf", ".glb", ".dae"),
+}
+_XML_ROOTS = {"<osm": "osm", "<sdf": "sdf", "<scene": "mitsuba"}
 
 
-class CityFile(Settings):
-    file: Path
-
-    def relative_to(self, folder: Path) -> "CityFile":
-        return self.model_copy(update={"file": (folder / self.file).resolve()})
+def read_city(options: CityFile, origin: Origin | None) -> Imported:
+    """The city in the frame of `origin`, or about its own centre. Cached until the file changes."""
+    path = options.file
+    try:
+        if not path.is_dir():
+            check_file(path)
+        status = path.stat()
+        return _read(options, origin, (status.st_mtime_ns, status.st_size))
+    except InputError as error:
+        named = str(error).startswith(f"{path}: ")
+        raise InputError(str(error) if named else f"{path}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: nested too deeply") from None
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: {error.strerror}") from None
 
 
 @lru_cache(maxsize=8)
-def read_city(options: CityFile, origin: Origin | None) -> Imported:
-    features = read_json(options.file)["features"]
-    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
-    if origin is None:
-        west, south, east, north = shapely.total_bounds(shapes)
-        origin = Origin(lat=(south + north) / 2, lon=(west + east) / 2)
-    heights = [feature["properties"]["height"] for feature in features]
-    return Imported(Footprints(shapely.transform(shapes, origin.to_local), heights), origin)
+def _read(options: CityFile, origin: Origin | None, version: tuple[int, int]) -> Imported:
+    path = options.file
+    if path.suffix.lower() in _JSON:
+        document = read_json(path)
+        keys = document if isinstance(document, dict) else {}
+        name = "cityjson" if "CityObjects" in keys else "geojson"
+        return importlib.import_module(f"{__name__}.{name}").read(document, options, origin)
+    return importlib.import_module(f"{__name__}.{_reader(path)}").read(options, origin)
+
+
+def _reader(path: Path) -> str:
+    if path.is_dir():
+        return "meshes"
+    for name, suffixes in _READERS.items():
+        if path.suffix.lower() in suffixes:
+            return name
+    with path.open("rb") as file:
+        start = file.read(4096).replace(b"\0", b"").decode("latin-1")
+    for root, name in _XML_ROOTS.items():
+        if root in start:
+            return name
+    known = ", ".join([*_JSON, *(suffix for group in _READERS.values() for suffix in group)])
+    raise InputError(f"not a city format that is read; these are: {known} and Mitsuba's .xml")

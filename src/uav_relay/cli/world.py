@@ -1,0 +1,90 @@
+"""uav-relay world."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from uav_relay.errors import InputError
+from uav_relay.evaluation.maps import city_figure
+from uav_relay.evaluation.page import png
+from uav_relay.files import write
+from uav_relay.geodesy import Origin
+from uav_relay.settings import validate
+from uav_relay.world.formats import CityFile
+from uav_relay.world.formats.imported import Imported
+from uav_relay.world.scenario import load_city, load_scenario
+
+_VERBS = ("generate", "import", "export")
+_PRESETS = ("a", "b", "sparse", "dense")
+
+
+def main(arguments: Namespace) -> int:
+    words = arguments.source
+    if words[0] in _VERBS:
+        words = words[1:] or ["B"] * (words[0] == "generate")
+    if len(words) == 2 and not arguments.out:
+        raise InputError(f"give one source; to write {words[1]}, put -o before it")
+    if len(words) != 1:
+        raise InputError("give one source: a city file, a scenario or a preset")
+    source, scenario = Path(words[0]), None
+    if source.suffix.lower() in (".yaml", ".yml"):
+        if _options(arguments) or arguments.origin:
+            raise InputError(f"{source}: a scenario sets its own origin and city options")
+        scenario = load_scenario(source)
+        imported = Imported(scenario.city, scenario.settings.origin, scenario.account)
+    else:
+        imported = read_source(city_entry(words[0], arguments), arguments)
+    describe(imported)
+
+    out = arguments.out
+    if out:
+        from uav_relay.world.export import export
+
+        if out.resolve() == source.resolve():
+            raise InputError(f"{out}: this is the source; choose another name")
+        export(out, imported.city, imported.origin, scenario, arguments.simulator)
+        print(f"Wrote {out}")
+    default = out.with_suffix(".png") if out else Path("out", f"{source.resolve().stem}.png")
+    picture = arguments.picture or default
+    write(picture, png(city_figure(imported.city.footprints)))
+    print(f"Picture: {picture}")
+    return 0
+
+
+def city_entry(source: str, arguments: Namespace) -> dict[str, Any]:
+    """The command's city, as a scenario would name it."""
+    if source.lower() in _PRESETS and not Path(source).is_file():
+        size = {"size_m": arguments.size} if "size" in arguments else {}
+        return {"preset": source, "seed": arguments.seed} | size
+    return {"file": source} | _options(arguments)
+
+
+def read_source(entry: dict[str, Any], arguments: Namespace) -> Imported:
+    origin = None
+    if arguments.origin:
+        parts = arguments.origin.replace(",", " ").split()
+        if len(parts) != 2:
+            raise InputError(f"--origin {arguments.origin}: expected LAT,LON such as 48.137,11.575")
+        origin = validate(Origin, {"lat": parts[0], "lon": parts[1]}, "--origin")
+    return load_city(entry, Path(), origin)
+
+
+def describe(imported: Imported) -> None:
+    """Print what was read, guessed and left out, and how dense the city is."""
+    for line in imported.account.lines():
+        print(line[0].upper() + line[1:])
+    city = imported.city.footprints
+    west, south, east, north = city.bounds
+    coverage, floor_area_ratio = city.density()
+    what = f"{len(city.heights):,} footprints" if city is imported.city else "A mesh"
+    print(
+        f"{what} on {east - west:,.0f} × {north - south:,.0f} m: coverage {coverage:.0%}, "
+        f"floor area ratio {floor_area_ratio:.2f}, tallest {city.heights.max(initial=0):.1f} m."
+    )
+    if imported.origin:
+        print(f"Origin: {imported.origin}")
+
+
+def _options(arguments: Namespace) -> dict[str, Any]:
+    values = {name: getattr(arguments, name, None) for name in CityFile.model_fields}
+    return {name: value for name, value in values.items() if value is not None}
