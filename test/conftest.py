@@ -1,4 +1,6 @@
 import os
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -30,3 +32,20 @@ def cli(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def scene(tmp_path):
+    """Writes a small scenario, with these changes, and gives its path."""
+    from support.scenes import write_scene
+
+    return partial(write_scene, tmp_path)
+
+
+@pytest.fixture
+def graph(tmp_path):
+    pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
+    from support.graph import Graph
+
+    with closing(Graph(tmp_path)) as running:
+        yield running

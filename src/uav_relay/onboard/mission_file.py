@@ -12,6 +12,9 @@ from uav_relay.onboard import registry
 from uav_relay.onboard.mission import Mission
 from uav_relay.settings import override, validate
 
+REAL_RATES = {"climb_mps": 2.5, "descent_mps": 1.5, "accel_mps2": 2.5}
+"""A real drone always has limits. These are within both autopilots' defaults."""
+
 
 def load_mission(path: Path, changes: Mapping[str, Any] = {}) -> Mission:
     data = override(read_yaml(path), changes.items())
@@ -22,6 +25,8 @@ def load_mission(path: Path, changes: Mapping[str, Any] = {}) -> Mission:
             base = validate(Geodetic, data["base_station"], "base_station")
             origin = validate(Origin, data.get("origin") or {"lat": base.lat, "lon": base.lon}, "origin")
             data |= {"origin": origin, "base_station": base.to_point(origin, "base_station")}
+        if isinstance(flight := data.get("flight") or {}, dict):
+            data["flight"] = REAL_RATES | flight
         mission = validate(Mission, data, "")
         registry.check(mission)
     except InputError as error:

@@ -39,6 +39,10 @@ class Superposer:
         self._guard.obstacles.add(points)
         self._scan_t = t
 
+    def overdue(self, t: float, position: Array, reference: Reference | None) -> bool:
+        """Whether a fault has come up since the last step, so that the next should not wait."""
+        return not self.fault and bool(self._diagnose(t, position, reference))
+
     def step(self, t: float, position: Array, reference: Reference | None) -> Command:
         """The command from time `t` on, for a drone measured at `position`."""
         dt = self._flight.period_s

@@ -1,7 +1,9 @@
 """What all nodes share: diagnostics, wall-clock timers, and finding the mission."""
 
 import shlex
+from collections import deque
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,10 +87,18 @@ class MissionNode(RelayNode):
     """Takes the mission from a file if one is named, and else waits for the `mission` topic."""
 
     mission: Mission
+    ready = False
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._early: deque[Callable[[], None]] = deque(maxlen=topics.QUEUED.depth)
+
+    def subscribe_early(self, topic: Topic, callback: Callable[[Any], None]) -> None:
+        """Keeps what overtakes the mission, as the first messages of a played bag do."""
+        self.subscribe(topic, lambda m: callback(m) if self.ready else self._early.append(partial(callback, m)))
 
     def await_mission(self) -> None:
         """Call this last in `__init__`. `begin` then runs once."""
-        self.ready = False
         path = declare(self, "mission", "", "Mission file; empty to take it from the mission topic")
         self.report(WARN, "waiting for the mission")
         if path:
@@ -112,6 +122,8 @@ class MissionNode(RelayNode):
         self.report(WARN, "waiting for input")
         self.begin()
         self.ready = True
+        while self._early:
+            self._early.popleft()()
 
     def begin(self) -> None:
         """Set up for `self.mission`, and subscribe."""

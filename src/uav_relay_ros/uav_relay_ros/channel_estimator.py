@@ -28,6 +28,7 @@ class ChannelEstimator(MissionNode):
         self._estimates = self.publisher(topics.ESTIMATES)
         self.create_service(Predict, "predict", self._predict)
         self.create_service(Trigger, "reset_estimator", self._reset)
+        self.subscribe_early(topics.MEASUREMENTS, self._on_measurements)
         self.await_mission()
 
     def begin(self) -> None:
@@ -36,7 +37,6 @@ class ChannelEstimator(MissionNode):
         self._estimator = Estimator(self.mission)
         self._watchdog = Watchdog(self, "measurements are silent")
         self.publisher(topics.SETUP).publish(String(data=estimator_note(settings)))
-        self.subscribe(topics.MEASUREMENTS, self._on_measurements)
 
     def _on_measurements(self, message: Measurements) -> None:
         links = self.mission.links

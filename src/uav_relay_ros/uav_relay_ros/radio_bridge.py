@@ -27,13 +27,13 @@ class RadioBridge(RelayNode):
     def __init__(self) -> None:
         super().__init__("radio_bridge")
         path = declare(self, "mission", "", "Mission file, which this node also publishes")
-        udp = declare(self, "udp", "127.0.0.1:14600", "HOST:PORT to listen on; empty for none")
+        udp = declare(self, "udp", "127.0.0.1:14600", "HOST:PORT to listen on, or none")
         serial = declare(self, "serial", "", "DEVICE[:BAUD] to read; empty for none")
         self._delay = declare(self, "delay_s", 0.0, "Age of a reading that has no stamp", 0, 4)
         if not path:
             raise InputError("parameter mission: name a mission file; config/mission.yaml is one")
         self._mission = mission = load_mission(Path(path), self.changes())
-        self._sources = [kind(at) for kind, at in ((UdpLines, udp), (SerialLines, serial)) if at]
+        self._sources = [kind(at) for kind, at in ((UdpLines, udp), (SerialLines, serial)) if at not in ("", "none")]
         self._pairer = Pairer(mission)
         self._order: Sequencer[tuple[float, Array]] = Sequencer()
         self._metronome = Metronome(mission.flight.period_s)

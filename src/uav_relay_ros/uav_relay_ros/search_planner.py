@@ -48,12 +48,12 @@ class SearchPlanner(MissionNode):
         self.subscribe(topics.BEST_BACKUP, self._on_backup)
         self.create_service(GetBest, "get_best", self._get_best)
         self._action = SearchAction(self)
+        self.subscribe_early(topics.ESTIMATES, self._on_estimates)
         self.await_mission()
 
     def begin(self) -> None:
         self._options(self.default_planner)
         self._watchdog = Watchdog(self, "estimates are silent")
-        self.subscribe(topics.ESTIMATES, self._on_estimates)
 
     def _options(self, name: str) -> Any:
         prefix = name.rpartition(":")[2]

@@ -70,6 +70,8 @@ class TrajectorySuperposer(MissionNode):
             self._watchdog.feed()
             self._free_running |= self._odom is not None and self._metronome.due(previous)
             self._odom = admitted[-1]
+            if self._free_running and self._superposer.overdue(t, position, self._reference):
+                self._hurry()
             self._step_if_due()
 
     def _on_reference(self, message: Any) -> None:
@@ -79,8 +81,12 @@ class TrajectorySuperposer(MissionNode):
         self._reference = reference
         sudden_hold = reference.phase is Phase.HOLD and last and last.phase is not Phase.HOLD
         if sudden_hold and self._free_running and self._command and self._order.t > self._command.t:
-            self._metronome = Metronome(self.mission.flight.period_s)  # do not wait for the beat
+            self._hurry()
         self._step_if_due()
+
+    def _hurry(self) -> None:
+        """A hold does not wait for the beat."""
+        self._metronome = Metronome(self.mission.flight.period_s)
 
     def _on_obstacles(self, message: PointCloud2) -> None:
         t, frame = seconds(message.header.stamp), message.header.frame_id
@@ -113,7 +119,11 @@ class TrajectorySuperposer(MissionNode):
             position = position - self._command.velocity * (t - beat)
         if reference and reference.t != beat:
             reference = replace(reference, centre=reference.centre + reference.velocity * (beat - reference.t))
-        self._send(self._superposer.step(beat, position, reference))
+        command = self._superposer.step(beat, position, reference)
+        holding = self._superposer.fault or (reference and reference.phase is Phase.HOLD)
+        if holding and self._free_running and command.velocity.any():
+            command = Command(beat, position, ZERO, ZERO)  # let the vehicle brake as hard as it can
+        self._send(command)
         if self._superposer.fault:
             self.report(ERROR if reference else WARN, f"holding: {self._superposer.fault}")
         else:

@@ -1,0 +1,25 @@
+# A real flight. Copy this file, and change it to your site and your radio.
+format: 1
+# The base station's antenna. It is also the zero of the east-north-up frame.
+base_station: {lat: 47.397742, lon: 8.545594, height: 5}
+# As the radio names them, the base station's first.
+links: [base, user_1, user_2]
+# Each link's gain is its reading less these two.
+calibration:
+  base: {tx_power_dbm: 20, antenna_db: 4}
+  user_1: {tx_power_dbm: 14, antenna_db: 2}
+  user_2: {tx_power_dbm: 14, antenna_db: 2}
+objective: sum_rate  # or balancing, sensing
+radio: {uav_power_dbm: 20, base_power_dbm: 20, bandwidth_hz: 20e6, noise_dbm_per_hz: -167}
+flight:
+  min_altitude_m: 40  # without a range sensor, above everything inside the geofence
+  max_altitude_m: 120
+  geofence_radius_m: 400  # about the base station
+  speed_mps: 5
+  climb_mps: 2.5
+  descent_mps: 1.5
+  accel_mps2: 2
+  sample_hz: 3.2  # no faster than the radio gives readings
+  budget_m: 1500
+  budget_s: 420  # the take-off and the way home come on top of this
+  # range_sensor_m: 30  # if a sensor publishes on `obstacles`

@@ -1,0 +1,45 @@
+"""The search on PX4 or ArduCopter. Nothing arms until the `takeoff` service is called."""
+
+from pathlib import Path
+
+from uav_relay.errors import InputError
+from uav_relay.onboard.mission_file import load_mission
+from uav_relay.world.scenario import load_scenario
+from uav_relay_ros.launching import Graph, describe
+
+
+def build(graph: Graph) -> None:
+    given, world = graph.arguments, {}
+    if bool(given["mission"]) == bool(given["scenario"]):
+        raise InputError("give mission:=FILE for a real radio, or scenario:=FILE for the emulator")
+    if given["mission"]:
+        load_mission(Path(given["mission"]), graph.changes)
+        radio = {"udp": given["radio_udp"], "serial": given["radio_serial"]}
+        graph.node("radio_bridge", radio | {"mission": given["mission"], "set": given["set"]})
+    else:
+        load_scenario(given["scenario"], graph.changes)
+        world = {"scenario": given["scenario"], "set": given["set"]}
+        graph.node("channel_emulator", world)
+    vehicle = {
+        "connection": given["connection"],
+        "target_system": int(graph.number("target_system")),
+        "floor_clears_obstacles": graph.flag("floor_clears_obstacles"),
+    }
+    graph.node("mavlink_vehicle", vehicle, vital=True)
+    graph.onboard()
+    graph.observers(world)
+
+
+def generate_launch_description():
+    return describe(
+        build,
+        connection=("udpin:127.0.0.1:14540", "udpin:, udpout: or tcp:HOST:PORT, or /dev/DEVICE:BAUD"),
+        target_system=("1", "The autopilot's MAVLink system id"),
+        mission=("", "Mission file, for a real radio"),
+        scenario=("", "Scenario file, to fly with the emulated radio instead"),
+        radio_udp=("127.0.0.1:14600", "HOST:PORT on which readings arrive, or none"),
+        radio_serial=("", "DEVICE[:BAUD] on which readings arrive"),
+        floor_clears_obstacles=("false", "Your word that nothing reaches the floor"),
+        autostart=("false", "Search as soon as the drone is at the floor, without a goal"),
+        record=("true", "Record a bag in the out folder"),
+    )

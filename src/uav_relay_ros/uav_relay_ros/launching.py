@@ -1,0 +1,163 @@
+"""What the launch files share. Only they import this, since it needs `launch_ros`."""
+
+import atexit
+import shlex
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from uav_relay.errors import InputError
+from uav_relay.files import parse_changes
+
+ARGUMENTS = {
+    "scenario": ("", "Scenario file; empty for the bundled one"),
+    "planner": ("adaptive", "A planner's name, or module:Class"),
+    "namespace": ("", "Namespace of every node and topic; /clock moves into it too"),
+    "rviz": ("false", "Open RViz"),
+    "record": ("false", "Record a bag in the out folder"),
+    "headless": ("false", "Open no window, whatever else is asked"),
+    "autostart": ("true", "Search without waiting for a goal"),
+    "out": ("out", "Folder for the report and the bag; the namespace is added"),
+    "set": ("", "KEY=VALUE pairs, split by spaces, that replace the file's settings"),
+    "params_file": ("", "A ROS parameter file for all nodes"),
+    "exit_when_done": ("false", "Shut down once the report is written"),
+}
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+
+
+def share(*parts: str, package: str = "uav_relay_bringup") -> str:
+    return str(Path(get_package_share_directory(package), *parts))
+
+
+def installed(package: str) -> bool:
+    return package in get_packages_with_prefixes()
+
+
+def describe(
+    build: Callable[["Graph"], None], **changed: tuple[str, str] | None
+) -> LaunchDescription:
+    """The usual arguments, with these added, replaced, or left out where None."""
+    arguments = {name: entry for name, entry in (ARGUMENTS | changed).items() if entry}
+
+    def setup(context: Any) -> list[Any]:
+        try:
+            graph = Graph({name: context.launch_configurations[name] for name in arguments})
+            build(graph)
+        except InputError as error:
+            print(f"uav_relay: {error}", file=sys.stderr)
+            raise SystemExit(2) from None  # launch would print a traceback for anything else
+        return graph.actions
+
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=about)
+        for name, (default, about) in arguments.items()
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=setup)])
+
+
+class Graph:
+    """Collects one drone's processes. All of them follow the vehicle's clock."""
+
+    def __init__(self, arguments: dict[str, str]) -> None:
+        self.arguments = arguments
+        self.actions: list[Any] = []
+        self.namespace = arguments["namespace"].strip("/")
+        self.out = Path(arguments["out"], self.namespace).expanduser().resolve()
+        self.clock = self.topic("clock")
+        self.changes = parse_changes(shlex.split(arguments["set"]))
+        self._folder = ""
+
+    def topic(self, name: str) -> str:
+        return f"/{self.namespace}/{name}".replace("//", "/")
+
+    def flag(self, name: str) -> bool:
+        if (value := self.arguments[name].lower()) not in _TRUTH:
+            raise InputError(f"{name}:={value}: expected true or false")
+        return _TRUTH[value]
+
+    def number(self, name: str) -> float:
+        try:
+            return float(self.arguments[name])
+        except ValueError:
+            raise InputError(f"{name}:={self.arguments[name]}: expected a number") from None
+
+    def scratch(self, name: str) -> Path:
+        """A temporary path that lasts as long as the launch."""
+        if not self._folder:
+            self._folder = tempfile.mkdtemp(prefix="uav_relay_")
+            atexit.register(shutil.rmtree, self._folder, ignore_errors=True)
+        return Path(self._folder, name)
+
+    def node(self, executable: str, parameters: dict[str, Any] = {}, **options: Any) -> None:
+        """`vital` ends the launch with this node. `package` defaults to ours."""
+        typed = {
+            name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
+            for name, value in ({"use_sim_time": True} | parameters).items()
+            if value != ""
+        }
+        file = self.arguments["params_file"]
+        if file and not Path(file).is_file():
+            raise InputError(f"params_file:={file}: no such file")
+        remappings = [("/clock", self.clock), *options.pop("remappings", ())]
+        if options.pop("vital", False):
+            options["on_exit"] = Shutdown()
+        self.actions.append(
+            Node(
+                package=options.pop("package", "uav_relay_ros"),
+                executable=executable,
+                namespace=f"/{self.namespace}",
+                parameters=[typed, file] if file else [typed],
+                remappings=remappings,
+                output="screen",
+                sigterm_timeout="20",  # the reporter draws its figures on the way out
+                **options,
+            )
+        )
+
+    def process(self, *command: Any, **options: Any) -> None:
+        if not shutil.which(command[0]):
+            raise InputError(f"'{command[0]}' is not installed, or is not on the PATH")
+        self.actions.append(ExecuteProcess(cmd=list(map(str, command)), output="screen", **options))
+
+    def onboard(self, flying: bool = True, mission: str = "", **planner: Any) -> None:
+        from uav_relay.onboard.registry import planner_class
+
+        planner = {"planner": self.arguments["planner"], "autostart": self.flag("autostart")} | planner
+        planner_class(planner["planner"])
+        self.node("channel_estimator", {"mission": mission})
+        self.node("search_planner", {"mission": mission} | planner)
+        if flying:
+            self.node("trajectory_superposer", {"mission": mission})
+
+    def observers(self, world: dict[str, Any], mission: str = "") -> list[str]:
+        """`world` holds the scenario's parameters, if there is one. Returns whom to wait for."""
+        seen = world | {"simulated": bool(world), "mission": mission}
+        done = self.flag("exit_when_done")
+        self.node("reporter", seen | {"out": str(self.out), "exit_when_done": done}, vital=done)
+        self.node("visualiser", seen)
+        if self.flag("rviz") and not self.flag("headless"):
+            if not installed("rviz2"):
+                raise InputError("rviz:=true needs the rviz2 package")
+            self.node("rviz2", package="rviz2", arguments=["-d", share("config", "search.rviz")])
+        return ["reporter", *(self._record() if self.flag("record") else [])]
+
+    def _record(self) -> list[str]:
+        from uav_relay.bags.writer import unused
+        from uav_relay_ros.topics import RECORDED
+
+        if not installed("ros2bag"):
+            self.node("bag_recorder", {"bag": str(self.out / "bag")})
+            return ["bag_recorder"]
+        self.out.mkdir(parents=True, exist_ok=True)
+        pattern = f"^({'|'.join(self.topic(topic.name) for topic in RECORDED)})$"
+        self.process("ros2", "bag", "record", "-o", unused(self.out / "bag"), "-e", pattern)
+        return []

@@ -1,0 +1,184 @@
+"""A stand-in for PX4 and ArduCopter. It speaks real MAVLink, and has the habits of each."""
+
+import socket
+import threading
+import time
+
+import numpy as np
+from pymavlink.dialects.v20 import common as mavlink
+
+OFFBOARD, POSITION, PX4_HOLD, PX4_RETURN, PX4_LAND = (
+    main << 16 | sub << 24 for main, sub in ((6, 0), (3, 0), (4, 3), (4, 5), (4, 6))
+)
+STABILIZE, GUIDED, LOITER, RTL, BRAKE = 0, 4, 5, 6, 17
+STEP_S = 0.025
+
+
+class Autopilot:
+    """State is NED from the EKF's origin. `write` gets the bytes that it sends."""
+
+    def __init__(self, family, write, origin=(47.4, 8.5, 410.0)):
+        self.px4, self.origin = family == "px4", origin
+        self.guided = OFFBOARD if self.px4 else GUIDED
+        self.mode = PX4_HOLD if self.px4 else STABILIZE
+        self.t, self.armed, self.battery = 40.0, False, 90
+        self.position, self.velocity = np.zeros(3), np.zeros(3)
+        self.error = np.zeros(3)
+        """Added to the position that it reports."""
+        self.muted = set()
+        self.refusal = ""
+        """The reason for which it will not arm."""
+        self.deaf_to = set()
+        """Commands of which it misses the next."""
+        self.setpoints, self.commands = [], []
+        self.write = write
+        self._mav = mavlink.MAVLink(self, 1, 1)
+        self._others = [mavlink.MAVLink(self, 2, 1), mavlink.MAVLink(self, 1, 154)]
+        self._parser = mavlink.MAVLink(None)
+        self._parser.robust_parsing = True
+        # ArduCopter sends nothing but its heartbeat until it is asked.
+        self._intervals = {0: 1.0} | ({32: 1.0, 1: 1.0, 245: 1.0} if self.px4 else {})
+        self._due = {}
+        self._stream_since, self._climb_to = None, None
+
+    @property
+    def airborne(self):
+        return self.position[2] < -0.05
+
+    def _stream_age(self):
+        return self.t - self.setpoints[-1][0] if self.setpoints else np.inf
+
+    def _streamed_for(self):
+        return self.t - self._stream_since if self._stream_age() < 0.5 else 0
+
+    def receive(self, data):
+        for message in self._parser.parse_buffer(data) or ():
+            if getattr(message, "target_system", None) != 1:
+                continue
+            if message.get_type() == "SET_POSITION_TARGET_LOCAL_NED" and message.coordinate_frame == 1:
+                self._stream_since = self._stream_since if self._stream_age() < 0.5 else self.t
+                self._climb_to = None  # a setpoint cancels ArduCopter's take-off
+                fields = ("x", "y", "z", "vx", "vy", "vz", "afx", "afy", "afz")
+                values = np.reshape([getattr(message, name) for name in fields], (3, 3))
+                self.setpoints.append((self.t, message.type_mask, *values))
+            elif message.get_type() == "COMMAND_LONG":
+                if message.command in self.deaf_to:
+                    self.deaf_to.remove(message.command)
+                    continue
+                self.commands.append((self.t, message.command, message.param1, message.param2))
+                self._mav.command_ack_send(message.command, self._obey(message))
+
+    def _obey(self, m):
+        if m.command == 511 and not (self.px4 and m.param1 == 0):
+            self._intervals[int(m.param1)] = m.param2 / 1e6
+        elif m.command == 512 and m.param1 == 49:
+            lat, lon, amsl = self.origin
+            self._mav.gps_global_origin_send(round(lat * 1e7), round(lon * 1e7), round(amsl * 1e3))
+        elif m.command == 176:
+            mode = int(m.param2) << 16 | int(m.param3) << 24 if self.px4 else int(m.param2)
+            if mode == OFFBOARD and self.armed and self._streamed_for() < 1:
+                return self._refuse("Switching to Offboard is currently not possible", 1)
+            self.mode = mode
+        elif m.command == 400:
+            if self.refusal or (self.mode == OFFBOARD and self._streamed_for() < 1):
+                return self._refuse(self.refusal or "Arming denied: no offboard signal", 4)
+            self.armed = True
+        elif m.command == 22 and not self.px4:
+            if not (self.armed and self.mode == GUIDED) or self.airborne:
+                return 4
+            self._climb_to = -m.param7
+        else:
+            return 3
+        return 0
+
+    def _refuse(self, reason, result):
+        self._mav.statustext_send(2, reason.encode())
+        return result
+
+    def step(self):
+        self.t += STEP_S
+        if self.mode == OFFBOARD and self.armed and self._stream_age() > 2:
+            self.mode = PX4_LAND
+        velocity, accel = self._wanted() if self.armed else (np.zeros(3), 0)
+        accel = accel + (velocity - self.velocity) / (0.5 if self.px4 else 0.35)
+        self.velocity = self.velocity + accel * min(1, 5 / (np.linalg.norm(accel) + 1e-9)) * STEP_S
+        self.position = self.position + self.velocity * STEP_S
+        if self.position[2] > 0 or not self.armed:
+            self.position[2], self.velocity = 0, np.zeros(3)
+        for number, interval in self._intervals.items():
+            if self.t > self._due.get(number, 0) - 1e-6 and number not in self.muted:
+                self._due[number] = self.t + interval
+                self._report(number)
+
+    def _wanted(self):
+        """Velocity, and acceleration to feed forward."""
+        still = np.zeros(3), 0
+        if self.mode == PX4_LAND:
+            return np.array([0, 0, 0.7]), 0
+        if self.mode in (RTL, PX4_RETURN):
+            return np.clip(-self.position * (1, 1, 0), -5, 5), 0
+        if self.mode != self.guided:
+            return still
+        if self._climb_to is not None:
+            return np.array([0, 0, np.clip(self._climb_to - self.position[2], -2.5, 1.5)]), 0
+        if self._stream_age() > 3 or not (self.airborne or self.px4):
+            return still
+        sent, mask, position, velocity, accel = self.setpoints[-1]
+        velocity, accel = velocity * (not mask & 56), accel * (not mask & 448)
+        gap = position + velocity * (self.t - sent) - self.position - self.error
+        feedback = gap * (not mask & 7) * 0.9
+        if self.px4:
+            return np.clip(feedback + velocity, (-12, -12, -3), (12, 12, 1.5)), accel
+        # ArduCopter's vertical limits bind only what it works out from the position.
+        return np.clip(feedback, (-10, -10, -2.5), (10, 10, 1.5)) + velocity, accel
+
+    def _report(self, number):
+        ms, mav = round(self.t * 1000), self._mav
+        if number == 0:
+            mav.heartbeat_send(2, 12 if self.px4 else 3, 1 | 128 * self.armed, self.mode, 4)
+            for other in self._others:  # another drone and a gimbal, to be ignored
+                other.heartbeat_send(2, 3, 129, LOITER, 4)
+                other.local_position_ned_send(5, 900, 900, -90, 0, 0, 0)
+        elif number == 1:
+            mav.sys_status_send(0, 0, 0, 0, 12_000, -1, self.battery, 0, 0, 0, 0, 0, 0)
+        elif number == 30:
+            mav.attitude_send(ms, 0, 0, 0.5, 0, 0, 0)
+        elif number == 32:
+            mav.local_position_ned_send(ms, *(self.position + self.error), *self.velocity)
+        elif number == 245:
+            mav.extended_sys_state_send(0, 2 if self.airborne else 1)
+
+
+class Served(Autopilot):
+    """An autopilot on a loopback UDP port, in a thread. `speed` may change as it runs."""
+
+    def __init__(self, family, speed=1.0, **options):
+        super().__init__(family, self._send, **options)
+        self.speed = speed
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.bind(("127.0.0.1", 0))
+        self._socket.setblocking(False)
+        self.address = f"udpout:127.0.0.1:{self._socket.getsockname()[1]}"
+        self._peer, self._done = None, False
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def _send(self, data):
+        if self._peer:
+            self._socket.sendto(data, self._peer)
+
+    def _run(self):
+        due = time.monotonic()
+        while not self._done:
+            try:
+                data, self._peer = self._socket.recvfrom(4096)
+                self.receive(data)
+            except BlockingIOError:
+                self.step()
+                due = max(due + STEP_S / self.speed, time.monotonic() - 0.01)
+                time.sleep(max(due - time.monotonic(), 0))
+
+    def close(self):
+        self._done = True
+        self._thread.join()
+        self._socket.close()

@@ -1,0 +1,132 @@
+"""Real nodes in real processes, and one node of the test's own to watch and prod them."""
+
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections import defaultdict
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from uav_relay_ros import topics
+
+ONBOARD = ("channel_estimator", "search_planner", "trajectory_superposer")
+_RUN = "import sys; from uav_relay_ros.main import {0}; sys.exit({0}())"
+_numbers = itertools.count()
+
+
+def own_domain():
+    """Each pytest worker keeps to loopback, and to a domain of its own."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    base = int(os.environ.setdefault("UAV_RELAY_DOMAIN", os.environ.get("ROS_DOMAIN_ID") or "1"))
+    os.environ["ROS_DOMAIN_ID"] = str((base + 21 * worker) % 101)
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+
+
+class Graph:
+    """Everything runs in a fresh namespace, /clock included."""
+
+    def __init__(self, folder):
+        own_domain()
+        self.folder, self.namespace = folder, f"/t{os.getpid()}_{next(_numbers)}"
+        self.processes, self.health = {}, defaultdict(list)
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        self.node = rclpy.create_node("probe", namespace=self.namespace, context=self._context)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+        self.node.create_subscription(topics.DIAGNOSTICS.type, "/diagnostics", self._on_health, 200)
+
+    def _on_health(self, message):
+        for status in message.status:
+            space, _, name = status.name.rpartition("/")
+            if space == self.namespace:
+                self.health[name].append(status.message)
+
+    def start(self, *names, remap=None, **parameters):
+        arguments = ["--ros-args", "-r", f"__ns:={self.namespace}"]
+        arguments += ["-r", f"/clock:={self.namespace}/clock"]
+        arguments += ["-r", remap] if remap else []
+        for key, value in parameters.items():
+            text = str(value).lower() if isinstance(value, bool | int | float) else f"'{value}'"
+            arguments += ["-p", f"{key}:={text}"]
+        for name in names:
+            self.spawn(name, [sys.executable, "-c", _RUN.format(name), *arguments])
+
+    def spawn(self, name, command, **options):
+        with (self.folder / f"{name}.log").open("a") as log:
+            self.processes[name] = subprocess.Popen(
+                [str(word) for word in command],
+                cwd=self.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                **options,
+            )
+
+    def log(self, name):
+        return (self.folder / f"{name}.log").read_text()
+
+    def listen(self, topic):
+        """A list that fills with the topic's messages."""
+        messages = []
+        latched = topic.offer.durability == topics.LATCHED.durability
+        quality = topic.offer if latched else topic.request
+        self.node.create_subscription(topic.type, topic.name, messages.append, quality)
+        return messages
+
+    def publisher(self, topic):
+        return self.node.create_publisher(topic.type, topic.name, topic.offer)
+
+    def until(self, condition, timeout=120):
+        """The timeout only keeps a broken run from hanging."""
+        deadline = time.monotonic() + timeout
+        while not (result := condition()):
+            if time.monotonic() > deadline:
+                said = {name: messages[-1] for name, messages in self.health.items() if messages}
+                logs = {name: self.log(name)[-1500:] for name in self.processes}
+                raise AssertionError(f"timed out\n{said}\n" + "\n".join(f"{k}: {v}" for k, v in logs.items()))
+            self._executor.spin_once(timeout_sec=0.02)
+        return result
+
+    def says(self, name, words, timeout=120):
+        self.until(lambda: any(words in message for message in self.health[name]), timeout)
+
+    def wait(self, future):
+        self.until(future.done)
+        return future.result()
+
+    def call(self, kind, name, **fields):
+        client = self.node.create_client(kind, name)
+        self.until(client.service_is_ready)
+        settled = time.monotonic() + 0.3  # the answer's way back is discovered separately
+        self.until(lambda: time.monotonic() > settled)
+        return self.wait(client.call_async(kind.Request(**fields)))
+
+    def ended(self, name, timeout=240):
+        self.until(lambda: self.processes[name].poll() is not None, timeout)
+        return self.processes[name].returncode
+
+    def stop(self, name, how=signal.SIGINT):
+        os.killpg(self.processes[name].pid, how)
+        return self.ended(name)
+
+    def close(self):
+        running = [process for process in self.processes.values() if process.poll() is None]
+        for process in running:
+            os.killpg(process.pid, signal.SIGINT)
+        for process in running:
+            try:
+                process.wait(40)
+            except subprocess.TimeoutExpired:
+                os.killpg(process.pid, signal.SIGKILL)
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self._context.shutdown()
+        for name in self.processes:
+            assert "Traceback" not in self.log(name), self.log(name)
