@@ -3,6 +3,7 @@
 import importlib
 from functools import lru_cache
 from pathlib import Path
+from types import ModuleType
 
 from uav_relay.errors import InputError
 from uav_relay.files import check_file, read_json
@@ -42,12 +43,20 @@ def read_city(options: CityFile, origin: Origin | None) -> Imported:
 @lru_cache(maxsize=8)
 def _read(options: CityFile, origin: Origin | None, version: tuple[int, int]) -> Imported:
     path = options.file
-    if path.suffix.lower() in _JSON:
-        document = read_json(path)
-        keys = document if isinstance(document, dict) else {}
-        name = "cityjson" if "CityObjects" in keys else "geojson"
-        return importlib.import_module(f"{__name__}.{name}").read(document, options, origin)
-    return importlib.import_module(f"{__name__}.{_reader(path)}").read(options, origin)
+    if path.is_dir() or path.suffix.lower() not in _JSON:
+        return _module(_reader(path)).read(options, origin)
+    document = read_json(path)
+    keys = document if isinstance(document, dict) else {}
+    if "elements" in keys:
+        return _module("osm").read_overpass(document, options, origin)
+    return _module("cityjson" if "CityObjects" in keys else "geojson").read(
+        document, options, origin
+    )
+
+
+def _module(name: str) -> ModuleType:
+    """Readers are imported late, as most runs need only one."""
+    return importlib.import_module(f"{__name__}.{name}")
 
 
 def _reader(path: Path) -> str:

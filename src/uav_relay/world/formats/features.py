@@ -15,6 +15,7 @@ from uav_relay.world.formats.heights import find_height, parse_length, plain, pr
 from uav_relay.world.formats.imported import (
     MAX_BUILDINGS,
     MAX_CORNERS,
+    MAX_FEATURES,
     Account,
     Imported,
     check_count,
@@ -43,7 +44,7 @@ def build_city(
     origin: Origin | None,
     account: Account,
 ) -> Imported:
-    check_count(len(features), 4 * MAX_BUILDINGS, "features")
+    check_count(len(features), MAX_FEATURES, "features")
     _check_height_property(features, options.height_property)
     kept, tags, heights = [], [], []
     for feature in features:

@@ -8,7 +8,7 @@ import shapely
 from uav_relay.errors import InputError
 from uav_relay.geodesy import Origin
 from uav_relay.world.formats.features import Feature, build_city
-from uav_relay.world.formats.imported import MAX_BUILDINGS, Account, Imported, check_count
+from uav_relay.world.formats.imported import MAX_FEATURES, Account, Imported, check_count
 from uav_relay.world.formats.options import CityFile
 
 
@@ -20,7 +20,7 @@ def read(document: Any, options: CityFile, origin: Origin | None) -> Imported:
         raise InputError("not GeoJSON: expected a FeatureCollection with a list of 'features'")
     if items and items[0].get("type") == "Topology":
         raise InputError("this is TopoJSON; convert it to GeoJSON")
-    check_count(len(items), 4 * MAX_BUILDINGS, "features")
+    check_count(len(items), MAX_FEATURES, "features")
     features = []
     for index, item in enumerate(items):
         try:

@@ -13,54 +13,12 @@ FOOT_M = 0.3048
 MAX_HEIGHT_M = 1000.0
 
 # In order of preference, as `plain` spells them. Shapefiles cut names to ten characters.
-_HEIGHTS = [
-    "height",
-    "buildingheight",
-    "measuredheight",
-    "heightm",
-    "heightft",
-    "heightfeet",
-    "heightmeters",
-    "renderheight",
-    "bldgheight",
-    "bldheight",
-    "bldghgt",
-    "buildingh",
-    "buildinghe",
-    "measuredhe",
-    "heightroof",
-    "roofheightft",
-    "hauteur",
-    "hoehe",
-    "höhe",
-    "gebaeudehoehe",
-    "gebäudehöhe",
-    "altura",
-    "altezza",
-    "hoogte",
-    "hgt",
-    "estheight",
-    "h",
-]
-_FLOORS = [
-    "buildinglevels",
-    "levels",
-    "floors",
-    "numfloors",
-    "storeys",
-    "stories",
-    "storeysaboveground",
-    "buildingl",
-    "buildingle",
-    "floorcount",
-    "numstories",
-    "nofloors",
-    "nfloors",
-    "etages",
-    "nbetages",
-    "geschosse",
-]
-_IN_FEET = re.compile(r".*[^i]ft|.*feet|heightroof")  # the last is New York City's
+_HEIGHTS = """height buildingheight measuredheight heightm heightft heightfeet heightmeters
+    renderheight bldgheight bldheight bldghgt buildingh buildinghe measuredhe heightroof
+    hauteur hoehe höhe gebaeudehoehe gebäudehöhe altura altezza hoogte hgt estheight h"""
+_FLOORS = """buildinglevels levels floors numfloors storeys stories storeysaboveground buildingl
+    buildingle floorcount numstories nofloors nfloors etages nbetages geschosse"""
+_IN_FEET = re.compile(r".*ft|.*feet|heightroof")  # the last is New York City's
 _UNITS = {"m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "ft": FOOT_M, "feet": FOOT_M}
 _NUMBER = r"(\d+[.,]?\d*(?:e[+-]?\d+)?|[.,]\d+)"
 _LENGTH = re.compile(rf"(?:~|\+|ca\.?|approx\.?)?{_NUMBER}([a-z]*?)s?\.?")
@@ -98,7 +56,7 @@ def present(properties: Mapping[str, Any]) -> dict[str, Any]:
 
 def find_height(tags: Mapping[str, Any], options: CityFile, account: Account) -> float | None:
     """From a height, else from a floor count. `tags` is as `present` gives it."""
-    for name in [plain(options.height_property)] if options.height_property else _HEIGHTS:
+    for name in [plain(options.height_property)] if options.height_property else _HEIGHTS.split():
         if name in tags:
             feet = not options.scale and _IN_FEET.fullmatch(name)
             height = parse_length(tags[name], FOOT_M if feet else options.scale or 1.0)
@@ -106,7 +64,7 @@ def find_height(tags: Mapping[str, Any], options: CityFile, account: Account) ->
                 account.read[f"height from '{name}'" + ", in feet" * bool(feet)] += 1
                 return height
             _unusable(name, tags[name], account)
-    for name in _FLOORS:
+    for name in _FLOORS.split():
         if name in tags:
             floors = parse_length(tags[name])
             if floors and floors * STOREY_M <= MAX_HEIGHT_M:

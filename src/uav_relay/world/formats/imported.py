@@ -8,6 +8,7 @@ from uav_relay.geodesy import Origin
 from uav_relay.world.city import City
 
 MAX_BUILDINGS = 250_000
+MAX_FEATURES = 500_000
 MAX_CORNERS = 5_000_000
 MAX_TRIANGLES = 5_000_000
 

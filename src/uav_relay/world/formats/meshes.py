@@ -26,7 +26,7 @@ from uav_relay.world.mesh import GROUND_M, Mesh
 
 SUFFIXES = (".obj", ".stl", ".ply", ".gltf", ".glb", ".dae")
 # Rows are the file's axes as east, north and up.
-_TO_Z_UP = {
+TO_Z_UP = {
     "x": np.array([[0, 0, 1], [-1, 0, 0], [0, -1, 0]]),
     "y": np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]]),
     "z": np.eye(3),
@@ -48,7 +48,7 @@ def read(options: CityFile, origin: Origin | None) -> Imported:
         unit, up = _conventions(file)
         soup = load(file) * (options.scale or unit or 1.0)
         up = options.up_axis or up
-        soups.append(soup @ _TO_Z_UP[up.lower()] if up else soup)
+        soups.append(soup @ TO_Z_UP[up.lower()] if up else soup)
         stated.append((bool(options.scale or unit), bool(up)))
         check_count(count := count + len(soup), MAX_TRIANGLES, "triangles")
     account.read["mesh file"] += len(files)
@@ -56,7 +56,7 @@ def read(options: CityFile, origin: Origin | None) -> Imported:
     if not any(up for _, up in stated):
         up = _guess_up(soup)
         account.guessed[f"{up} is up, which the file does not state (--up-axis)"] += 1
-        soup = soup @ _TO_Z_UP[up]
+        soup = soup @ TO_Z_UP[up]
     if not all(unit for unit, _ in stated):
         account.guessed["the unit is the metre, which the file does not state (--scale)"] += 1
     return build_city(soup, options, origin, account)
@@ -166,7 +166,7 @@ def _conventions(path: Path) -> tuple[float | None, str | None]:
         metres = float(text.replace(",", "."))
     except ValueError:
         metres = 0.0
-    if not 0 < metres < 1e6 or up not in _TO_Z_UP:
+    if not 0 < metres < 1e6 or up not in TO_Z_UP:
         raise InputError(f"{path}: <asset> has no usable unit or up_axis")
     return metres, up
 

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from uav_relay.errors import InputError
 from uav_relay.onboard.vectors import Array
-from uav_relay.world.formats.imported import MAX_BUILDINGS, Account, check_count, printable
+from uav_relay.world.formats.imported import MAX_FEATURES, Account, check_count, printable
 from uav_relay.world.formats.markup import read_xml
 from uav_relay.world.formats.resources import Resources
 
@@ -145,7 +145,7 @@ class Loader:
                 model.size += len(child.findall("collision") or child.findall("visual"))
             elif child.tag in _NOT_READ:
                 self._account.left_out[_NOT_READ[child.tag]] += 1
-            check_count(model.size, 2 * MAX_BUILDINGS, "models and shapes")
+            check_count(model.size, MAX_FEATURES, "models and shapes")
         if depth + model.depth > MAX_MODEL_DEPTH + 1:
             raise InputError(f"models are nested over the limit of {MAX_MODEL_DEPTH} levels")
         return model

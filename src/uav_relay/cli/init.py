@@ -1,0 +1,110 @@
+"""uav-relay init."""
+
+import json
+import math
+import os
+import shlex
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_relay.cli.world import city_entry, describe, read_source
+from uav_relay.errors import InputError
+from uav_relay.evaluation.draws import default_floor
+from uav_relay.evaluation.exhaustive import exhaustive_3d
+from uav_relay.files import parse_yaml, write
+from uav_relay.onboard.mission import MAX_USERS
+from uav_relay.onboard.vectors import Array
+from uav_relay.world.formats.imported import Imported
+from uav_relay.world.scenario import build_scenario
+from uav_relay.world.sites import pick_sites
+
+_ATTEMPTS = 20
+_TEMPLATE = """\
+# A scenario for `uav-relay run`. Only city, base_station and users are required.
+format: 1
+city: {city}  # relative to this file
+{origin}
+
+# [east, north, up] in metres, with the ground at 0; or {{lat: .., lon: .., height: ..}}.
+base_station: {base}  # its antenna
+users:  # outdoors; the drone is never told where they are
+{users}
+
+objective: sum_rate  # or balancing, sensing
+radio:
+  uav_power_dbm: 30
+  base_power_dbm: {base_power:.2f}
+  bandwidth_hz: 1e9
+  noise_dbm_per_hz: -150
+channel:  # `uav-relay replay LOG.csv` fits this block to your own radio
+  loss_at_1m_db: 46.53  # mean LOS loss = this + 10 * exponent * log10(distance)
+  exponent: 2.0
+  nlos_loss_db: 30  # added where a building blocks the link
+  noise_db: 2.24  # standard deviation of each reading
+  shadowing_db: 0  # fixed in space, per link
+  dropout: 0  # chance that a reading is missing
+  los_labels: true  # false: the drone infers LOS from the readings
+flight:
+  min_altitude_m: {floor:g}  # above most roofs
+  max_altitude_m: {ceiling:g}  # check what you are allowed to fly
+  speed_mps: 10
+  budget_m: 2000  # everything flown, the return to the answer included
+  budget_s: 480
+  range_sensor_m: 30  # all-round obstacle sensor; remove it to fly blind
+seed: 1  # of the channel's noise
+"""
+
+
+def main(arguments: Namespace) -> int:
+    out: Path = arguments.out
+    if not 1 <= arguments.users <= MAX_USERS or arguments.seed < 0:
+        raise InputError(f"--users must be 1 to {MAX_USERS}, and --seed 0 or more")
+    if out.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{out}: a scenario's name ends in .yaml")
+    if out.exists() and not arguments.force:
+        raise InputError(f"{out}: already there; choose another with -o, or give --force")
+    entry = city_entry(arguments.city, arguments)
+    imported = read_source(entry, arguments)
+    describe(imported)
+    if "file" in entry:
+        entry["file"] = os.path.relpath(Path(entry["file"]).resolve(), out.resolve().parent)
+
+    floor = default_floor(imported.city)
+    for attempt in range(_ATTEMPTS):
+        ceiling = max(120 if attempt < _ATTEMPTS // 2 else 300, floor + 80)
+        rng = np.random.default_rng([arguments.seed, attempt])
+        nodes = pick_sites(imported.city, arguments.users, rng, ceiling - 10)
+        text = _scenario(entry, imported, nodes, floor, ceiling)
+        # Leave the search some room: the narrowest opening at the very ceiling is no first run.
+        data = parse_yaml(text, str(out))
+        data["flight"]["max_altitude_m"] = floor + 0.7 * (ceiling - floor)
+        if exhaustive_3d(build_scenario(data, out)).position is not None:
+            break
+    else:
+        print("Warning: no point under the ceiling sees all of these users.")
+    write(out, text)
+    print(f"Wrote {out}. Next: uav-relay run {shlex.quote(str(out))}")
+    return 0
+
+
+def _scenario(
+    entry: dict[str, Any], imported: Imported, nodes: Array, floor: float, ceiling: float
+) -> str:
+    # JSON is YAML, and keeps any file name as text.
+    values = {key: json.dumps(value, ensure_ascii=False) for key, value in entry.items()}
+    block = "{" + ", ".join(f"{key}: {value}" for key, value in values.items()) + "}"
+    origin = imported.origin
+    return _TEMPLATE.format(
+        city=values["file"] if list(entry) == ["file"] else block,
+        origin=f"origin: {{lat: {origin.lat!r}, lon: {origin.lon!r}}}  # where east and north are 0"
+        if origin
+        else "# origin: {lat: 48.137, lon: 11.575}  # would put this city on the map",
+        base=nodes[0].tolist(),
+        users="\n".join(f"  - {user}" for user in nodes[1:].tolist()),
+        base_power=30 + 10 * math.log10(len(nodes) - 1),
+        floor=floor,
+        ceiling=ceiling,
+    )
