@@ -21,7 +21,7 @@ def stops(graph):
         began = drone.t
         fault()
         graph.until(lambda: drone.t > began + 2)
-        sent = [(t, velocity) for t, _, _, velocity, _ in drone.setpoints if t > began]
+        sent = [(t, velocity) for t, _, _, velocity, _ in drone.setpoints if t >= began]
         assert sent and not sent[-1][1].any()
         assert max([began, *(t for t, velocity in sent if velocity.any())]) < began + within_s
 

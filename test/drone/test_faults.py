@@ -148,7 +148,7 @@ def test_take_off_is_refused_with_the_reason(graph, vehicle):
     drone = vehicle("arducopter", fly=False)
     drone.refusal = "PreArm: Compass not calibrated"
     graph.says("mavlink_vehicle", "ArduCopter is ready")
-    graph.call(Trigger, "takeoff")
+    assert "under way" in graph.call(Trigger, "takeoff").message
     graph.says("mavlink_vehicle", "refused arming: PreArm: Compass not calibrated")
     assert not drone.armed
 

@@ -30,6 +30,8 @@ def own_domain():
 class Graph:
     """Everything runs in a fresh namespace, /clock included."""
 
+    python = (sys.executable, "-c")
+
     def __init__(self, folder):
         own_domain()
         self.folder, self.namespace = folder, f"/t{os.getpid()}_{next(_numbers)}"
@@ -55,7 +57,7 @@ class Graph:
             text = str(value).lower() if isinstance(value, bool | int | float) else f"'{value}'"
             arguments += ["-p", f"{key}:={text}"]
         for name in names:
-            self.spawn(name, [sys.executable, "-c", _RUN.format(name), *arguments])
+            self.spawn(name, [*self.python, _RUN.format(name), *arguments])
 
     def spawn(self, name, command, **options):
         with (self.folder / f"{name}.log").open("a") as log:
@@ -83,7 +85,7 @@ class Graph:
     def publisher(self, topic):
         return self.node.create_publisher(topic.type, topic.name, topic.offer)
 
-    def until(self, condition, timeout=120):
+    def until(self, condition, timeout=60):
         """The timeout only keeps a broken run from hanging."""
         deadline = time.monotonic() + timeout
         while not (result := condition()):
@@ -94,7 +96,7 @@ class Graph:
             self._executor.spin_once(timeout_sec=0.02)
         return result
 
-    def says(self, name, words, timeout=120):
+    def says(self, name, words, timeout=60):
         self.until(lambda: any(words in message for message in self.health[name]), timeout)
 
     def wait(self, future):

@@ -1,6 +1,7 @@
 """The SDF world that Gazebo flies in and the emulator reads back. It needs no download."""
 
 import re
+from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element, SubElement, fromstring, indent, tostring
@@ -71,7 +72,7 @@ def _static_link(world: Element, name: str, position: Any = (0, 0, 0)) -> Elemen
 
 def _visual(link: Element, name: str, geometry: Element, colour: Any) -> None:
     visual = SubElement(link, "visual", name=name)
-    visual.append(geometry)
+    visual.append(deepcopy(geometry))
     _add(SubElement(visual, "material"), ambient=[*colour, 1], diffuse=[*colour, 1])
 
 

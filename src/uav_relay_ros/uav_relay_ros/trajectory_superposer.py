@@ -121,7 +121,7 @@ class TrajectorySuperposer(MissionNode):
             reference = replace(reference, centre=reference.centre + reference.velocity * (beat - reference.t))
         command = self._superposer.step(beat, position, reference)
         holding = self._superposer.fault or (reference and reference.phase is Phase.HOLD)
-        if holding and self._free_running and command.velocity.any():
+        if holding and self._free_running and (command.velocity.any() or command.acceleration.any()):
             command = Command(beat, position, ZERO, ZERO)  # let the vehicle brake as hard as it can
         self._send(command)
         if self._superposer.fault:

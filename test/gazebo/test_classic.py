@@ -1,0 +1,103 @@
+"""Whole searches in a real gzserver."""
+
+import importlib.util
+import json
+import os
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from uav_relay import load_scenario, run
+from uav_relay.bags.messages import xyz
+from uav_relay.world.export import export
+
+if not os.environ.get("UAV_RELAY_GAZEBO"):
+    pytest.skip("Gazebo is not set up: use make test-gazebo", allow_module_level=True)
+
+from geometry_msgs.msg import Twist, Vector3
+from support.graph import ONBOARD
+
+from uav_relay_ros import topics
+from uav_relay_ros.convert import to_command, where
+
+HERE = Path(__file__).parent
+SCENARIOS = [HERE.parents[1] / "worlds" / f"{name}.yaml" for name in ("sparse", "dense")]
+
+
+@pytest.fixture
+def gazebo(graph):
+    """Starts gzserver on a scenario's world, and gives that file."""
+    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
+
+        def start(scenario, speed, yaw=0.0):
+            world, socket = Path(folder, "world.sdf"), f"{folder}/drone"
+            export(world, scenario.city, scenario.settings.origin, scenario, "classic")
+            head, name, tail = world.read_text().partition('<model name="uav_relay_drone">')
+            head = head.replace("update_rate>100<", f"update_rate>{100 * speed}<")
+            world.write_text(head + name + tail.replace(" 0</pose>", f" {yaw}</pose>", 1))
+            environment = os.environ | {"UAV_RELAY_SOCKET": socket}
+            graph.spawn("gzserver", [HERE / "gzserver", world], env=environment)
+            graph.start("classic_bridge", socket=socket)
+            return world
+
+        yield start
+
+
+def search(graph, gazebo, path):
+    scenario = load_scenario(path)
+    odometry, commands, contacts = map(graph.listen, (topics.ODOM, topics.COMMAND, topics.TRUE_CONTACTS))
+    world = gazebo(scenario, speed=4, yaw=2.0)  # turned, so that a wrong frame would show
+    nodes = ("channel_emulator", "reporter", "gazebo_vehicle", *ONBOARD)
+    graph.start(*nodes, scenario=path, set=f"city={world}", use_sim_time=True)
+    assert graph.ended("reporter", 900) == 0
+    truth = json.loads((graph.folder / "out/result.json").read_text())["truth"]
+    t, flown = map(np.array, zip(*map(where, odometry)))
+    wanted = [command for command in map(to_command, commands) if t[0] < command.t < t[-1]]
+    errors = [c.position - [np.interp(c.t, t, axis) for axis in flown.T] for c in wanted]
+    rms = np.sqrt(np.mean(np.sum(np.square(errors), axis=1)))
+    built_in = run(scenario).truth.value
+    print(f"\n{path.stem}: {rms:.2f} m RMS, {truth['bps_per_hz']:.3f} against {built_in:.3f} bit/s/Hz")
+    assert rms < 2 and contacts[-1].data == 0 and truth["full_los"]
+    for name in (*nodes[:1], *nodes[2:], "classic_bridge", "gzserver"):
+        graph.stop(name)
+    return truth["bps_per_hz"] / built_in
+
+
+def test_searches_match_the_built_in_vehicle(graph, gazebo, scene):
+    ratios = [search(graph, gazebo, path) for path in (*SCENARIOS, scene(field=True))]
+    assert np.mean(ratios) == pytest.approx(1, abs=0.05)
+
+
+def test_the_drone_stops_at_the_wall_that_blocks_the_signal(graph, gazebo, scene):
+    odometry, contacts = graph.listen(topics.ODOM), graph.listen(topics.TRUE_CONTACTS)
+    twists = graph.publisher(topics.CMD_VEL)
+    graph.node.create_timer(0.05, lambda: twists.publish(Twist(linear=Vector3(x=3.0))))
+    gazebo(load_scenario(scene(flight={"start": [10, 50, 35]})), speed=3)
+    graph.until(lambda: contacts and contacts[-1].data > 300)
+    assert where(odometry[-1])[1][0] == pytest.approx(30 - 0.45, abs=0.3)
+
+
+def test_the_drone_stops_when_commands_go_stale(graph, gazebo, scene):
+    path, odometry = scene(field=True), graph.listen(topics.ODOM)
+    gazebo(load_scenario(path), speed=2)
+    graph.start("channel_emulator", "gazebo_vehicle", *ONBOARD, scenario=path, use_sim_time=True)
+    graph.until(lambda: odometry and np.linalg.norm(xyz(odometry[-1].twist.twist.linear)) > 5)
+    graph.processes["trajectory_superposer"].kill()
+    killed = where(odometry[-1])[0]
+    graph.until(lambda: where(odometry[-1])[0] > killed + 4)
+    assert np.linalg.norm(xyz(odometry[-1].twist.twist.linear)) < 1e-3
+    graph.says("gazebo_vehicle", "commands are stale")
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("launch_ros"), reason="launch_ros is not installed")
+def test_the_launch_file_flies_and_ends_on_ctrl_c(graph, scene):
+    odometry = graph.listen(topics.ODOM)
+    arguments = f"simulator:=classic headless:=true namespace:={graph.namespace} scenario:={scene()}"
+    command = ["ros2", "launch", "uav_relay_bringup", "gazebo.launch.py", *arguments.split()]
+    graph.spawn("launch", command, env=os.environ | {"PATH": f"{HERE}:{os.environ['PATH']}"})
+    graph.until(lambda: odometry and np.linalg.norm(where(odometry[-1])[1][:2]) > 40)
+    graph.stop("launch")
+    with pytest.raises(ProcessLookupError):
+        os.killpg(graph.processes["launch"].pid, 0)

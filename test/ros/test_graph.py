@@ -1,0 +1,110 @@
+"""The nodes as separate processes, with the built-in vehicle in lock-step."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+
+from uav_relay import load_scenario, run
+from uav_relay.bags.messages import xyz
+
+pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
+
+from geometry_msgs.msg import Point
+from rclpy.action import ActionClient
+from std_srvs.srv import Trigger
+from support.graph import ONBOARD
+
+from uav_relay_msgs.action import Search
+from uav_relay_msgs.srv import GetBest, MoveUser, Predict
+from uav_relay_ros import topics
+
+SIM = ("builtin_vehicle", *ONBOARD[::-1], "channel_emulator")  # against the flow of data
+
+
+def fly_and_compare(graph, path, planner):
+    common = {"scenario": path, "planner": planner, "use_sim_time": True}
+    graph.start(*SIM, "reporter", wait_for="reporter", **common)
+    assert graph.ended("reporter", 400) == 0
+    alone = run(load_scenario(path), planner)
+    track = np.loadtxt(graph.folder / "out/track.csv", delimiter=",", skiprows=1, usecols=range(4))
+    assert track[:, 0] == pytest.approx(alone.track.t, abs=1e-9)
+    assert np.abs(track[:, 1:] - alone.track.position).max() < 1e-6
+    result = json.loads((graph.folder / "out/result.json").read_text())
+    assert result["position"] == pytest.approx(alone.answer.position, abs=1e-6)
+    assert result["truth"]["full_los"]
+    assert result["truth"]["bps_per_hz"] > result["truth"]["start_bps_per_hz"]
+
+
+def test_the_graph_flies_the_same_track_as_the_library(graph, scene):
+    fly_and_compare(graph, scene(field=True), "adaptive")
+    assert all(graph.health[name] for name in SIM)
+
+
+def test_the_graph_flies_the_papers_search_over_a_real_city(graph, shared):
+    fly_and_compare(graph, shared / "suites/paper/nyc_stuyvesant-sum_rate-00.yaml", "equipotential")
+
+
+def test_the_action_and_the_services(graph, scene):
+    graph.start(*SIM, scenario=scene(), autostart=False, use_sim_time=True, real_time_factor=25)
+    odometry, client, feedback = graph.listen(topics.ODOM), ActionClient(graph.node, Search, "search"), []
+    graph.says("search_planner", "waiting for a search goal")
+    graph.until(client.server_is_ready)
+    assert not graph.call(GetBest, "get_best").answer.valid
+
+    def send(**fields):
+        return graph.wait(client.send_goal_async(Search.Goal(**fields), lambda m: feedback.append(m.feedback.state)))
+
+    def outcome(handle):
+        return graph.wait(handle.get_result_async()).result
+
+    assert outcome(send(planner="os:system")).error_code == Search.Result.UNKNOWN_PLANNER
+    for budget in (-1.0, math.nan, 1e9):
+        assert outcome(send(budget_m=budget)).error_code == Search.Result.INVALID_GOAL
+    assert outcome(send(budget_m=20.0)).error_code == Search.Result.NO_FULL_LOS
+
+    feedback.clear()
+    first = send()
+    graph.until(lambda: feedback and feedback[-1].flown_m > 30)
+    assert outcome(send()).error_code == Search.Result.BUSY
+    graph.wait(first.cancel_goal_async())
+    assert outcome(first).error_code == Search.Result.CANCELLED
+    seen = len(odometry)
+    graph.until(lambda: len(odometry) > seen + 40)
+    assert not xyz(odometry[-1].twist.twist.linear).any()
+
+    result = outcome(send())
+    answer = result.state.answer
+    assert result.error_code == Search.Result.NONE and answer.full_los
+    assert sum(user.share for user in answer.power_split) == pytest.approx(1)
+    assert xyz(graph.call(GetBest, "get_best").answer.position) == pytest.approx(xyz(answer.position))
+
+    prediction = graph.call(Predict, "predict", position=answer.position)
+    loss = 46.53 + 20 * math.log10(np.linalg.norm(xyz(answer.position) - (0, 0, 10)))
+    assert prediction.links[0] == "base" and prediction.gain_db[0] == pytest.approx(-loss, abs=1.5)
+    assert not graph.call(Predict, "predict", position=Point(x=math.nan)).success
+
+    inside = graph.call(MoveUser, "move_user", link="user_1", position=Point(x=40.0, y=50.0, z=1.5))
+    assert not inside.success and "inside a building" in inside.message
+    states = graph.listen(topics.SEARCH_STATE)
+    assert graph.call(MoveUser, "move_user", link="user_1", position=Point(x=40.0, y=163.0, z=1.5)).success
+    moved = odometry[-1].header.stamp.sec
+    graph.until(lambda: any(s.status == "searching" and s.header.stamp.sec >= moved for s in states))
+    assert graph.call(Trigger, "reset_estimator").success
+    client.destroy()
+
+
+@pytest.mark.parametrize(
+    "node, parameters, words",
+    [
+        ("sim", {"scenario": "absent.yaml"}, "absent.yaml"),
+        ("search_planner", {"planner": "adaptiv"}, "did you mean 'adaptive'"),
+        ("builtin_vehicle", {"real_time_factor": -1.0}, "real_time_factor"),
+        ("mavlink_vehicle", {"connection": "/bin/true"}, "udpin:HOST:PORT"),
+    ],
+)
+def test_a_bad_parameter_is_named(graph, node, parameters, words):
+    graph.start(node, **parameters)
+    assert graph.ended(node) == 2
+    assert words in graph.log(node)

@@ -1,0 +1,92 @@
+"""The launch files, under the real `launch_ros`."""
+
+import json
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("launch_ros", reason="launch_ros is not installed; it comes with a system ROS 2")
+pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
+
+from rcl_interfaces.srv import GetParameters
+from std_srvs.srv import Trigger
+
+from uav_relay import load_scenario, run
+
+LAUNCH = Path(__file__).parents[2] / "launch"
+
+
+def launch(graph, file, name="launch", **arguments):
+    arguments = {"namespace": graph.namespace} | arguments
+    words = [f"{key}:={value}" for key, value in arguments.items()]
+    graph.spawn(name, ["ros2", "launch", LAUNCH / f"{file}.launch.py", *words])
+
+
+def result(graph, *folders):
+    return json.loads(graph.folder.joinpath(*folders, "result.json").read_text())
+
+
+def interrupt(graph):
+    """As a terminal does it: to the whole process group."""
+    assert graph.stop("launch") in (0, -signal.SIGINT)
+    with pytest.raises(ProcessLookupError):
+        os.killpg(graph.processes["launch"].pid, 0)
+    assert "process has died" not in graph.log("launch")
+
+
+def test_two_namespaces_fly_apart_and_a_recording_replays(graph, scene):
+    path, own = scene(field=True), graph.namespace[1:]
+    common = {"scenario": path, "real_time_factor": 0, "exit_when_done": True}
+    launch(graph, "sim", record=True, **common)
+    launch(graph, "sim", "second", namespace=f"{own}_b", set="seed=2", **common)
+    assert graph.ended("launch", 400) == 0 and graph.ended("second") == 0
+    for space, seed in ((own, 1), (f"{own}_b", 2)):
+        alone = run(load_scenario(path, {"seed": seed})).answer.position
+        assert result(graph, "out", space)["position"] == pytest.approx(alone, abs=1e-6)
+
+    launch(graph, "replay", "replay", bag=f"out/{own}/bag", rate=20, exit_when_done=True)
+    assert graph.ended("replay") == 0
+    assert result(graph, "out/replay", own)["position"] == pytest.approx(result(graph, "out", own)["position"])
+
+
+def test_ctrl_c_leaves_nothing_behind(graph, scene):
+    launch(graph, "sim", scenario=scene(), autostart=False, rviz=True, headless=True)
+    graph.says("search_planner", "waiting for a search goal")
+    graph.says("visualiser", "drawing")
+    for node in list(graph.health):
+        values = graph.call(GetParameters, f"{node}/get_parameters", names=["use_sim_time"]).values
+        assert values[0].bool_value, node
+    interrupt(graph)
+
+
+def test_the_drone_takes_off_on_request_and_holds_on_ctrl_c(graph, scene):
+    from support.autopilot import PX4_HOLD, Served
+
+    drone = Served("px4", speed=2)
+    try:
+        launch(graph, "drone", scenario=scene(), connection=drone.address, floor_clears_obstacles=True)
+        graph.says("mavlink_vehicle", "is ready")
+        graph.says("trajectory_superposer", "no reference")
+        assert not drone.armed and graph.call(Trigger, "takeoff").success
+        graph.says("mavlink_vehicle", "following")
+        interrupt(graph)
+        assert drone.mode == PX4_HOLD and drone.position[2] < -29
+    finally:
+        drone.close()
+
+
+@pytest.mark.parametrize(
+    "file, arguments, words",
+    [
+        ("sim", {"scenario": "absent.yaml"}, "absent.yaml"),
+        ("sim", {"record": "perhaps"}, "true or false"),
+        ("gazebo", {"simulator": "clasic"}, "did you mean 'classic'"),
+        ("replay", {}, "bag:="),
+        ("drone", {}, "mission:="),
+    ],
+)
+def test_a_bad_argument_is_named(graph, file, arguments, words):
+    launch(graph, file, **arguments)
+    assert graph.ended("launch") == 2 and words in graph.log("launch")
