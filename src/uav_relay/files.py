@@ -144,14 +144,16 @@ def make_folder(path: Path) -> None:
         raise InputError(f"{path}: cannot make this folder: {error.strerror}") from error
 
 
-def write(path: Path, content: str | bytes) -> None:
+def write(path: Path, content: str | bytes | Iterable[str]) -> None:
     """Replace the file in one step, so that a crash leaves the old one or the new one."""
     make_folder(path.parent)
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        draft.write_bytes(
-            content.encode(errors="backslashreplace") if isinstance(content, str) else content
-        )
+        with draft.open("wb") as file:
+            for part in [content] if isinstance(content, str | bytes) else content:
+                file.write(
+                    part.encode(errors="backslashreplace") if isinstance(part, str) else part
+                )
         draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror}") from error
@@ -164,11 +166,13 @@ def write_json(path: Path, value: Any) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    write(path, [csv_text([header]), csv_text(rows)])
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    write(path, text.getvalue())
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
 
 
 def _plain(value: Any) -> Any:

@@ -113,8 +113,16 @@ def parser() -> argparse.ArgumentParser:
     )
     replay.add_argument("--base-link", help="which of a log's links is the base station's")
     replay.add_argument(
-        "--tx-power-dbm", type=float, default=0.0, help="subtracted from a log's readings"
+        "--tx-power-dbm", type=float, help="subtracted from a log's readings (default: 0)"
     )
+    replay.add_argument(
+        "--node",
+        action="append",
+        default=[],
+        metavar="LINK=X,Y,Z",
+        help="where a link's far end is, in the log's own terms (so maybe LAT,LON,HEIGHT)",
+    )
+    replay.add_argument("--ground", type=float, dest="ground_m", help="its height in a log, m")
     return top
 
 

@@ -2,11 +2,50 @@
 
 from argparse import Namespace
 
+from uav_relay.errors import InputError
 from uav_relay.files import make_folder
+
+_BAG_SUFFIXES = (".mcap", ".db3", ".bag", ".zstd")
 
 
 def main(arguments: Namespace) -> int:
-    return _replay_bag(arguments)
+    path = arguments.recording
+    is_bag = path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES or path.name == "metadata.yaml"
+    log_only = [arguments.column, arguments.node, arguments.base_link]
+    if is_bag and (any(log_only) or {arguments.tx_power_dbm, arguments.ground_m} != {None}):
+        raise InputError(
+            "--column, --node, --base-link, --tx-power-dbm and --ground are for CSV logs"
+        )
+    if not is_bag and (arguments.planner or arguments.namespace):
+        raise InputError("--planner and --namespace are for bags")
+    return _replay_bag(arguments) if is_bag else _replay_log(arguments)
+
+
+def _replay_log(arguments: Namespace) -> int:
+    from uav_relay.logs.analysis import OUTPUTS, analyse
+    from uav_relay.logs.hints import Hints
+    from uav_relay.logs.report import held_out_words, verdict
+
+    path, out = arguments.recording, arguments.out
+    if path.resolve() in [(out / name).resolve() for name in OUTPUTS]:
+        raise InputError(f"{path}: the results would overwrite it; choose another --out")
+    hints = Hints(
+        columns=arguments.column,
+        nodes=arguments.node,
+        base_link=arguments.base_link,
+        tx_power_dbm=arguments.tx_power_dbm,
+        ground_m=arguments.ground_m,
+        mission_file=arguments.mission,
+        changes=arguments.changes,
+    )
+    analysis = analyse(path, hints)
+    analysis.save(out)
+    for line in analysis.log.account.lines():
+        print(line[0].upper() + line[1:])
+    print(f"Links: {', '.join(analysis.log.links)}", *analysis.warnings(), sep="\n")
+    print(verdict(analysis), held_out_words(analysis), analysis.channel_yaml, sep="\n", end="")
+    print(f"Report: {out / 'report.html'}")
+    return 0 if analysis.summary["full_los"] else 1
 
 
 def _replay_bag(arguments: Namespace) -> int:

@@ -10,12 +10,14 @@ from uav_relay.evaluation.page import png
 from uav_relay.files import write
 from uav_relay.geodesy import Origin
 from uav_relay.settings import validate
+from uav_relay.world.footprints import Footprints
 from uav_relay.world.formats import CityFile
 from uav_relay.world.formats.imported import Imported
 from uav_relay.world.scenario import load_city, load_scenario
 
 _VERBS = ("generate", "import", "export")
 _PRESETS = ("a", "b", "sparse", "dense")
+_PAVEMENT_M = 1.0
 
 
 def main(arguments: Namespace) -> int:
@@ -75,12 +77,18 @@ def describe(imported: Imported) -> None:
         print(line[0].upper() + line[1:])
     city = imported.city.footprints
     west, south, east, north = city.bounds
-    coverage, floor_area_ratio = city.density()
+    tall = city.heights >= _PAVEMENT_M
+    built = city if tall.all() else Footprints(list(city.polygons[tall]), city.heights[tall])
+    coverage, floor_area_ratio = built.density()
     what = f"{len(city.heights):,} footprints" if city is imported.city else "A mesh"
     print(
         f"{what} on {east - west:,.0f} × {north - south:,.0f} m: coverage {coverage:.0%}, "
         f"floor area ratio {floor_area_ratio:.2f}, tallest {city.heights.max(initial=0):.1f} m."
     )
+    if not tall.all():
+        print(f"Those figures leave out what is under {_PAVEMENT_M:g} m tall.")
+    if coverage > 0.9 and city is not imported.city:
+        print("A mesh's terrain counts as built on.")
     if imported.origin:
         print(f"Origin: {imported.origin}")
 

@@ -1,0 +1,198 @@
+"""What a flight log shows, and the files that hold it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from uav_relay.errors import InputError
+from uav_relay.files import csv_text, write, write_json
+from uav_relay.logs.fit import Fit, fit_channel
+from uav_relay.logs.hints import Hints, prepare
+from uav_relay.logs.holdout import Holdout, hold_out
+from uav_relay.logs.reader import Log
+from uav_relay.logs.regression import clear_gain
+from uav_relay.onboard.mission import Mission
+from uav_relay.onboard.registry import make_objective
+from uav_relay.onboard.vectors import Array
+from uav_relay.world.channel import Channel
+
+OUTPUTS = ("result.json", "track.csv", "channel.yaml", "report.html")
+_SMOOTHING = 21  # samples; without it the best point would be the luckiest reading
+_CHUNK = 20_000
+
+
+@dataclass(frozen=True)
+class Analysis:
+    log: Log
+    mission: Mission
+    fit: Fit
+    holdout: Holdout
+
+    @cached_property
+    def gain_db(self) -> Array:
+        """(n, links) the fitted model in each sample's state, plus what nearby readings add."""
+        log, gain = self.log, np.empty(self.log.reading_db.shape, np.float32)
+        for link in range(len(log.links)):
+            model = clear_gain(self.fit.theta, link, log.position)
+            model -= self.fit.loss_db * ~(self.fit.los[:, link] > 0.5)
+            error = log.reading_db[:, link] - model
+            total, share = (
+                ndimage.uniform_filter1d(series, _SMOOTHING, mode="constant")
+                for series in (np.nan_to_num(error), 1.0 * ~np.isnan(error))
+            )
+            gain[:, link] = model + total / (share + 1 / _SMOOTHING)
+        return gain
+
+    @cached_property
+    def value(self) -> Array:
+        """(n,) the objective in bit/s/Hz; with a single link, its gain in dB."""
+        if len(self.log.links) == 1:
+            return self.gain_db[:, 0].astype(float)
+        objective, starts = make_objective(self.mission), range(0, len(self.gain_db), _CHUNK)
+        return np.concatenate(
+            [objective.value(self.gain_db[k : k + _CHUNK].astype(float)) for k in starts]
+        )
+
+    @cached_property
+    def all_clear(self) -> Array:
+        return (self.fit.los > 0.5).all(axis=1)
+
+    @cached_property
+    def best(self) -> int:
+        """The best sample in full LOS, or else of all. A floor or ceiling binds only if set."""
+        flight, z = self.mission.flight, self.log.position[:, 2]
+        allowed = np.ones(len(z), bool)
+        if "min_altitude_m" in flight.model_fields_set:
+            allowed &= z >= flight.min_altitude_m
+        if "max_altitude_m" in flight.model_fields_set:
+            allowed &= z <= flight.max_altitude_m
+        if not allowed.any():
+            raise InputError(f"{self.log.path}: no sample lies between the floor and the ceiling")
+        clear = allowed & self.all_clear
+        return int(np.where(clear if clear.any() else allowed, self.value, -np.inf).argmax())
+
+    @cached_property
+    def channel(self) -> dict[str, tuple[float, str]]:
+        """Each key of the `channel` block with its value and a remark."""
+        fit, block = self.fit, {}
+        for key, (value, spread) in fit.parameters().items():
+            block[key] = value, f"± {spread:.2g}"
+        if not fit.stepped.any():
+            block["nlos_loss_db"] = (
+                Channel().nlos_loss_db,
+                "the default: no shadow's edge was crossed",
+            )
+        block["noise_db"] = fit.scatter.noise_db, ""
+        block["shadowing_db"] = fit.scatter.shadowing_db, ""
+        block["shadowing_distance_m"] = fit.scatter.distance_m, ""
+        block["dropout"] = float(np.isnan(self.log.reading_db).mean()), ""
+        for key, (value, remark) in block.items():
+            rules = Channel.model_fields[key].metadata
+            low = max(getattr(rule, "ge", 0) for rule in rules)
+            high = min(getattr(rule, "le", np.inf) for rule in rules)
+            if not low <= value <= high:
+                remark = f"the simulator's limit; the fit gave {value:.3g}"
+            block[key] = round(min(max(value, low), high), 3), remark
+        return block
+
+    @property
+    def channel_yaml(self) -> str:
+        lines = [
+            f"  {k}: {v:g}" + f"  # {note}" * bool(note) for k, (v, note) in self.channel.items()
+        ]
+        return "\n".join(["channel:", *lines, "  los_labels: false", ""])
+
+    def warnings(self) -> list[str]:
+        fit, links, lines = self.fit, self.log.links, []
+        if fit.parameters()["exponent"][1] > 0.25:
+            lines.append(
+                "The log says little about the exponent and the loss at 1 m: fly nearer to "
+                "a transmitter, or say where they are with --node."
+            )
+        if steady := [name for name, stepped in zip(links, fit.stepped) if not stepped]:
+            lines.append(
+                f"No shadow's edge was crossed on {', '.join(steady)}; "
+                "the LOS state there is a guess from the signal's level."
+            )
+        if odd := [f"{n} ({db:+.0f} dB)" for n, db in zip(links, fit.offset_db) if abs(db) > 3]:
+            lines.append(
+                f"Unlike the fitted channel, perhaps in power or antenna: {', '.join(odd)}."
+            )
+        return lines
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of result.json."""
+        log, fit, best = self.log, self.fit, self.best
+        several, gain = len(log.links) > 1, self.gain_db[best].astype(float)
+        shares = make_objective(self.mission).power_split(gain).tolist() if several else []
+        heard = ~np.isnan(log.reading_db)
+        return {
+            "format": 1,
+            "status": "full_los" if self.all_clear[best] else "no_full_los",
+            "full_los": bool(self.all_clear[best]),
+            "objective": self.mission.objective if several else None,
+            "position": log.position[best].tolist(),
+            "geodetic": self._geodetic(log.position[best]),
+            "time_s": float(log.t[best]),
+            "predicted_bps_per_hz": float(self.value[best]) if several else None,
+            "power_split": dict(zip(log.links[1:], shares)),
+            "blocked_links": [n for n, p in zip(log.links, fit.los[best]) if not p > 0.5],
+            "samples": len(log.t),
+            "path_length_m": float(np.linalg.norm(np.diff(log.position, axis=0), axis=1).sum()),
+            "flight_time_s": float(log.t[-1]),
+            "channel": {key: value for key, (value, _) in self.channel.items()}
+            | {"los_labels": False},
+            "held_out": self.holdout.summary(),
+            "links": {
+                name: {
+                    "readings": int(heard[:, k].sum()),
+                    "clear_share": float((fit.los[heard[:, k], k] > 0.5).mean()),
+                    "position": fit.nodes[k].tolist(),
+                    "geodetic": self._geodetic(fit.nodes[k]),
+                    "position_doubt_m": float(fit.doubt_m[k]),
+                    "offset_db": float(fit.offset_db[k]),
+                    "held_out": self.holdout.summary(k),
+                }
+                for k, name in enumerate(log.links)
+            },
+            "origin": log.origin.model_dump() if log.origin else None,
+            "notes": log.account.warnings() + self.warnings(),
+        }
+
+    def _geodetic(self, point: Array) -> dict[str, float] | None:
+        if self.log.origin is None:
+            return None
+        lon, lat = self.log.origin.to_geodetic(point[:2]).tolist()
+        return {"lat": lat, "lon": lon, "height": float(point[2])}
+
+    def save(self, folder: Path) -> None:
+        from uav_relay.logs.report import render
+
+        contents = (self._track(), self.channel_yaml, render(self))
+        write_json(folder / OUTPUTS[0], self.summary)
+        for name, content in zip(OUTPUTS[1:], contents):
+            write(folder / name, content)
+
+    def _track(self) -> Iterator[str]:
+        """In pieces, and without the csv module, which is slow for a million rows."""
+        log = self.log
+        names = [f"{kind}_{name}" for kind in ("gain_db", "los") for name in log.links]
+        yield csv_text([["t", "x", "y", "z", *names]])
+        row = ",".join(["%.6f", *["%.3f"] * 3, *["%.2f"] * len(names)]) + "\n"
+        size = _CHUNK * 10 // len(names)
+        for start in range(0, len(log.t), size):
+            columns = (log.t, log.position, log.reading_db, self.fit.los)
+            block = np.column_stack([column[start : start + size] for column in columns])
+            yield (row * len(block) % tuple(block.ravel().tolist())).replace("nan", "")
+
+
+def analyse(path: Path, hints: Hints) -> Analysis:
+    log, mission, sites = prepare(path, hints)
+    fit = fit_channel(log.position, log.reading_db, sites)
+    return Analysis(log, mission, fit, hold_out(log, fit.los, mission.estimator))

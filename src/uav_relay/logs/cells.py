@@ -1,0 +1,122 @@
+"""Numbers and times as loggers and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from uav_relay.onboard.vectors import Array
+
+BLANKS = {"", "-", "--", "—", "na", "n/a", "#n/a", "nan", "null", "none", "?", "inf", "-inf"}
+_DAY_S = 86_400.0
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_DECIMAL = re.compile(r"[+-]?[\d.,]*([.,])\d+(?:e[+-]?\d+)?")
+_DRESS = re.compile(r"[\s'’]|(?:dbm?|m|s|°)$")
+_CLOCK = re.compile(
+    r"(?:(.*?)[t\s_]+)?(\d+):(\d\d)(?::(\d\d))?(?:[.,](\d+))?\s*(?:([ap])\.?m\.?)?\s*"
+    r"(?:z|utc|gmt)?\s*(?:([+-])(\d\d):?(\d\d)?)?(?:\s*[a-z]{3,4})?"
+)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """From the first cell that shows it; 1,234 does not."""
+    for cell in map(_bare, cells):
+        if (match := _DECIMAL.fullmatch(cell)) and not _GROUPED.fullmatch(cell):
+            return match[1] if cell.count(match[1]) == 1 else None
+    return None
+
+
+def to_numbers(cells: Sequence[str], mark: str | None) -> Array:
+    """NaN where a cell is no number."""
+    try:
+        if mark == ",":
+            if "." in "".join(cells):
+                raise ValueError
+            cells = [cell.replace(",", ".") for cell in cells]
+            mark = "."
+        values = np.array([float(cell or "nan") for cell in cells])
+    except ValueError:
+        values = np.array([_number(cell, mark) for cell in cells])
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _bare(cell: str) -> str:
+    return _DRESS.sub("", cell.strip().lower().replace("−", "-").replace("–", "-"))[:60]
+
+
+@lru_cache(maxsize=4096)
+def _number(cell: str, mark: str | None) -> float:
+    text = _bare(cell)
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and (mark not in (None, grouped[1]) or text.count(grouped[1]) > 1):
+        text = text.replace(grouped[1], "")
+    elif "," in text and "." in text:
+        text = text.replace(min(",.", key=text.rindex), "")
+    if text.startswith("(") and text.endswith(")"):  # an accountant's negative
+        text = "-" + text[1:-1]
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def to_clock(cells: Sequence[str]) -> Array:
+    """(n, 2) seconds, reading dates day first and month first. NaN where a cell is no time."""
+    return np.array([_clock(cell.strip().lower()[:60]) for cell in cells]).reshape(-1, 2)
+
+
+def settle_clock(both: Array) -> Array:
+    """One reading of `to_clock`'s two: the one that fits every row, then the shorter flight."""
+
+    def fault(t: Array) -> tuple[int, float]:
+        known = t[~np.isnan(t)]
+        return -len(known), float(np.ptp(known)) if len(known) else 0.0
+
+    t = min(both.T, key=fault).copy()
+    known = ~np.isnan(t)
+    if known.any() and t[known].max() < _DAY_S:  # times of day alone start again at midnight
+        steps = np.diff(t[known], prepend=t[known][0])
+        t[known] -= _DAY_S * np.cumsum(np.round(steps / _DAY_S))
+    return t
+
+
+def _clock(text: str) -> tuple[float, float]:
+    match = _CLOCK.fullmatch(text)
+    if not match:
+        return math.nan, math.nan
+    day, first, second, third, fraction, half, sign, zone_hours, zone_minutes = match.groups()
+    if third is None and fraction:  # a spreadsheet's mm:ss.0
+        first, second, third = "0", first, second
+    hours = int(first) % 12 + 12 * (half == "p") if half else int(first)
+    seconds = hours * 3600 + int(second) * 60 + float(f"{third or 0}.{fraction or 0}")
+    if sign:
+        seconds -= int(sign + "60") * (int(zone_hours) * 60 + int(zone_minutes or 0))
+    day_first, month_first = _midnights(day) if day else (0.0, 0.0)
+    return day_first + seconds, month_first + seconds
+
+
+@lru_cache(maxsize=256)
+def _midnights(text: str) -> tuple[float, float]:
+    numbers = [int(digits) for digits in re.findall(r"\d+", text)]
+    named = [number for number, name in enumerate(_MONTHS, 1) if name in text]
+    if len(numbers) == 1 and numbers[0] > 10**7:
+        numbers = [numbers[0] // 10_000, numbers[0] // 100 % 100, numbers[0] % 100]
+    if named and len(numbers) == 2:
+        numbers.insert(1, named[0])
+    if len(numbers) != 3:
+        return math.nan, math.nan
+    a, b, c = numbers
+    if a > 31 or named:
+        return (_midnight(a, b, c) if a > 31 else _midnight(c, b, a),) * 2
+    return _midnight(c, b, a), _midnight(c, a, b)
+
+
+def _midnight(year: int, month: int, day: int) -> float:
+    try:
+        return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days * _DAY_S
+    except (ValueError, OverflowError):
+        return math.nan

@@ -1,0 +1,135 @@
+"""Which column of a log holds what."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from uav_relay.errors import InputError, suggest
+from uav_relay.world.formats.imported import printable
+
+# Each role's names, best first, without case, punctuation or unit.
+_NAMES = {
+    "time": "time t timestamp stamp datetime timeutc utc utctime epoch unixtime unix elapsed "
+    "elapsedtime timeboot gpstime flighttime seconds sec zeit zeitstempel uhrzeit temps heure "
+    "tiempo hora date",
+    "date": "date datum fecha",
+    "x": "x east easting e",
+    "y": "y north northing n",
+    "lat": "lat latitude breite breitengrad latitud",
+    "lon": "lon longitude lng long laenge länge längengrad longitud",
+    "z": "z up u agl altagl altitudeagl heightagl relalt relativealt relativealtitude altrel "
+    "altituderelative heightabovetakeoff height alt altitude höhe hoehe altura hauteur "
+    "elevation ele altmsl altamsl altitudemsl altitudeamsl altitudeabovesealevel amsl msl down d",
+    "link": "link linkid linkname node nodeid user userid ue ueid device deviceid station "
+    "transmitter tx txid sender source beacon target peer cell cellid pci bssid mac ssid radio "
+    "name id",
+}
+ROLES = (*_NAMES, "alt", "rssi")
+_PREFIXES = re.compile(r"^(?:field|header|pose|position|pos|gps|gnss|drone|uav|local|enu|osd)+")
+_SIGNAL = {"rssi", "rss", "rsrp", "gain", "signal", "strength", "rx", "prx", "power", "level"}
+_SIGNAL |= {"received", "dbm", "db", "pathloss", "loss", "pegel", "signalstärke", "rxlev"}
+_NOT_SIGNAL = {"noise", "snr", "sinr", "rsrq", "battery", "quality", "los", "rc", "std", "txpower"}
+UNITS = {
+    **dict.fromkeys(["m", "meters", "metres", "s", "sec", "seconds", "deg", "degrees", "utc"], 1.0),
+    **dict.fromkeys(["ms", "msec", "millis", "millisecond", "milliseconds", "mm"], 1e-3),
+    **dict.fromkeys(["us", "μs", "usec", "microseconds"], 1e-6),
+    **{"ns": 1e-9, "min": 60.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048},
+}
+
+
+def words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def unit(name: str) -> float | None:
+    """Metres or seconds per unit, if the name ends with one."""
+    parts = words(name)
+    return UNITS.get(parts[-1]) if len(parts) > 1 else None
+
+
+@dataclass
+class Columns:
+    names: list[str]
+    roles: dict[str, int] = field(default_factory=dict)
+    signals: list[int] = field(default_factory=list)
+
+    @property
+    def others(self) -> list[int]:
+        used = {*self.roles.values(), *self.signals}
+        return [index for index, name in enumerate(self.names) if name and index not in used]
+
+    def link_name(self, index: int) -> str:
+        """A signal column's name, less the words that say it is one."""
+        name = self.names[index]
+        parts = re.findall(r"[^\W_]+", name)
+        rest = [part for part in parts if not _SIGNAL.issuperset(words(part))]
+        return name if len(rest) in (0, len(parts)) else "_".join(rest)
+
+
+def parse_mapping(pairs: Sequence[str]) -> list[tuple[str, str]]:
+    mapping = []
+    for pair in pairs:
+        role, equals, name = (part.strip() for part in pair.partition("="))
+        if not equals or role.lower() not in ROLES:
+            raise InputError(f"--column {pair}: expected ROLE=NAME; {suggest(role, ROLES)}")
+        mapping.append(("z" if role.lower() == "alt" else role.lower(), name))
+    return mapping
+
+
+def match_columns(names: list[str], mapping: Sequence[tuple[str, str]]) -> Columns:
+    """The roles that the user maps, then those that the names give. Some may stay unfilled."""
+    columns, folded = Columns(names), [name.casefold() for name in names]
+    for role, name in mapping:
+        if name.casefold() in folded:
+            index = names.index(name) if name in names else folded.index(name.casefold())
+            if role == "rssi":
+                columns.signals.append(index)
+            else:
+                columns.roles[role] = index
+    mapped = set(columns.roles)
+    spellings = {index: _spellings(names[index]) for index in columns.others}
+    for role, known in _NAMES.items():
+        found = (i for name in known.split() for i in spellings if name in spellings[i])
+        if role not in columns.roles and (first := next(found, None)) is not None:
+            columns.roles[role] = first
+            del spellings[first]
+    # Of two kinds of position, the local one is used unless the user names the other.
+    local = {"x", "y"} <= set(columns.roles) and not mapped & {"lat", "lon"}
+    if local or {"lat", "lon"} <= set(columns.roles):
+        for role in ("lat", "lon") if local else ("x", "y"):
+            columns.roles.pop(role, None)
+    if not columns.signals:
+        columns.signals = [index for index in columns.others if _is_signal(names[index])]
+    if len(columns.signals) > 1 and "link" in columns.roles:
+        kinds = {columns.link_name(i) == names[i] for i in columns.signals}
+        if "link" in mapped or kinds == {True}:
+            del columns.signals[1:]  # several measures of one reading, such as RSSI and RSRP
+        else:
+            del columns.roles["link"]
+    return columns
+
+
+def check_columns(columns: Columns, mapping: Sequence[tuple[str, str]]) -> None:
+    names = [printable(name) for name in columns.names if name]
+    for role, name in mapping:
+        if name.casefold() not in map(str.casefold, columns.names):
+            raise InputError(f"--column {role}={name}: no such column; {suggest(name, names)}")
+    position = ("lat", "lon") if {"lat", "lon"} & set(columns.roles) else ("x", "y")
+    for role in ("time", *position, "z"):
+        if role not in columns.roles:
+            raise InputError(
+                f"no column for {'the height' if role == 'z' else role} among "
+                f"{', '.join(names[:40])}; name it with --column {role}=NAME"
+            )
+
+
+def _spellings(name: str) -> set[str]:
+    parts = words(name)
+    stems = {"".join(parts), "".join(parts[:-1]) if unit(name) else ""} - {""}
+    return stems | {_PREFIXES.sub("", stem) for stem in stems}
+
+
+def _is_signal(name: str) -> bool:
+    parts = {part.rstrip("0123456789") for part in words(name)}
+    sent = re.search(r"(tx|transmit)[\W_]*p(ow|wr)|antenna[\W_]*gain", name, re.IGNORECASE)
+    return bool(parts & _SIGNAL) and not parts & _NOT_SIGNAL and not sent

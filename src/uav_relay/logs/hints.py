@@ -1,0 +1,113 @@
+"""What the user knows beside the log: the base station's link, powers and places."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_relay.errors import InputError, suggest
+from uav_relay.geodesy import Geodetic
+from uav_relay.logs.fit import Site
+from uav_relay.logs.reader import Log, read_log
+from uav_relay.onboard import registry
+from uav_relay.onboard.mission import Calibration, Mission
+from uav_relay.onboard.mission_file import load_mission
+from uav_relay.settings import MAX_COORDINATE_M, override, validate
+
+LEAST_READINGS = 5
+_BASE = re.compile(r"(base|bs|[ge]nb|backhaul|gateway|gw|gcs|ap)([\W_]*station)?([\W_\d].*)?", re.I)
+_HIGHEST_START_M = 200.0
+
+
+@dataclass(frozen=True)
+class Hints:
+    columns: Sequence[str] = ()
+    """ROLE=NAME pairs."""
+    nodes: Sequence[str] = ()
+    """LINK=X,Y,Z or, for a geodetic log, LINK=LAT,LON,HEIGHT."""
+    base_link: str | None = None
+    tx_power_dbm: float | None = None
+    ground_m: float | None = None
+    mission_file: Path | None = None
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+
+def prepare(path: Path, hints: Hints) -> tuple[Log, Mission, list[Site]]:
+    """The log as gains with the base station's link first, the settings, and each far end."""
+    if hints.mission_file:
+        mission = load_mission(hints.mission_file, hints.changes)
+    else:
+        blank = {"links": ["base", "user"], "base_station": [0, 0, 0]}
+        mission = validate(Mission, override(blank, hints.changes.items()), "--set")
+        registry.check(mission)
+    log = read_log(path, hints.columns, mission.origin)
+    base = hints.base_link or (mission.links[0] if hints.mission_file else None)
+    log = _arrange(log, base)
+
+    plain = validate(Calibration, {"tx_power_dbm": hints.tx_power_dbm or 0}, "--tx-power-dbm")
+    for link, name in enumerate(log.links):
+        known = mission.calibration.get(name, plain)
+        log.reading_db[:, link] -= known.tx_power_dbm + known.antenna_db
+    if hints.tx_power_dbm is None:
+        unknown = sum(name not in mission.calibration for name in log.links)
+        log.account.guessed["link sent at 0 dBm, so its readings are gains (--tx-power-dbm)"] += (
+            unknown
+        )
+
+    sites = _sites(log, hints)
+    if hints.mission_file or "base_station" in hints.changes:
+        x, y, z = mission.base_station
+        if not sites[0].plan and (mission.origin or not log.geodetic):
+            sites[0] = Site(z + (hints.ground_m or 0), 0.1, (x, y))
+    return log, mission, sites
+
+
+def _arrange(log: Log, base: str | None) -> Log:
+    counts = np.isfinite(log.reading_db).sum(axis=0)
+    order = np.flatnonzero(counts >= LEAST_READINGS).tolist()
+    if not order:
+        raise InputError(f"{log.path}: too short: no link has {LEAST_READINGS} readings")
+    for link in np.flatnonzero(counts < LEAST_READINGS):
+        log.account.left_out[f"link '{log.links[link]}', with {counts[link]} readings"] += 1
+    names = [log.links[link] for link in order]
+    if base is None:
+        base = next(filter(_BASE.fullmatch, names), names[0])
+        guessed = len(names) > 1 and not _BASE.fullmatch(base)
+        log.account.guessed[f"'{base}' is the base station's link (--base-link)"] += guessed
+    if base not in names:
+        raise InputError(
+            f"{log.path}: no link '{base}' for the base station; {suggest(base, names)}"
+        )
+    order.insert(0, order.pop(names.index(base)))
+    return replace(log, links=[log.links[k] for k in order], reading_db=log.reading_db[:, order])
+
+
+def _sites(log: Log, hints: Hints) -> list[Site]:
+    ground, lowest, doubt = hints.ground_m or 0.0, float(log.position[:, 2].min()), 0.0
+    if not abs(ground) <= MAX_COORDINATE_M:
+        raise InputError("--ground: expected a height in metres")
+    if hints.ground_m is None and (lowest > _HIGHEST_START_M or log.above_sea):
+        ground, doubt = lowest - 20, 30.0
+        log.account.guessed[
+            f"heights are above the sea, the ground near {ground:.0f} m (--ground)"
+        ] += 1
+    sites = [Site(ground + 1.5, 3.0 + doubt)] * len(log.links)
+    sites[0] = Site(ground + 15, 25.0 + doubt)
+    for pair in hints.nodes:
+        name, _, text = pair.rpartition("=")
+        if name not in log.links:
+            raise InputError(f"--node {pair}: expected LINK=X,Y,Z; {suggest(name, log.links)}")
+        try:
+            x, y, z = map(float, text.split(","))
+        except ValueError:
+            raise InputError(f"--node {pair}: expected three numbers with commas between") from None
+        if not all(abs(value) <= MAX_COORDINATE_M for value in (x, y, z)):
+            raise InputError(f"--node {pair}: not finite, or over 100 km away")
+        if log.geodetic:
+            place = validate(Geodetic, {"lat": x, "lon": y}, f"--node {name}")
+            x, y, _ = place.to_point(log.origin, f"--node {name}")
+        sites[log.links.index(name)] = Site(z, 0.1, (x, y))
+    return sites
