@@ -29,7 +29,7 @@ class SearchAction:
         self._goal: Any = None
         self._wake: Future | None = None
         self._told = 0.0
-        self.used = False
+        self.used = self._closing = False
         self._timer = node.every(0.05, self._on_timer)
         self._timer.cancel()
         ActionServer(
@@ -45,6 +45,14 @@ class SearchAction:
         if self._goal is not None and time.monotonic() > self._told + _FEEDBACK_EVERY_S:
             self._told = time.monotonic()
             self._goal.publish_feedback(Search.Feedback(state=state))
+
+    def close(self) -> None:
+        """Give a running goal its result, so that the client is not left waiting."""
+        self._closing = True
+        for _ in range(50):
+            if self._goal is None:
+                return
+            self._node.executor.spin_once(timeout_sec=0.02)
 
     def _on_timer(self) -> None:
         wake, self._wake = self._wake, None
@@ -79,7 +87,7 @@ class SearchAction:
         while not node.ready:
             if goal.is_cancel_requested:
                 return Code.CANCELLED, "cancelled"
-            if time.monotonic() > deadline:
+            if time.monotonic() > deadline or self._closing:
                 return Code.NOT_READY, "no mission has arrived"
             await self._pause()
         budgets = {key: value for key in ("budget_m", "budget_s") if (value := getattr(request, key))}
@@ -98,6 +106,9 @@ class SearchAction:
                 planner.cancel()
                 node.state.status = Status.CANCELLED.value
                 return Code.CANCELLED, "cancelled; the drone holds its position"
+            if self._closing:
+                planner.cancel()
+                return Code.PLANNER_FAILED, "the planner is shutting down"
             if not node.state.planner and time.monotonic() > deadline:
                 planner.cancel()
                 return Code.NOT_READY, "no estimates are arriving"

@@ -146,6 +146,7 @@ class SearchPlanner(MissionNode):
         return response
 
     def close(self) -> None:
+        self._action.close()
         answer = self._best.answer
         if answer.valid:
             place = answer.position

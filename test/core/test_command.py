@@ -1,0 +1,86 @@
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import uav_relay
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_run_writes_the_three_files(cli, scene):
+    assert cli("run", scene(), "--planner", "equipotential").status == 0
+    result = json.loads(Path("out/result.json").read_text())
+    with Path("out/track.csv").open() as file:
+        track = np.array([[float(row[key]) for key in "txyz"] for row in csv.DictReader(file)])
+    assert result["format"] == 1 and sum(result["power_split"].values()) == pytest.approx(1)
+    assert result["path_length_m"] == pytest.approx(np.linalg.norm(np.diff(track[:, 1:], axis=0), axis=1).sum())
+    assert track[-1] == pytest.approx([result["flight_time_s"], *result["position"]], abs=0.5)
+    report = Path("out/report.html").read_text()
+    sources = re.findall(r'(?:src|href)="(.{5})', report)
+    assert len(sources) >= 3 and set(sources) == {"data:"}
+
+
+@pytest.mark.parametrize(
+    "changes, words",
+    [
+        ({"flight": {"speed_mp": 5}}, "did you mean 'speed_mps'"),
+        ({"users": [[40, 50, 1.5]]}, "users[0]: [40, 50, 1.5] is inside a building"),
+        ({"flight": {"min_altitude_m": 130}}, "above the ceiling"),
+        ({"base_station": [0, float("nan"), 5]}, "base_station"),
+        ({"channel": {"noise_db": float("nan")}}, "channel.noise_db"),
+        ({"city": "absent.geojson"}, "absent.geojson"),
+        ({"objective": "sumrate"}, "did you mean 'sum_rate'"),
+        ({"planners": {"adaptive": {"margin": 2}}}, "did you mean 'margin_m'"),
+        ({"format": 2}, "format"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(cli, scene, changes, words):
+    said = cli("run", scene(**changes))
+    assert said.status == 2 and said.err.count("\n") == 1
+    assert "scene.yaml" in said.err and words in said.err and not Path("out").exists()
+
+
+def install(source, target):
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index", "--no-build-isolation"]
+    subprocess.run([*pip, "--target", target, source], check=True)
+
+
+def command(folder, code, *arguments):
+    """Outside the checkout, and with ROS out of reach."""
+    prelude = "import sys; sys.modules['rclpy'] = None; import uav_relay; from uav_relay.cli import main; "
+    environment = os.environ | {"PYTHONPATH": str(folder / "site")}
+    line = [sys.executable, "-c", f"{prelude}{code}; sys.exit(main())", *map(str, arguments)]
+    return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
+    junk = shutil.ignore_patterns(".*", "build", "install", "log", "out", "*.egg-info", "__pycache__")
+    install(shutil.copytree(ROOT, tmp_path / "copy", symlinks=True, ignore=junk), tmp_path / "site")
+    shutil.rmtree(tmp_path / "copy")
+    said = command(tmp_path, "print(uav_relay.__file__)", "run", "--record")
+    assert said.returncode == 0 and said.stdout.startswith(str(tmp_path / "site")), said.stderr
+    assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
+
+
+def test_the_example_plugs_in_by_entry_points(tmp_path, scene):
+    install(shutil.copytree(ROOT / "examples", tmp_path / "copy"), tmp_path / "site")
+    path = scene(objective="equal_power", planners={"ascent": {"step_m": 0.8}})
+    said = command(tmp_path, "pass", "run", path, "--planner", "ascent")
+    assert said.returncode == 0, said.stderr
+    result = json.loads((tmp_path / "out/result.json").read_text())
+    assert list(result["power_split"].values()) == pytest.approx([1 / 3] * 3)
+    assert result["truth"]["bps_per_hz"] > 2 * result["truth"]["start_bps_per_hz"]
+
+
+def test_the_manual_lists_every_public_name():
+    manual = (ROOT / "docs/extending.md").read_text()
+    for name in uav_relay.__all__:
+        assert getattr(uav_relay, name) and f"`{name}" in manual
