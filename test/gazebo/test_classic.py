@@ -37,9 +37,11 @@ def gazebo(graph):
             head, name, tail = world.read_text().partition('<model name="uav_relay_drone">')
             head = head.replace("update_rate>100<", f"update_rate>{100 * speed}<")
             world.write_text(head + name + tail.replace(" 0</pose>", f" {yaw}</pose>", 1))
+            graph.health.clear()
             environment = os.environ | {"UAV_RELAY_SOCKET": socket}
             graph.spawn("gzserver", [HERE / "gzserver", world], env=environment)
             graph.start("classic_bridge", socket=socket)
+            graph.until(lambda: graph.health["classic_bridge"][-1:] == ["connected"])
             return world
 
         yield start
