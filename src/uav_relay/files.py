@@ -28,6 +28,14 @@ _MARKS = [
 ]
 
 
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    """Only the bytes that are not UTF-8, since files get edited in both."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("uav_relay_cp1252", _as_cp1252)
+
+
 def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
     """Refuse what is missing, is no regular file or is too large, before reading any of it."""
     try:
@@ -51,21 +59,22 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding) if encoding else data.decode(errors="uav_relay_cp1252")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{path}: not valid {encoding} at byte {error.start}") from error
-        text = data.decode("cp1252", errors="replace")
+        raise InputError(f"{path}: not valid {encoding} at byte {error.start}") from error
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_json(path: Path) -> Any:
+    text = read_text(path)
     try:
-        return json.loads(read_text(path))
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno}: not valid JSON: {error.msg}") from error
     except RecursionError as error:
         raise InputError(f"{path}: nested too deeply") from error
+    except ValueError as error:
+        raise InputError(f"{path}: a number has too many digits") from error
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -77,7 +86,7 @@ def parse_yaml(text: str, source: str) -> dict[str, Any]:
 
     That avoids YAML 1.1's guesses, where 1e9 is text, 010 is eight and `no` is false.
     """
-    count = 0
+    text, count = text.replace("\xa0", " "), 0  # as pasted from a web page
 
     def convert(node: yaml.Node, depth: int) -> Any:
         nonlocal count
@@ -109,6 +118,7 @@ def parse_yaml(text: str, source: str) -> dict[str, Any]:
         mark = getattr(error, "problem_mark", None)
         where = f"line {mark.line + 1}: " if mark else ""
         cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+        cause = "indent with spaces, not tabs" if "'\\t'" in cause else cause
         raise InputError(f"{source}: {where}not valid YAML: {cause}") from error
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{source}: expected lines of 'key: value'")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
@@ -45,7 +46,9 @@ def to_numbers(cells: Sequence[str], mark: str | None) -> Array:
 
 
 def _bare(cell: str) -> str:
-    return _DRESS.sub("", cell.strip().lower().replace("−", "-").replace("–", "-"))[:60]
+    return _DRESS.sub(
+        "", unicodedata.normalize("NFKC", cell).strip().lower().replace("−", "-").replace("–", "-")
+    )[:60]
 
 
 @lru_cache(maxsize=4096)
@@ -56,8 +59,8 @@ def _number(cell: str, mark: str | None) -> float:
         text = text.replace(grouped[1], "")
     elif "," in text and "." in text:
         text = text.replace(min(",.", key=text.rindex), "")
-    if text.startswith("(") and text.endswith(")"):  # an accountant's negative
-        text = "-" + text[1:-1]
+    if text.endswith(("-", ")")):  # a spreadsheet's accounting formats
+        text = "-" + text.strip("(-)")
     try:
         return float(text.replace(",", "."))
     except ValueError:

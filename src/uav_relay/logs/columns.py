@@ -101,9 +101,10 @@ def match_columns(names: list[str], mapping: Sequence[tuple[str, str]]) -> Colum
     if not columns.signals:
         columns.signals = [index for index in columns.others if _is_signal(names[index])]
     if len(columns.signals) > 1 and "link" in columns.roles:
-        kinds = {columns.link_name(i) == names[i] for i in columns.signals}
-        if "link" in mapped or kinds == {True}:
-            del columns.signals[1:]  # several measures of one reading, such as RSSI and RSRP
+        # Beside a link's name, they are several measures of one reading, such as RSSI and RSRP.
+        bare = [index for index in columns.signals if _SIGNAL.issuperset(words(names[index]))]
+        if bare or "link" in mapped:
+            columns.signals = (bare or columns.signals)[:1]
         else:
             del columns.roles["link"]
     return columns

@@ -23,6 +23,7 @@ from uav_relay.onboard.vectors import Array
 _EXPONENT, _EXPONENT_SPREAD = 2.1, 0.5
 _USUAL_LOSS_DB, _LEAST_LOSS_DB = 25.0, 7.0
 _ALIKE_DB, _UNLIKE_DB = 0.3, 20.0
+_MISLABEL_DB = 1.5
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,10 @@ def fit_channel(position: Array, gain_db: Array, sites: Sequence[Site]) -> Fit:
 
     def clear(link: int) -> Array:
         width = math.hypot(scatter.noise_db, scatter.shadowing_db)
-        return states.clear_probability(excess(link), max(theta[LOSS], _LEAST_LOSS_DB), width)
+        above, loss = excess(link), max(theta[LOSS], _LEAST_LOSS_DB)
+        if not stepped.any():  # then fading must not pass for shadow
+            above[:] = np.median(above)
+        return states.clear_probability(above, loss, width)
 
     blocked, sizes = zip(*(states.steps(series(link)[1]) for link in links))
     stepped, every = np.array([len(size) > 0 for size in sizes]), np.concatenate(sizes)
@@ -98,6 +102,7 @@ def fit_channel(position: Array, gain_db: Array, sites: Sequence[Site]) -> Fit:
         theta, covariance = solve(theta, data, scatter, mean, spread)
         if turn == 1:
             stepped &= np.array([state.any() and not state.all() for state in blocked])
+            theta[3:LEVEL:OWN] -= theta[LOSS] * np.array([state.all() for state in blocked])
             _pool_offsets(theta, covariance, spread, stepped)
         elif turn < 3:
             noises = [_noise(series(k)[0], excess(k), blocked[k], scatter) for k in links]
@@ -118,17 +123,19 @@ def _start(
     own, mean, spread = [], [], []
     for data, site in zip(links, sites):
         reach = max(float(np.ptp(data.position[:, :2], axis=0).max()), 200.0)
-        level = data.gain_db + loss * data.blocked
-        loudest = data.position[np.argsort(level)[-10:], :2].mean(axis=0)
+        loudest = data.position[np.argsort(data.gain_db)[-10:], :2].mean(axis=0)
         plans = np.array([site.plan]) if site.plan else loudest + reach * rings
         nodes = np.column_stack([plans, np.full(len(plans), site.height_m)])
-        levels = level + _EXPONENT * decibels(data.position - nodes[:, None])
-        typical = np.median(levels, axis=1)
-        error = levels - typical[:, None]
-        # A stretch in the wrong state costs little, so that it does not drag the far end along.
-        cost = np.minimum(error**2, (np.abs(error) - loss) ** 2 + 25).mean(axis=1)
-        best = int((cost * (1 + 0.02 * ((plans - loudest) ** 2).sum(axis=1) / reach**2)).argmin())
-        own.append([*nodes[best], typical[best]])
+        at_100m = data.gain_db + _EXPONENT * decibels(data.position - nodes[:, None])
+        # The steps may have misled, even about most of the track, so they only break ties.
+        levels = np.median(at_100m + loss * data.blocked, axis=1) + loss * np.c_[[0, -1, 1]]
+        error, doubt = at_100m - levels[..., None], _MISLABEL_DB**2
+        cost = np.minimum(
+            error**2 + doubt * data.blocked, (error + loss) ** 2 + doubt * ~data.blocked
+        )
+        remote = 1 + 0.02 * ((plans - loudest) ** 2).sum(axis=1) / reach**2
+        shift, best = np.unravel_index((cost.mean(axis=2) * remote).argmin(), levels.shape)
+        own.append([*nodes[best], levels[shift, best]])
         mean.append([*(site.plan or loudest), site.height_m, 0])
         spread.append([*[0.1 if site.plan else 1.5 * reach] * 2, site.height_spread_m, _UNLIKE_DB])
     middle = float(np.median([row[3] for row in own]))
@@ -151,7 +158,7 @@ def _pool_offsets(theta: Array, covariance: Array, spread: Array, stepped: Array
     usual = witnesses[np.argsort(offsets[witnesses])[(len(witnesses) - 1) // 2]]
     apart = offsets - offsets[usual]
     doubt = np.sqrt(np.maximum(np.diag(among) + among[usual, usual] - 2 * among[usual], 0))
-    apart += theta[LOSS] * (stepped.any() & ~stepped & (apart < -theta[LOSS] / 2))
+    apart += theta[LOSS] * (~stepped & (apart < -theta[LOSS] / 2))
     theta[LEVEL] += offsets[usual]
     theta[index] = apart
     spread[index[np.abs(apart) < 3 * doubt + 1]] = _ALIKE_DB

@@ -10,7 +10,7 @@ import numpy as np
 from uav_relay.errors import InputError
 from uav_relay.geodesy import Origin
 from uav_relay.logs.columns import parse_mapping, unit, words
-from uav_relay.logs.table import Table, read_table
+from uav_relay.logs.table import Table
 from uav_relay.onboard.mission import MAX_USERS
 from uav_relay.onboard.vectors import Array
 from uav_relay.settings import MAX_COORDINATE_M
@@ -42,7 +42,7 @@ def read_log(path: Path, columns: Sequence[str] = (), origin: Origin | None = No
     """`columns` holds ROLE=NAME pairs. A geodetic log's origin defaults to its first fix."""
     mapping, account = parse_mapping(columns), Account()
     try:
-        table = read_table(path, mapping, account)
+        table = Table(path, mapping, account)
         t = _seconds(table, account)
         position, origin = _positions(table, origin, account)
         rows = np.argsort(t, kind="stable")[: np.isfinite(t).sum()]
@@ -202,6 +202,8 @@ def _samples(
             raise InputError(f"two columns are named '{printable(max(links, key=links.count))}'")
         _check_links(len(links))
         counts = heard.sum(axis=1)
+        if len(links) == 1 and (np.diff(t) == 0).sum() > 0.4 * len(t):
+            account.guessed["all one link, though times repeat (--column link=NAME)"] += 1
         if counts.max() == 1 and (len(links) > 1 or counts.mean() < 0.5):  # a row for each reading
             row, link = np.nonzero(heard)
             t, position, reading = _gather(t[row], position[row], link, reading[heard], len(links))

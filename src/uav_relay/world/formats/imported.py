@@ -46,7 +46,7 @@ def check_count(count: int, limit: int, what: str) -> None:
 
 def printable(name: object) -> str:
     """A name from a file, short and safe to print."""
-    return "".join(c if c.isprintable() else "?" for c in str(name)[:80])
+    return "".join(c if c.isprintable() else "?" for c in " ".join(str(name)[:200].split()))
 
 
 def _lines(kind: str, counts: Counter[str]) -> list[str]:

@@ -1,0 +1,95 @@
+"""A CSV file's header and rows, wherever the header is and whatever separates the cells."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from uav_relay.errors import InputError
+from uav_relay.logs.columns import UNITS, Columns, check_columns, match_columns
+from uav_relay.world.formats.imported import Account
+
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 2000
+_HEADER_LINES = 200
+_CHUNK_CELLS = 200_000
+
+Chunk = list[tuple[str, ...]]
+"""A few thousand rows, column by column."""
+
+
+def split(
+    text: str, mapping: Sequence[tuple[str, str]], account: Account
+) -> tuple[Columns, Iterator[Chunk]]:
+    if "\0" in text[:4096]:
+        raise InputError("not a text file; save it as CSV")
+    if text.count("\n") > MAX_ROWS + _HEADER_LINES:
+        raise InputError(f"over the limit of {MAX_ROWS:,} rows")
+    skip, delimiter, columns = _find_header(text, mapping)
+    check_columns(columns, mapping)
+    below = [cell.strip("()[] ").lower() for cell in next(_reader(text, delimiter, skip), [])]
+    if UNITS.keys() & below and not re.search(r"\d", "".join(below)):  # a row of units
+        skip += 1
+        for index, unit in enumerate(below[: len(columns.names)]):
+            columns.names[index] += f" ({unit})" * (unit in UNITS)
+    return columns, _chunks(text, skip, delimiter, len(columns.names), account)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _reader(text: str, delimiter: str, skip: int = 0) -> Any:
+    lines: Iterator[str] = islice(_lines(text), skip, None)
+    if delimiter == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _find_header(text: str, mapping: Sequence[tuple[str, str]]) -> tuple[int, str, Columns]:
+    """The line that names the most roles, with its number and its delimiter."""
+    best: tuple[tuple[int, int], int, str, Columns] | None = None
+    for number, line in enumerate(islice(_lines(text), _HEADER_LINES), 1):
+        line = line.lstrip("#%/ ").rstrip("\n")[:100_000]
+        if not re.search(r"[^\W\d_]", line):
+            continue
+        for delimiter in ",;\t|" if re.search("[,;\t|]", line) else " ":
+            cells = next(_reader(line, delimiter))
+            if len(cells) > MAX_COLUMNS:
+                raise InputError(f"line {number}: over the limit of {MAX_COLUMNS:,} columns")
+            columns = match_columns([" ".join(cell.split()) for cell in cells], mapping)
+            named = {name for name in columns.names if re.search(r"[^\W\d_]", name)}
+            score = (len(columns.roles) + bool(columns.signals), len(named))
+            if best is None or score > best[0]:
+                best = score, number, delimiter, columns
+    if best is None or best[0][1] < 3:
+        raise InputError("found no header: a line must name the columns, such as t,x,y,z,rssi_base")
+    return best[1:]
+
+
+def _chunks(text: str, skip: int, delimiter: str, width: int, account: Account) -> Iterator[Chunk]:
+    reader, rows = _reader(text, delimiter, skip), []
+    unfinished = -1 if text.endswith("\n") else text.count("\n") + 1 - skip
+    for row in reader:
+        if len(row) != width:
+            if not row or row[0].startswith("#"):
+                continue
+            if "\n" in row[-1]:
+                line = skip + reader.line_num - row[-1].rstrip("\n").count("\n")
+                raise InputError(f"line {line}: a quotation mark is never closed")
+            if any(map(str.strip, row[width:])):
+                hint = "; decimal commas need quotes, or semicolons between the cells"
+                where = f"line {skip + reader.line_num}: {len(row)} cells under {width} names"
+                raise InputError(where + hint * (delimiter == ","))
+            if len(row) < width and reader.line_num == unfinished:
+                account.left_out["last row, which is cut short"] += 1
+                continue
+            row = row[:width] + [""] * (width - len(row))
+        if any(row):
+            rows.append(row)
+        if len(rows) * width >= _CHUNK_CELLS:
+            yield list(zip(*rows))
+            rows = []
+    if rows:
+        yield list(zip(*rows))
