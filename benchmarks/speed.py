@@ -1,7 +1,7 @@
 """Speed, as ratios within one run. Exits 1 if a target is missed. Run it on an idle machine.
 
-    make benchmark                 all of it
-    make benchmark ARGS=estimator  one part
+make benchmark                 all of it
+make benchmark ARGS=estimator  one part
 """
 
 import itertools
@@ -48,8 +48,13 @@ def exhaustive():
     grid, caster = Grid(scenario), open3d.t.geometry.RaycastingScene()
     vertices, faces = scenario.city.triangles()
     caster.add_triangles(vertices.astype(np.float32), faces.astype(np.uint32))
-    points = np.column_stack([np.tile(grid.columns, (len(grid.heights), 1)), grid.heights.repeat(len(grid.columns))])
-    rays = [np.hstack([np.broadcast_to(n, points.shape), points - n]).astype(np.float32) for n in grid.nodes]
+    points = np.column_stack(
+        [np.tile(grid.columns, (len(grid.heights), 1)), grid.heights.repeat(len(grid.columns))]
+    )
+    rays = [
+        np.hstack([np.broadcast_to(n, points.shape), points - n]).astype(np.float32)
+        for n in grid.nodes
+    ]
     cast, ours = fastest(
         lambda: [caster.test_occlusions(bundle, tfar=1.0) for bundle in rays],
         lambda: exhaustive_3d(scenario),
@@ -60,7 +65,9 @@ def exhaustive():
 
 def estimator():
     rng, links = np.random.default_rng(0), tuple("abcdefghi")
-    samples = [Measurement(t, rng.normal(0, 20, 3), rng.normal(-80, 2, 9), np.ones(9)) for t in range(1000)]
+    samples = [
+        Measurement(t, rng.normal(0, 20, 3), rng.normal(-80, 2, 9), np.ones(9)) for t in range(1000)
+    ]
 
     def update(window):
         ours = Estimator(Mission(base_station=(0, 0, 0), links=links, estimator={"window": window}))
@@ -92,7 +99,10 @@ def graph():
 
     from uav_relay_ros import topics
 
-    for title, nodes in [("one process", ["sim"]), ("five processes", ["channel_emulator", *ONBOARD, "builtin_vehicle"])]:
+    for title, nodes in [
+        ("one process", ["sim"]),
+        ("five processes", ["channel_emulator", *ONBOARD, "builtin_vehicle"]),
+    ]:
         with tempfile.TemporaryDirectory() as folder:
             write_json(Path(folder, "s.yaml"), content())
             running = Graph(Path(folder))
@@ -101,7 +111,12 @@ def graph():
             running.until(lambda clock=clock: clock and clock[-1].clock.sec >= 1)
             began = time.perf_counter()
             running.until(lambda clock=clock: clock[-1].clock.sec >= 201)
-            yield f"lock-step graph against real time, {title}", 200 / (time.perf_counter() - began), ">", 20
+            yield (
+                f"lock-step graph against real time, {title}",
+                200 / (time.perf_counter() - began),
+                ">",
+                20,
+            )
             running.close()
 
 
@@ -153,13 +168,22 @@ def planning():
 
         flight.planner.step = timed
         flight.run()
-    yield "adaptive step over the sample period, 8 users, p99", np.quantile(times, 0.99) * 3.2, "<", 0.1
+    yield (
+        "adaptive step over the sample period, 8 users, p99",
+        np.quantile(times, 0.99) * 3.2,
+        "<",
+        0.1,
+    )
 
 
 def main():
-    parts = {p.__name__: p for p in (exhaustive, estimator, search, graph, scaling, memory, planning)}
+    parts = {
+        p.__name__: p for p in (exhaustive, estimator, search, graph, scaling, memory, planning)
+    }
     missed = False
-    for title, value, sense, target in itertools.chain(*(parts[name]() for name in sys.argv[1:] or parts)):
+    for title, value, sense, target in itertools.chain(
+        *(parts[name]() for name in sys.argv[1:] or parts)
+    ):
         met = value > target if sense == ">" else value < target
         missed |= not met
         print(f"{title:56}{value:9.3f}   {sense} {target:<6}{'' if met else 'MISSED'}", flush=True)

@@ -33,7 +33,10 @@ def build(graph: Graph) -> None:
 def generate_launch_description():
     return describe(
         build,
-        connection=("udpin:127.0.0.1:14540", "udpin:, udpout: or tcp:HOST:PORT, or /dev/DEVICE:BAUD"),
+        connection=(
+            "udpin:127.0.0.1:14540",
+            "udpin:, udpout: or tcp:HOST:PORT, or /dev/DEVICE:BAUD",
+        ),
         target_system=("1", "The autopilot's MAVLink system id"),
         mission=("", "Mission file, for a real radio"),
         scenario=("", "Scenario file, to fly with the emulated radio instead"),

@@ -9,7 +9,10 @@ def build(graph: Graph) -> None:
     load_scenario(world["scenario"], graph.changes)  # one clear error, instead of one per node
     graph.node("channel_emulator", world, vital=True)
     graph.onboard()
-    pace = {"real_time_factor": graph.number("real_time_factor"), "lockstep": graph.flag("lockstep")}
+    pace = {
+        "real_time_factor": graph.number("real_time_factor"),
+        "lockstep": graph.flag("lockstep"),
+    }
     awaited = " ".join(graph.observers(world))
     graph.node("builtin_vehicle", world | pace | {"wait_for": awaited}, vital=True)
 

@@ -44,7 +44,9 @@ def scene(tmp_path):
 
 @pytest.fixture
 def graph(tmp_path):
-    pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
+    pytest.importorskip(
+        "uav_relay_msgs.msg", reason="the ROS packages are not built: use make test"
+    )
     from support.graph import Graph
 
     with closing(Graph(tmp_path)) as running:

@@ -103,7 +103,9 @@ def best_radius(
 
 def path_length_bound(start_height_m: float, sphere_radius_m: float, radius_m: float) -> float:
     """The longest flight of Algorithm 1, for balancing in free space (Proposition 3)."""
-    return math.pi * (start_height_m + sphere_radius_m) * math.sqrt(3 * (math.pi * radius_m) ** 2 + 1)
+    return (
+        math.pi * (start_height_m + sphere_radius_m) * math.sqrt(3 * (math.pi * radius_m) ** 2 + 1)
+    )
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,10 @@ def flown(tmp_path_factory):
 def rewrite(source, target, times=1, space=""):
     """As sqlite3, by another library."""
     with AnyReader([source]) as reader, Writer(target, version=8) as writer:
-        new = {c.id: writer.add_connection(space + c.topic, c.msgtype, typestore=typestore()) for c in reader.connections}
+        new = {
+            c.id: writer.add_connection(space + c.topic, c.msgtype, typestore=typestore())
+            for c in reader.connections
+        }
         for lap in range(times):
             for connection, stamp, data in reader.messages():
                 writer.write(new[connection.id], stamp + lap * 10**12, data)
@@ -38,7 +41,9 @@ def test_the_bag_opens_elsewhere_by_its_own_definitions(flown):
     bag, result = flown
     with AnyReader([bag]) as reader:
         chosen = [c for c in reader.connections if c.topic == "/measurements"]
-        places = [reader.deserialize(data, c.msgtype).position.z for c, _, data in reader.messages(chosen)]
+        places = [
+            reader.deserialize(data, c.msgtype).position.z for c, _, data in reader.messages(chosen)
+        ]
     assert places == result.track.position[:, 2].tolist()
     with next(bag.glob("*.mcap")).open("rb") as file:
         assert make_reader(file, validate_crcs=True).get_header().profile == "ros2"
@@ -47,7 +52,9 @@ def test_the_bag_opens_elsewhere_by_its_own_definitions(flown):
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
 def test_replay_reproduces_the_estimates_and_the_best_point(flown, tmp_path, storage):
     bag, original = flown
-    again = replay(read_bag(bag if storage == "mcap" else rewrite(bag, tmp_path / "db", space="/uav")))
+    again = replay(
+        read_bag(bag if storage == "mcap" else rewrite(bag, tmp_path / "db", space="/uav"))
+    )
     assert again.track.gain_db == pytest.approx(original.track.gain_db, abs=1e-9, nan_ok=True)
     assert again.answer.position == pytest.approx(original.answer.position, abs=1e-9)
     assert again.status is original.status
@@ -64,7 +71,11 @@ def test_the_command_replays_with_other_settings(flown, cli):
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
 def test_a_bag_cut_off_by_a_crash_gives_what_it_holds(flown, tmp_path, storage):
     bag, original = flown
-    whole = next((bag if storage == "mcap" else rewrite(bag, tmp_path / "db")).glob("*_0.mcap" if storage == "mcap" else "*.db3"))
+    whole = next(
+        (bag if storage == "mcap" else rewrite(bag, tmp_path / "db")).glob(
+            "*_0.mcap" if storage == "mcap" else "*.db3"
+        )
+    )
     cut = tmp_path / whole.name
     cut.write_bytes(whole.read_bytes()[: whole.stat().st_size * 2 // 3])
     recording = read_bag(cut)

@@ -45,7 +45,11 @@ def test_it_scores_resumes_and_notices_a_changed_scenario(cli, suite):
     values = [[float(row[key]) for row in first[::2]] for key in ("value", "optimum")]
     assert ours["score"] == pytest.approx(sum(values[0]) / sum(values[1])) and best["score"] == 1
 
-    kept = next(p for p in Path("out/bench/runs").iterdir() if '"s0"' in p.read_text() and "curve" in p.read_text())
+    kept = next(
+        p
+        for p in Path("out/bench/runs").iterdir()
+        if '"s0"' in p.read_text() and "curve" in p.read_text()
+    )
     kept.write_text(kept.read_text()[:40])  # as if the machine had gone down
     (suite / "s2.yaml").write_text((suite / "s2.yaml").read_text().replace("seed: 2", "seed: 9"))
     cli("bench", suite, "--planner", "equipotential", "exhaustive_3d")
@@ -68,19 +72,41 @@ def test_a_failed_run_does_not_lose_the_rest(cli, suite):
 def test_dask_workers_give_identical_results(cli, suite):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
     cli("bench", suite, "--out", "local")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster:
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, processes=True, **options
+    ) as cluster:
         assert cli("bench", suite, "--scheduler", cluster.scheduler_address).status == 0
     assert untimed(runs()) == untimed(runs("local"))
 
 
 def test_the_papers_study_gives_its_tables_and_plots(cli):
     small = ["draws=1", "cities={A: {preset: A, size_m: 600}}", "flight.budget_m=600"]
-    said = cli("bench", "paper", "--planner", "equipotential", "statistical", *(f"--set={item}" for item in small))
+    said = cli(
+        "bench",
+        "paper",
+        "--planner",
+        "equipotential",
+        "statistical",
+        *(f"--set={item}" for item in small),
+    )
     assert said.status == 0 and len(runs()) == 24
     report = Path("out/bench/report.html").read_text()
-    for title in ("Capacity, Gbit/s", "Path length, km", "Gain error", "Gradient error", "power: capacity",
-                  "users: capacity", "sensing: weakest SNR", "sum_rate: convergence", "users: time to converge"):  # fmt: skip
+    for title in (
+        "Capacity, Gbit/s",
+        "Path length, km",
+        "Gain error",
+        "Gradient error",
+        "power: capacity",
+        "users: capacity",
+        "sensing: weakest SNR",
+        "sum_rate: convergence",
+        "users: time to converge",
+    ):
         assert title in report
 
 

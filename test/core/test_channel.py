@@ -24,7 +24,10 @@ def test_loss_noise_and_dropouts():
 
 
 def test_flags_are_given_only_when_asked():
-    flags = [Emulator(WALL, NODES, ("a", "b"), Channel(los_labels=on), 1).measure(0, HERE).los for on in (1, 0)]
+    flags = [
+        Emulator(WALL, NODES, ("a", "b"), Channel(los_labels=on), 1).measure(0, HERE).los
+        for on in (1, 0)
+    ]
     assert flags[0].tolist() == [1, 0] and flags[1] is None
 
 
@@ -41,13 +44,21 @@ def test_shadowing_is_fixed_in_space_and_decays_exponentially():
 
 def test_fading_is_rician_when_clear_and_rayleigh_when_blocked():
     amplitude = 10 ** ((readings(3000, noise_db=0, rician_k_db=10) - readings(1, noise_db=0)) / 20)
-    assert stats.kstest(amplitude[:, 0], stats.rice(np.sqrt(20), scale=np.sqrt(1 / 22)).cdf).pvalue > 0.01
+    assert (
+        stats.kstest(amplitude[:, 0], stats.rice(np.sqrt(20), scale=np.sqrt(1 / 22)).cdf).pvalue
+        > 0.01
+    )
     assert stats.kstest(amplitude[:, 1], stats.rayleigh(scale=np.sqrt(0.5)).cdf).pvalue > 0.01
 
 
 def test_the_dipole_and_the_3gpp_losses():
     level, under = np.array([100.0, 0, 0]), np.array([0, 0, 100.0])
-    dipole = [Channel(antenna="dipole").mean_gain_db(offset, 50, True) + 86.53 for offset in (level, under)]
+    dipole = [
+        Channel(antenna="dipole").mean_gain_db(offset, 50, True) + 86.53
+        for offset in (level, under)
+    ]
     assert dipole == pytest.approx([2.15, -15], abs=0.01)
     aerial = Channel(preset="3gpp_uma_av", frequency_ghz=2)
-    assert aerial.mean_gain_db(10 * level, 100, np.array([True, False])) == pytest.approx([-100.02, -116.96], abs=0.01)
+    assert aerial.mean_gain_db(10 * level, 100, np.array([True, False])) == pytest.approx(
+        [-100.02, -116.96], abs=0.01
+    )

@@ -21,7 +21,9 @@ def test_run_writes_the_three_files(cli, scene):
     with Path("out/track.csv").open() as file:
         track = np.array([[float(row[key]) for key in "txyz"] for row in csv.DictReader(file)])
     assert result["format"] == 1 and sum(result["power_split"].values()) == pytest.approx(1)
-    assert result["path_length_m"] == pytest.approx(np.linalg.norm(np.diff(track[:, 1:], axis=0), axis=1).sum())
+    assert result["path_length_m"] == pytest.approx(
+        np.linalg.norm(np.diff(track[:, 1:], axis=0), axis=1).sum()
+    )
     assert track[-1] == pytest.approx([result["flight_time_s"], *result["position"]], abs=0.5)
     report = Path("out/report.html").read_text()
     sources = re.findall(r'(?:src|href)="(.{5})', report)
@@ -49,30 +51,42 @@ def test_bad_input_exits_2_with_one_line(cli, scene, changes, words):
 
 
 def install(source, target):
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index", "--no-build-isolation"]
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+    ]
     subprocess.run([*pip, "--target", target, source], check=True)
 
 
 def command(folder, code, *arguments):
     """Outside the checkout, and with ROS out of reach."""
-    prelude = "import sys; sys.modules['rclpy'] = None; import uav_relay; from uav_relay.cli import main; "
+    prelude = "import sys; sys.modules['rclpy'] = None; from uav_relay.cli import main; "
     environment = os.environ | {"PYTHONPATH": str(folder / "site")}
     line = [sys.executable, "-c", f"{prelude}{code}; sys.exit(main())", *map(str, arguments)]
     return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
 
 
 def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
-    junk = shutil.ignore_patterns(".*", "build", "install", "log", "out", "*.egg-info", "__pycache__")
+    junk = shutil.ignore_patterns(
+        ".*", "build", "install", "log", "out", "*.egg-info", "__pycache__"
+    )
     install(shutil.copytree(ROOT, tmp_path / "copy", symlinks=True, ignore=junk), tmp_path / "site")
     shutil.rmtree(tmp_path / "copy")
-    said = command(tmp_path, "print(uav_relay.__file__)", "run", "--record")
+    said = command(tmp_path, "print(main.__code__.co_filename)", "run", "--record")
     assert said.returncode == 0 and said.stdout.startswith(str(tmp_path / "site")), said.stderr
     assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
 
 
 def test_the_example_plugs_in_by_entry_points(tmp_path, scene):
     install(shutil.copytree(ROOT / "examples", tmp_path / "copy"), tmp_path / "site")
-    path = scene(objective="equal_power", planners={"ascent": {"step_m": 0.8}})
+    roomy = {"max_altitude_m": 300, "budget_m": 5000, "budget_s": 600}
+    path = scene(objective="equal_power", planners={"ascent": {"step_m": 0.8}}, flight=roomy)
     said = command(tmp_path, "pass", "run", path, "--planner", "ascent")
     assert said.returncode == 0, said.stderr
     result = json.loads((tmp_path / "out/result.json").read_text())

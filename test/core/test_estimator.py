@@ -11,9 +11,13 @@ SLOPE = np.array([0.05, -0.1, 0.02])
 
 def estimate(points, gains, flags=None, window=100):
     links = tuple(f"l{k}" for k in range(gains.shape[1]))
-    estimator = Estimator(Mission(base_station=(0, 0, 0), links=links, estimator={"window": window}))
+    estimator = Estimator(
+        Mission(base_station=(0, 0, 0), links=links, estimator={"window": window})
+    )
     flags = np.ones_like(gains) if flags is None else flags
-    return [estimator.update(Measurement(t, *row)) for t, row in enumerate(zip(points, gains, flags))][-1]
+    return [
+        estimator.update(Measurement(t, *row)) for t, row in enumerate(zip(points, gains, flags))
+    ][-1]
 
 
 def test_the_model_is_least_squares_on_the_last_clear_samples():
@@ -59,7 +63,9 @@ def test_los_is_inferred_for_links_that_start_in_shadow(scene):
 
 def test_readings_are_paired_with_the_position_at_their_stamp():
     calibration = {"a": {"tx_power_dbm": 14, "antenna_db": 3}}
-    pairer = Pairer(Mission(base_station=(0, 0, 0), links=("base", "a", "b"), calibration=calibration))
+    pairer = Pairer(
+        Mission(base_station=(0, 0, 0), links=("base", "a", "b"), calibration=calibration)
+    )
     for t in np.arange(0, 3.01, 0.1):
         pairer.locate(t, np.array([10 * t, 0, 50]))
     for line in ("a,-70,1.25", "a;-70;1.25", "base -60 2", "base -62 3", "b -50 3.5"):

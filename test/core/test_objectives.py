@@ -21,8 +21,13 @@ def test_the_split_matches_a_general_optimiser(kind, seed):
         Balancing: lambda p: np.log2(1 + snr * p),
         Sensing: lambda p: 3 * snr * p,
     }[kind]
-    rules = [{"type": "eq", "fun": lambda x: x[1:].sum() - 1}, {"type": "ineq", "fun": lambda x: worth(x[1:]) - x[0]}]
-    best = minimize(lambda x: -x[0], [0] + [0.2] * 5, bounds=[(0, None)] * 6, constraints=rules, tol=1e-12).x
+    rules = [
+        {"type": "eq", "fun": lambda x: x[1:].sum() - 1},
+        {"type": "ineq", "fun": lambda x: worth(x[1:]) - x[0]},
+    ]
+    best = minimize(
+        lambda x: -x[0], [0] + [0.2] * 5, bounds=[(0, None)] * 6, constraints=rules, tol=1e-12
+    ).x
     objective = kind(RADIO)
     assert objective.power_split(gain_db) == pytest.approx(best[1:], abs=1e-3)
     backhaul = np.log2(1 + 10 ** ((gain_db[0] + 36.02 + 60) / 10))
@@ -38,7 +43,9 @@ def test_the_surface_normal_matches_finite_differences(kind):
         return Channel().mean_gain_db(x - nodes, 0, True)
 
     def slope(function):
-        return np.array([function(point + h) - function(point - h) for h in np.eye(3) * 1e-3]).T / 2e-3
+        return (
+            np.array([function(point + h) - function(point - h) for h in np.eye(3) * 1e-3]).T / 2e-3
+        )
 
     patch = Patch(objective, gains(point), slope(gains))
     balance = slope(lambda x: np.log(np.divide(*objective.sides(gains(x)))))

@@ -11,14 +11,21 @@ from uav_relay.evaluation.simulation import Simulation
 
 BOTH = pytest.mark.parametrize("planner", ["equipotential", "adaptive"])
 # A deep yard round the first user, whom the base station cannot see from over it.
-YARD = [(-20, 115, 0, 120, 200), (-20, 130, 0, 135, 200), (-20, 115, -15, 135, 200), (-5, 115, 0, 135, 200)]
+YARD = [
+    (-20, 115, 0, 120, 200),
+    (-20, 130, 0, 135, 200),
+    (-20, 115, -15, 135, 200),
+    (-5, 115, 0, 135, 200),
+]
 
 
 @BOTH
 @pytest.mark.parametrize("objective", ["sum_rate", "balancing", "sensing"])
 def test_a_search_from_shadow_ends_hovering_near_the_optimum(scene, planner, objective):
     radio = {"base_power_dbm": 36 if objective == "sum_rate" else 26}
-    scenario = load_scenario(scene(objective=objective, radio=radio, flight={"budget_m": 3500, "budget_s": 500}))
+    scenario = load_scenario(
+        scene(objective=objective, radio=radio, flight={"budget_m": 3500, "budget_s": 500})
+    )
     result = run(scenario, planner)
     assert result.found and result.truth.value > 0.88 * schemes.optimum(scenario)
     assert np.linalg.norm(result.track.position[-1] - result.answer.position) < 0.5
@@ -28,7 +35,9 @@ def test_a_search_from_shadow_ends_hovering_near_the_optimum(scene, planner, obj
 @BOTH
 def test_a_seed_gives_one_run(scene, planner):
     path = scene(field=True, flight={"budget_m": 400})
-    first, again, other = (run(load_scenario(path, {"seed": s}), planner).track.position for s in (1, 1, 2))
+    first, again, other = (
+        run(load_scenario(path, {"seed": s}), planner).track.position for s in (1, 1, 2)
+    )
     assert np.array_equal(first, again) and not np.array_equal(first, other)
 
 
@@ -56,7 +65,9 @@ def test_a_silent_user_does_not_hold_up_the_others(scene):
 
 def test_without_a_full_los_point_it_names_the_link_and_offers_the_best(scene, cli):
     users = [[-10, 125, 1.5], [30, 80, 1.5], [40, 90, 1.5]]
-    path = scene(blocks=YARD, users=users, field=True, flight={"max_altitude_m": 60, "budget_m": 2000})
+    path = scene(
+        blocks=YARD, users=users, field=True, flight={"max_altitude_m": 60, "budget_m": 2000}
+    )
     said = cli("run", path)
     assert said.status == 1 and "blocked: user_1." in said.out and "best point flown" in said.out
 
@@ -88,10 +99,15 @@ def test_an_hours_hover_is_calm_and_keeps_memory_flat(scene):
 
 
 def test_the_margin_keeps_the_answer_off_the_shadows_edge(scene):
-    path = scene(radio={"base_power_dbm": 30}, flight={"min_altitude_m": 15, "budget_m": 3000, "budget_s": 900})
+    path = scene(
+        radio={"base_power_dbm": 30},
+        flight={"min_altitude_m": 15, "budget_m": 3000, "budget_s": 900},
+    )
     survival = {
         margin: [
-            run(load_scenario(path, {"planners.adaptive.margin_m": margin, "seed": seed})).truth.drift_survival(3)
+            run(
+                load_scenario(path, {"planners.adaptive.margin_m": margin, "seed": seed})
+            ).truth.drift_survival(3)
             for seed in range(3)
         ]
         for margin in (0, 4)
@@ -116,7 +132,12 @@ def test_equipotential_on_the_whole_paper_suite(shared, objective, least):
 
 @pytest.mark.parametrize(
     "suite, planner, least",
-    [("paper", "genie", 0.96), ("paper", "adaptive", 0.96), ("field", "adaptive", 0.88), ("field", "equipotential", 0)],
+    [
+        ("paper", "genie", 0.96),
+        ("paper", "adaptive", 0.96),
+        ("field", "adaptive", 0.88),
+        ("field", "equipotential", 0),
+    ],
 )
 def test_a_sample_of_the_suites(shared, suite, planner, least):
     assert scores(shared, suite, planner, "*-0[01]")[0] > least

@@ -11,7 +11,9 @@ from uav_relay.onboard.superposer import Superposer
 from uav_relay.world.vehicle import Vehicle
 
 LIMITS = {"climb_mps": 3, "descent_mps": 2, "accel_mps2": 3}
-MISSION = Mission(base_station=(0, 0, 5), links=("base", "a"), flight=LIMITS | {"geofence_radius_m": 200})
+MISSION = Mission(
+    base_station=(0, 0, 5), links=("base", "a"), flight=LIMITS | {"geofence_radius_m": 200}
+)
 HERE, STILL = np.array([0.0, 0, 50]), np.zeros(3)
 
 
@@ -32,7 +34,11 @@ def clearance(city, track):
 @pytest.mark.parametrize("seed", range(6))
 def test_no_planner_can_break_a_limit_or_come_near_a_building(scene, seed):
     rng = np.random.default_rng(seed)
-    corners = [c for c in rng.uniform(-170, 170, (70, 2)).tolist() if np.hypot(c[0] + 12, c[1] + 12) > 40 and c[1] < 90]
+    corners = [
+        c
+        for c in rng.uniform(-170, 170, (70, 2)).tolist()
+        if np.hypot(c[0] + 12, c[1] + 12) > 40 and c[1] < 90
+    ]
     blocks = [(x, y, x + 25, y + 25, rng.uniform(25, 100)) for x, y in corners]
     fence = [[-150, -150], [150, -150], [150, 150], [0, 60], [-150, 150]]
     flight = {"geofence": fence, "max_altitude_m": 70, "budget_m": 2000, "budget_s": 240}
@@ -49,7 +55,9 @@ def test_the_spiral_is_smooth_about_any_axis_and_keeps_above_the_floor(spiral):
     superposer, vehicle, track = Superposer(MISSION), Vehicle(MISSION.flight, HERE), []
     for step in range(900):
         axis = np.array([(0, -1, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0)][step // 100 % 4], float)
-        reference = Reference(vehicle.t, np.array([0, 0, 33.0]), radius_m=20, axis=axis, spiral=spiral)
+        reference = Reference(
+            vehicle.t, np.array([0, 0, 33.0]), radius_m=20, axis=axis, spiral=spiral
+        )
         vehicle.step(superposer.step(vehicle.t, vehicle.position, reference))
         track.append(vehicle.position)
     track = np.array(track)
@@ -70,7 +78,9 @@ def test_the_spiral_is_smooth_about_any_axis_and_keeps_above_the_floor(spiral):
 def test_bad_input_brings_the_drone_to_a_stop(reference, cause):
     superposer, vehicle = Superposer(MISSION), Vehicle(MISSION.flight, HERE)
     for step in range(40):
-        wanted = Reference(vehicle.t, np.array([150.0, 0, 50])) if step < 20 else reference(vehicle.t)
+        wanted = (
+            Reference(vehicle.t, np.array([150.0, 0, 50])) if step < 20 else reference(vehicle.t)
+        )
         vehicle.step(superposer.step(vehicle.t, vehicle.position, wanted))
     assert 30 < vehicle.position[0] < 70 and np.abs(vehicle.velocity).max() < 1e-9
     assert cause in superposer.fault

@@ -52,7 +52,11 @@ def test_los_agrees_with_marching_along_the_ray(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_lowest_visible_height_divides_shadow_from_light(seed):
     rng = np.random.default_rng(seed)
-    city, node, columns = random_city(rng), np.array([130.0, 140, 20 * seed + 2]), rng.uniform(-99, 99, (300, 2))
+    city, node, columns = (
+        random_city(rng),
+        np.array([130.0, 140, 20 * seed + 2]),
+        rng.uniform(-99, 99, (300, 2)),
+    )
     lowest, nodes = city.sight(node[None]).lowest(0, columns, 5.0), np.tile(node, (300, 1))
     assert not city.blocked(nodes, np.column_stack([columns, lowest + 1e-3])).any()
     assert (city.blocked(nodes, np.column_stack([columns, lowest - 1e-3])) == (lowest > 5)).all()
@@ -71,5 +75,7 @@ def test_generated_cities_are_as_dense_as_the_papers(preset, coverage, ratio):
     assert preset in PRESETS
     first, again, other = (generate(Generated(preset=preset, seed=seed)) for seed in (1, 1, 2))
     areas = shapely.area(first.polygons)
-    assert (areas.sum() / 1e6, areas @ first.heights / 3e6) == pytest.approx((coverage, ratio), rel=0.03)
+    assert (areas.sum() / 1e6, areas @ first.heights / 3e6) == pytest.approx(
+        (coverage, ratio), rel=0.03
+    )
     assert np.array_equal(first.walls, again.walls) and not np.array_equal(first.walls, other.walls)

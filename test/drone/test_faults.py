@@ -38,7 +38,11 @@ def vehicle(graph, autopilot, tmp_path):
     """Only the vehicle node, and commands from the test that keep it flying east."""
 
     def start(family, fly=True, **parameters):
-        drone, odometry, commands = autopilot(family), graph.listen(topics.ODOM), graph.publisher(topics.COMMAND)
+        drone, odometry, commands = (
+            autopilot(family),
+            graph.listen(topics.ODOM),
+            graph.publisher(topics.COMMAND),
+        )
         drone.edit = lambda command: [command]
 
         def lead():
@@ -82,7 +86,10 @@ def test_bad_input_to_the_vehicle(family, graph, vehicle, stops):
 
     # Duplicates and stragglers that would turn the drone round change nothing.
     graph.until(lambda: drone.setpoints[-1][3].any())
-    drone.edit = lambda c: [c, *(Command(c.t - age, c.position, -c.velocity, c.acceleration) for age in (0, 0.3))]
+    drone.edit = lambda c: [
+        c,
+        *(Command(c.t - age, c.position, -c.velocity, c.acceleration) for age in (0, 0.3)),
+    ]
     began = drone.t
     graph.until(lambda: drone.t > began + 2)
     assert all(velocity[1] >= 0 for t, _, _, velocity, _ in drone.setpoints if t > began)

@@ -47,7 +47,9 @@ def test_arducopter_sends_no_position_until_asked():
     assert len(bench.positions()) == 20
 
 
-@pytest.mark.parametrize("takeoff, stream, flies", [(0, up, False), (1, up, False), (1, None, True)])
+@pytest.mark.parametrize(
+    "takeoff, stream, flies", [(0, up, False), (1, up, False), (1, None, True)]
+)
 def test_arducopter_takes_off_only_by_an_undisturbed_command(takeoff, stream, flies):
     bench = Bench("arducopter")
     bench.command(176, 1, GUIDED)

@@ -23,7 +23,13 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
     # A SITL stands wherever it likes, so there the frame starts at its own origin.
     home = Origin(**ORIGIN).to_geodetic([-14, 9])
     drone = None if SITL else autopilot(family, speed=4, origin=(home[1], home[0], 410))
-    limits = {"speed_mps": 8, "climb_mps": 2.5, "descent_mps": 1.5, "accel_mps2": 2, "budget_m": 600}
+    limits = {
+        "speed_mps": 8,
+        "climb_mps": 2.5,
+        "descent_mps": 1.5,
+        "accel_mps2": 2,
+        "budget_m": 600,
+    }
     path = scene(field=True, flight=limits)
     if SITL:
         from support.scenes import without_origin
@@ -70,5 +76,5 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
     assert np.mean(mask == 3072) > 0.8 and np.abs(accel).max() > 0.5
     assert np.median(np.diff(t)) == pytest.approx(0.05, abs=0.001)
     assert np.linalg.norm(velocity, axis=1).max() < 8.001
-    assert -2.501 < velocity[:, 2].min() and velocity[:, 2].max() < 1.501
+    assert velocity[:, 2].min() > -2.501 and velocity[:, 2].max() < 1.501
     assert np.linalg.norm(accel, axis=1).max() < 2.001

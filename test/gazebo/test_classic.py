@@ -49,7 +49,9 @@ def gazebo(graph):
 
 def search(graph, gazebo, path):
     scenario = load_scenario(path)
-    odometry, commands, contacts = map(graph.listen, (topics.ODOM, topics.COMMAND, topics.TRUE_CONTACTS))
+    odometry, commands, contacts = map(
+        graph.listen, (topics.ODOM, topics.COMMAND, topics.TRUE_CONTACTS)
+    )
     world = gazebo(scenario, speed=4, yaw=2.0)  # turned, so that a wrong frame would show
     nodes = ("channel_emulator", "reporter", "gazebo_vehicle", *ONBOARD)
     graph.start(*nodes, scenario=path, set=f"city={world}", use_sim_time=True)
@@ -60,7 +62,9 @@ def search(graph, gazebo, path):
     errors = [c.position - [np.interp(c.t, t, axis) for axis in flown.T] for c in wanted]
     rms = np.sqrt(np.mean(np.sum(np.square(errors), axis=1)))
     built_in = run(scenario).truth.value
-    print(f"\n{path.stem}: {rms:.2f} m RMS, {truth['bps_per_hz']:.3f} against {built_in:.3f} bit/s/Hz")
+    print(
+        f"\n{path.stem}: {rms:.2f} m RMS, {truth['bps_per_hz']:.3f} against {built_in:.3f} bit/s/Hz"
+    )
     assert rms < 2 and contacts[-1].data == 0 and truth["full_los"]
     for name in (*nodes[:1], *nodes[2:], "classic_bridge", "gzserver"):
         graph.stop(name)
@@ -93,10 +97,14 @@ def test_the_drone_stops_when_commands_go_stale(graph, gazebo, scene):
     graph.says("gazebo_vehicle", "commands are stale")
 
 
-@pytest.mark.skipif(not importlib.util.find_spec("launch_ros"), reason="launch_ros is not installed")
+@pytest.mark.skipif(
+    not importlib.util.find_spec("launch_ros"), reason="launch_ros is not installed"
+)
 def test_the_launch_file_flies_and_ends_on_ctrl_c(graph, scene):
     odometry = graph.listen(topics.ODOM)
-    arguments = f"simulator:=classic headless:=true namespace:={graph.namespace} scenario:={scene()}"
+    arguments = (
+        f"simulator:=classic headless:=true namespace:={graph.namespace} scenario:={scene()}"
+    )
     command = ["ros2", "launch", "uav_relay_bringup", "gazebo.launch.py", *arguments.split()]
     graph.spawn("launch", command, env=os.environ | {"PATH": f"{HERE}:{os.environ['PATH']}"})
     graph.until(lambda: odometry and np.linalg.norm(where(odometry[-1])[1][:2]) > 40)

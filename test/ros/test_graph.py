@@ -48,13 +48,21 @@ def test_the_graph_flies_the_papers_search_over_a_real_city(graph, shared):
 
 def test_the_action_and_the_services(graph, scene):
     graph.start(*SIM, scenario=scene(), autostart=False, use_sim_time=True, real_time_factor=25)
-    odometry, client, feedback = graph.listen(topics.ODOM), ActionClient(graph.node, Search, "search"), []
+    odometry, client, feedback = (
+        graph.listen(topics.ODOM),
+        ActionClient(graph.node, Search, "search"),
+        [],
+    )
     graph.says("search_planner", "waiting for a search goal")
     graph.until(client.server_is_ready)
     assert not graph.call(GetBest, "get_best").answer.valid
 
     def send(**fields):
-        return graph.wait(client.send_goal_async(Search.Goal(**fields), lambda m: feedback.append(m.feedback.state)))
+        return graph.wait(
+            client.send_goal_async(
+                Search.Goal(**fields), lambda m: feedback.append(m.feedback.state)
+            )
+        )
 
     def outcome(handle):
         return graph.wait(handle.get_result_async()).result
@@ -78,7 +86,9 @@ def test_the_action_and_the_services(graph, scene):
     answer = result.state.answer
     assert result.error_code == Search.Result.NONE and answer.full_los
     assert sum(user.share for user in answer.power_split) == pytest.approx(1)
-    assert xyz(graph.call(GetBest, "get_best").answer.position) == pytest.approx(xyz(answer.position))
+    assert xyz(graph.call(GetBest, "get_best").answer.position) == pytest.approx(
+        xyz(answer.position)
+    )
 
     prediction = graph.call(Predict, "predict", position=answer.position)
     loss = 46.53 + 20 * math.log10(np.linalg.norm(xyz(answer.position) - (0, 0, 10)))
@@ -88,9 +98,13 @@ def test_the_action_and_the_services(graph, scene):
     inside = graph.call(MoveUser, "move_user", link="user_1", position=Point(x=40.0, y=50.0, z=1.5))
     assert not inside.success and "inside a building" in inside.message
     states = graph.listen(topics.SEARCH_STATE)
-    assert graph.call(MoveUser, "move_user", link="user_1", position=Point(x=40.0, y=163.0, z=1.5)).success
+    assert graph.call(
+        MoveUser, "move_user", link="user_1", position=Point(x=40.0, y=163.0, z=1.5)
+    ).success
     moved = odometry[-1].header.stamp.sec
-    graph.until(lambda: any(s.status == "searching" and s.header.stamp.sec >= moved for s in states))
+    graph.until(
+        lambda: any(s.status == "searching" and s.header.stamp.sec >= moved for s in states)
+    )
     assert graph.call(Trigger, "reset_estimator").success
     client.destroy()
 

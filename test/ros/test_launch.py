@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
-pytest.importorskip("launch_ros", reason="launch_ros is not installed; it comes with a system ROS 2")
+pytest.importorskip(
+    "launch_ros", reason="launch_ros is not installed; it comes with a system ROS 2"
+)
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 
 from rcl_interfaces.srv import GetParameters
@@ -48,7 +50,9 @@ def test_two_namespaces_fly_apart_and_a_recording_replays(graph, scene):
 
     launch(graph, "replay", "replay", bag=f"out/{own}/bag", rate=20, exit_when_done=True)
     assert graph.ended("replay") == 0
-    assert result(graph, "out/replay", own)["position"] == pytest.approx(result(graph, "out", own)["position"])
+    assert result(graph, "out/replay", own)["position"] == pytest.approx(
+        result(graph, "out", own)["position"]
+    )
 
 
 def test_ctrl_c_leaves_nothing_behind(graph, scene):
@@ -66,7 +70,9 @@ def test_the_drone_takes_off_on_request_and_holds_on_ctrl_c(graph, scene):
 
     drone = Served("px4", speed=2)
     try:
-        launch(graph, "drone", scenario=scene(), connection=drone.address, floor_clears_obstacles=True)
+        launch(
+            graph, "drone", scenario=scene(), connection=drone.address, floor_clears_obstacles=True
+        )
         graph.says("mavlink_vehicle", "is ready")
         graph.says("trajectory_superposer", "no reference")
         assert not drone.armed and graph.call(Trigger, "takeoff").success

@@ -17,18 +17,26 @@ from uav_relay_ros.main import NODES
 from uav_relay_ros.markers import MAX_TRAIL_POINTS, Trail
 
 ROOT = Path(__file__).parents[2]
-TYPES = {"MarkerArray": "visualization_msgs/msg/MarkerArray", "PointCloud2": "sensor_msgs/msg/PointCloud2"}
+TYPES = {
+    "MarkerArray": "visualization_msgs/msg/MarkerArray",
+    "PointCloud2": "sensor_msgs/msg/PointCloud2",
+}
 
 
 def test_every_display_has_its_topic(graph, scene):
     view, world, links = map(graph.listen, (topics.VIEW, topics.TRUE_WORLD, topics.TRUE_LINKS))
-    graph.start("sim", "visualiser", scenario=scene(field=True), real_time_factor=20, exit_when_done=False)
+    graph.start(
+        "sim", "visualiser", scenario=scene(field=True), real_time_factor=20, exit_when_done=False
+    )
     wanted = {"base_station", "drone", "centre_line", "track", "links", "surface", "best", "status"}
     graph.until(lambda: view and {m.ns for m in view[-1].markers if m.action == m.ADD} == wanted)
     graph.until(lambda: world and links)
     for array in (view[-1], world[-1], links[-1]):
         assert len({(m.ns, m.id) for m in array.markers}) == len(array.markers)
-        assert all(m.header.frame_id == "map" and len(m.colors) in (0, len(m.points)) for m in array.markers)
+        assert all(
+            m.header.frame_id == "map" and len(m.colors) in (0, len(m.points))
+            for m in array.markers
+        )
     assert max(point.z for point in world[-1].markers[0].points) == 45
     assert len(links[-1].markers[0].points) == 3
 
@@ -65,10 +73,18 @@ def test_the_manuals_tables_match_the_running_nodes(graph, scene, cli):
     (graph.folder / "mission.yaml").write_text("base_station: [0, 0, 5]\nlinks: [base, a]")
     names = sorted(set(NODES) - {"gazebo_ros_bridge"})  # that one needs gazebo_msgs
     code = f"import sys; from uav_relay_ros.main import run; sys.exit(run({names}))"
-    values = {"scenario": path, "mission": "mission.yaml", "bag": "out/bag", "socket": "s", "udp": "none"}
+    values = {
+        "scenario": path,
+        "mission": "mission.yaml",
+        "bag": "out/bag",
+        "socket": "s",
+        "udp": "none",
+    }
     values |= {"connection": "/dev/absent", "wait_for": "nobody", "rate": 0.01}
     arguments = [word for key, value in values.items() for word in ("-p", f"{key}:={value}")]
-    graph.spawn("all", [*graph.python, code, "--ros-args", "-r", f"__ns:={graph.namespace}", *arguments])
+    graph.spawn(
+        "all", [*graph.python, code, "--ros-args", "-r", f"__ns:={graph.namespace}", *arguments]
+    )
     graph.until(lambda: all(graph.health[name] for name in names))
 
     def short(name):
@@ -96,9 +112,16 @@ def test_the_manuals_tables_match_the_running_nodes(graph, scene, cli):
     rows = table("Parameters")
     for node in names:
         declared = graph.call(ListParameters, f"{node}/list_parameters").result.names
-        declared = [n for n in declared if n not in ("use_sim_time", "start_type_description_service")]
+        declared = [
+            n for n in declared if n not in ("use_sim_time", "start_type_description_service")
+        ]
         documented = {name[0] for name, nodes, *_ in rows if node in nodes}
         assert {re.sub(r"\..*", ".*", name) for name in declared} == documented, node
-        for about in graph.call(DescribeParameters, f"{node}/describe_parameters", names=declared).descriptors:
+        for about in graph.call(
+            DescribeParameters, f"{node}/describe_parameters", names=declared
+        ).descriptors:
             numeric = about.type in (2, 3)
-            assert about.description and bool(about.integer_range or about.floating_point_range) == numeric
+            assert (
+                about.description
+                and bool(about.integer_range or about.floating_point_range) == numeric
+            )

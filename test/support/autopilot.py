@@ -55,7 +55,10 @@ class Autopilot:
         for message in self._parser.parse_buffer(data) or ():
             if getattr(message, "target_system", None) != 1:
                 continue
-            if message.get_type() == "SET_POSITION_TARGET_LOCAL_NED" and message.coordinate_frame == 1:
+            if (
+                message.get_type() == "SET_POSITION_TARGET_LOCAL_NED"
+                and message.coordinate_frame == 1
+            ):
                 self._stream_since = self._stream_since if self._stream_age() < 0.5 else self.t
                 self._climb_to = None  # a setpoint cancels ArduCopter's take-off
                 fields = ("x", "y", "z", "vx", "vy", "vz", "afx", "afy", "afz")

@@ -92,7 +92,9 @@ class Graph:
             if time.monotonic() > deadline:
                 said = {name: messages[-1] for name, messages in self.health.items() if messages}
                 logs = {name: self.log(name)[-1500:] for name in self.processes}
-                raise AssertionError(f"timed out\n{said}\n" + "\n".join(f"{k}: {v}" for k, v in logs.items()))
+                raise AssertionError(
+                    f"timed out\n{said}\n" + "\n".join(f"{k}: {v}" for k, v in logs.items())
+                )
             self._executor.spin_once(timeout_sec=0.02)
         return result
 

@@ -9,7 +9,12 @@ from uav_relay.geodesy import Origin
 
 ORIGIN = {"lat": 47.4, "lon": 8.5}
 # A wall that hides the users from the start, a tower that rises above the floor, and two houses.
-BLOCKS = [(-45, 95, 45, 110, 22), (30, 40, 50, 60, 45), (-60, 130, -35, 160, 18), (30, 135, 55, 160, 15)]
+BLOCKS = [
+    (-45, 95, 45, 110, 22),
+    (30, 40, 50, 60, 45),
+    (-60, 130, -35, 160, 18),
+    (30, 135, 55, 160, 15),
+]
 FIELD = {
     "channel": {"shadowing_db": 1.5, "dropout": 0.05, "los_labels": False},
     "flight": {"climb_mps": 3, "descent_mps": 2, "accel_mps2": 3, "range_sensor_m": 30},
@@ -27,7 +32,9 @@ def write_scene(folder, blocks=BLOCKS, field=False, **changes):
         }
         for block in blocks
     ]
-    (folder / "town.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    (folder / "town.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
     content = {
         "city": "town.geojson",
         "origin": ORIGIN,

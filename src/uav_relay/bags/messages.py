@@ -48,7 +48,9 @@ class Encoder:
         x, y, z = map(float, vector.tolist())
         return self._vector(x=x, y=y, z=z)
 
-    def _readings(self, links: tuple[str, ...], gain: Array, flags: Array | None, at: Array) -> list[Any]:
+    def _readings(
+        self, links: tuple[str, ...], gain: Array, flags: Array | None, at: Array
+    ) -> list[Any]:
         reading = self._own("LinkReading")
         states = [math.nan] * len(links) if flags is None else flags.tolist()
         places = [self.point(at)] * len(links) if at.ndim == 1 else map(self.point, at)
@@ -137,7 +139,9 @@ class Encoder:
         )
 
 
-def _by_name(readings: list[Any], links: tuple[str, ...], position: Array) -> tuple[Array, Array, Array]:
+def _by_name(
+    readings: list[Any], links: tuple[str, ...], position: Array
+) -> tuple[Array, Array, Array]:
     """Gains, flags and places in the mission's order. What is absent or absurd is missing."""
     named = {reading.name: reading for reading in readings if reading.valid}
     missing = (math.nan, math.nan, *position.tolist())
@@ -156,7 +160,9 @@ def _by_name(readings: list[Any], links: tuple[str, ...], position: Array) -> tu
 
 def to_measurement(message: Any, links: tuple[str, ...]) -> Measurement:
     position = xyz(message.position)
-    return Measurement(seconds(message.header.stamp), position, *_by_name(message.links, links, position))
+    return Measurement(
+        seconds(message.header.stamp), position, *_by_name(message.links, links, position)
+    )
 
 
 def to_estimate(message: Any, links: tuple[str, ...]) -> Estimate:

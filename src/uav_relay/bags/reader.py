@@ -41,7 +41,8 @@ class Recording:
 
     def setup(self) -> tuple[str | None, float | None, dict[str, Any]]:
         """The last search's planner and start time, and the settings then in force."""
-        planner, start, changes = None, None, {}
+        planner, start = None, None
+        changes: dict[str, Any] = {}
         try:
             for note in (json.loads(message.data) for message in self.messages("setup")):
                 changes |= note["set"]

@@ -8,7 +8,10 @@ from uav_relay.onboard.planner import Planner
 
 def search_note(name: str, planner: Planner, t: float) -> str:
     flight = planner.mission.flight
-    settings: dict[str, Any] = {"flight.budget_m": flight.budget_m, "flight.budget_s": flight.budget_s}
+    settings: dict[str, Any] = {
+        "flight.budget_m": flight.budget_m,
+        "flight.budget_s": flight.budget_s,
+    }
     options = planner.options.model_dump(mode="json")
     return json.dumps({"planner": name, "start_s": t, "options": options, "set": settings})
 

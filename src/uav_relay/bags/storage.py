@@ -96,7 +96,8 @@ def _records(stream: IO[bytes]) -> Iterator[Any]:
 
 
 def _reader(stream: IO[bytes], **options: bool) -> Iterator[Any]:
-    return StreamReader(_Strict(stream), record_size_limit=_MAX_RECORD_BYTES, **options).records
+    strict: Any = _Strict(stream)
+    return StreamReader(strict, record_size_limit=_MAX_RECORD_BYTES, **options).records
 
 
 class _Strict(io.BufferedIOBase):

@@ -44,7 +44,7 @@ class BagWriter:
         self.folder = unused(folder)
         make_folder(self.folder)
         self._name = f"{self.folder.name}_0.mcap"
-        self._file = (self.folder / self._name).open("wb", buffering=0)
+        self._file = (self.folder / self._name).open("wb")
         self._mcap = Writer(self._file, chunk_size=32_768, compression=CompressionType.NONE)
         self._mcap.start(profile="ros2", library="uav_relay")
         self._channels: dict[str, tuple[int, dict[str, str]]] = {}
@@ -63,6 +63,7 @@ class BagWriter:
         self._span = [first, max(last, nanoseconds)]
         self._mcap.add_message(self._channels[topic][0], self._span[1], data, nanoseconds)
         self._counts[topic] += 1
+        self._file.flush()
 
     def close(self) -> None:
         self._mcap.finish()

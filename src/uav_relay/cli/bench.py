@@ -16,7 +16,9 @@ def main(arguments: Namespace) -> int:
     if arguments.jobs is not None and arguments.jobs < 1:
         raise InputError("--jobs must be 1 or more")
     cases, study = find_cases(arguments.source, arguments.changes)
-    planners = list(dict.fromkeys(arguments.planner or (study and study.planners) or [DEFAULT_PLANNER]))
+    planners = list(
+        dict.fromkeys(arguments.planner or (study and study.planners) or [DEFAULT_PLANNER])
+    )
     for name in planners:
         schemes.check_name(name)
     if study:  # a fault in an experiment would fail every one of its runs

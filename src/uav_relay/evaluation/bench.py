@@ -6,7 +6,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
@@ -99,7 +99,7 @@ def _on_processes(todo: list[Job], workers: int | None) -> Iterator[list[Row]]:
     while queue:
         suspects = yield from _until_broken(queue, min(workers or cores or 1, len(queue)))
         # A worker died. Run what was under way alone, to find the run that kills it.
-        for job in (Job(job.case, (planner,)) for job in suspects for planner in job.planners):
+        for job in [Job(each.case, (name,)) for each in suspects for name in each.planners]:
             if (yield from _until_broken([job], 1)):
                 yield [job.failed(job.planners[0], "the worker process died")]
 
@@ -112,7 +112,7 @@ def _until_broken(queue: list[Job], workers: int) -> Generator[list[Row], None, 
         initializer=signal.signal,
         initargs=(signal.SIGINT, signal.SIG_DFL),
     )
-    running = {}
+    running: dict[Future[list[Row]], Job] = {}
     try:
         while queue or running:
             while queue and len(running) < workers:

@@ -21,10 +21,16 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
     _write_rows(folder / "runs.csv", rows, RUN_COLUMNS)
     _write_rows(folder / "summary.csv", summary, list(summary[0]))
     write_json(folder / "summary.json", {"format": FORMAT, "groups": list(summary)})
-    parts = [page.heading("Scores"), page.table(score_table([r for r in summary if not r["sweep"]] or summary))]
+    parts = [
+        page.heading("Scores"),
+        page.table(score_table([r for r in summary if not r["sweep"]] or summary)),
+    ]
     parts.append(page.paragraph("A score is the mean value over the mean optimum of the 5 m grid."))
     fixed = [row for row in summary if not row["sweep"]]
-    for title, key, scale in (("Capacity, Gbit/s", "gbps", 1), ("Path length, km", "path_length_m", 1e-3)):
+    for title, key, scale in (
+        ("Capacity, Gbit/s", "gbps", 1),
+        ("Path length, km", "path_length_m", 1e-3),
+    ):
         if fixed:
             parts += [page.heading(title), page.table(_pivot(fixed, key, scale))]
     if errors:
@@ -35,7 +41,10 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
         parts += [page.heading(title), page.picture(image, title)]
     failures = [(r["scenario"], r["planner"], r["error"]) for r in rows if r["status"] == "failed"]
     if failures:
-        parts += [page.heading("Failed runs"), page.table([("scenario", "planner", "cause"), *failures])]
+        parts += [
+            page.heading("Failed runs"),
+            page.table([("scenario", "planner", "cause"), *failures]),
+        ]
     write(folder / "report.html", page.page("Benchmark", parts))
 
 
@@ -46,7 +55,9 @@ def _write_rows(path: Path, rows: Sequence[Row], columns: Sequence[str]) -> None
 def _pivot(summary: Sequence[Row], key: str, scale: float) -> list[list[str]]:
     planners = list(dict.fromkeys(row["planner"] for row in summary))
     table = [["", *planners]]
-    for (experiment, objective, city), group in grouped(summary, ("experiment", "objective", "city")).items():
+    for (experiment, objective, city), group in grouped(
+        summary, ("experiment", "objective", "city")
+    ).items():
         values = {row["planner"]: row[key] for row in group}
         cells = ["–" if values.get(p) is None else f"{values[p] * scale:,.3f}" for p in planners]
         table.append([", ".join(filter(None, (experiment or objective, city))), *cells])
@@ -61,18 +72,29 @@ def _figures(
         yield "Gradient error against radius", _error_figure(errors, "gradient_error")
     done = [row for row in rows if row["status"] != "failed"]
     colours = {name: f"C{i % 10}" for i, (name,) in enumerate(grouped(done, ["planner"]))}
-    for (experiment, objective, sweep), group in grouped(done, ("experiment", "objective", "sweep")).items():
+    for (experiment, objective, sweep), group in grouped(
+        done, ("experiment", "objective", "sweep")
+    ).items():
         name, flown = experiment or objective, [row for row in group if "curve" in row]
         axis = _AXIS_NAMES.get(sweep, sweep)
         if sweep:
             yield f"{name}: capacity", _panels(group, colours, _capacity, axis, "capacity, Gbit/s")
             if flown:
-                yield f"{name}: time to converge", _panels(flown, colours, _time, axis, "time to 99%, s")
+                yield (
+                    f"{name}: time to converge",
+                    _panels(flown, colours, _time, axis, "time to 99%, s"),
+                )
             continue
         if objective != "sum_rate":
-            yield f"{name}: weakest SNR", _panels(group, colours, _cdf, "weakest user's SNR, dB", "share of runs")
+            yield (
+                f"{name}: weakest SNR",
+                _panels(group, colours, _cdf, "weakest user's SNR, dB", "share of runs"),
+            )
         if flown:
-            yield f"{name}: convergence", _panels(flown, colours, _convergence, "time, s", "score so far")
+            yield (
+                f"{name}: convergence",
+                _panels(flown, colours, _convergence, "time, s", "score so far"),
+            )
 
 
 def _panels(
@@ -99,7 +121,9 @@ def _by_point(runs: list[Row], key: str) -> tuple[list[Any], list[Any]]:
 
 
 def _capacity(axes: Any, runs: list[Row], **style: Any) -> None:
-    ticks, rates = _by_point([r | {"gbps": r["value"] * r["bandwidth_hz"] / 1e9} for r in runs], "gbps")
+    ticks, rates = _by_point(
+        [r | {"gbps": r["value"] * r["bandwidth_hz"] / 1e9} for r in runs], "gbps"
+    )
     axes.plot(ticks, [rate.mean() for rate in rates], "o-", ms=4, **style)
 
 

@@ -34,7 +34,9 @@ def estimation_errors() -> list[Row]:
                 "radius_m": radius,
                 "best_radius_m": best_radius(samples, _REACH_M, _NOISE_DB),
                 "gain_error": float(np.sqrt(np.mean(gain_error**2))),
-                "gradient_error": float(np.linalg.norm(fit[:, 1:] - gradient) / np.linalg.norm(gradient)),
+                "gradient_error": float(
+                    np.linalg.norm(fit[:, 1:] - gradient) / np.linalg.norm(gradient)
+                ),
             }
         )
     return rows

@@ -37,7 +37,9 @@ class Grid:
         self.columns = columns[Fence(scenario.settings).contains(_lift(columns, 0.0))]
         levels = math.floor((flight.max_altitude_m - flight.min_altitude_m) / STEP_M + 1e-9) + 1
         self.heights = flight.min_altitude_m + STEP_M * np.arange(levels)
-        self.answering = np.array([n not in scenario.settings.channel.silent for n in scenario.links])
+        self.answering = np.array(
+            [n not in scenario.settings.channel.silent for n in scenario.links]
+        )
 
     def gains(self, points: Array, clear: Array | bool = True) -> Array:
         """(n, links) mean gains at (n, 3) points."""

@@ -1,5 +1,6 @@
 """Drawing a city and a track, from above and in 3D."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,10 @@ def draw_city(axes: Any, city: Footprints) -> None:
     order = np.argsort(city.heights)
     outlines = [
         Path.make_compound_path(
-            *(Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygon))
+            *(
+                Path(shapely.get_coordinates(ring), closed=True)
+                for ring in shapely.get_rings(polygon)
+            )
         )
         for polygon in city.polygons[order]
     ]
@@ -60,7 +64,10 @@ def flight_figure(
     everything = np.vstack([track, *marks.values()])
     middle = (everything.min(axis=0) + everything.max(axis=0))[:2] / 2
     half = np.ptp(everything[:, :2], axis=0).max() / 2 + 40
-    view = {"xlim": middle[0] + (-half, half) * np.ones(2), "ylim": middle[1] + (-half, half) * np.ones(2)}
+    view = {
+        "xlim": middle[0] + (-half, half) * np.ones(2),
+        "ylim": middle[1] + (-half, half) * np.ones(2),
+    }
     figure = new_figure(12, 6)
     above = figure.add_subplot(1, 2, 1)
     solid: Any = figure.add_subplot(1, 2, 2, projection="3d", computed_zorder=False)
@@ -74,7 +81,9 @@ def flight_figure(
         chosen = segments[phases[:-1] == phase]
         if len(chosen):
             above.add_collection(LineCollection(list(chosen[..., :2]), colors=colour, label=phase))
-            solid.add_collection3d(Line3DCollection(chosen, colors=colour, linewidths=1.2, zorder=3))
+            solid.add_collection3d(
+                Line3DCollection(chosen, colors=colour, linewidths=1.2, zorder=3)
+            )
     styles = {
         "base station": ("s", "#5e3c99", 60),
         "users": ("^", "#c51b7d", 50),
@@ -83,7 +92,8 @@ def flight_figure(
     }
     for name, points in marks.items():
         marker, colour, size = styles[name]
-        style = {"marker": marker, "c": colour, "s": size, "edgecolors": "black", "zorder": 5}
+        style: dict[str, Any] = {"marker": marker, "c": colour, "s": size}
+        style |= {"edgecolors": "black", "zorder": 5}
         above.scatter(*points.T[:2], label=name, **style)
         solid.scatter(*points.T, depthshade=False, **style)
     for name in ("base station", "users") if "answer" in marks else ():
@@ -99,13 +109,15 @@ def flight_figure(
 
 def _draw_prisms(axes: Any, city: Footprints, window: Any) -> float:
     """Returns the tallest height drawn."""
-    parts, source = shapely.get_parts(shapely.intersection(city.polygons, window), return_index=True)
+    parts, source = shapely.get_parts(
+        shapely.intersection(city.polygons, window), return_index=True
+    )
     chosen = np.flatnonzero(shapely.area(parts) > 1)
     chosen = chosen[np.argsort(-city.heights[source[chosen]])[:_MOST_IN_3D]]
     faces, shades = [], []
     for polygon, height in zip(shapely.simplify(parts[chosen], 0.7), city.heights[source[chosen]]):
         ring = shapely.get_coordinates(polygon.exterior)
-        for (x0, y0), (x1, y1) in zip(ring, ring[1:]):
+        for (x0, y0), (x1, y1) in pairwise(ring):
             faces.append([(x0, y0, 0), (x1, y1, 0), (x1, y1, height), (x0, y0, height)])
             shades.append(0.62 + 0.15 * abs(np.cos(np.arctan2(y1 - y0, x1 - x0))))
         faces.append([(x, y, height) for x, y in ring])

@@ -21,7 +21,7 @@ _PROBES = np.vstack([np.zeros(3), np.eye(3) * 0.01])
 
 
 def shadow(polygon: shapely.Polygon, height: float, node: Array) -> Array | None:
-    """(faces, 4) unit rows [A, b] of a convex prism's shadow; None if it holds the node's column."""
+    """(faces, 4) unit rows [A, b] of a convex prism's shadow; None if the node is over it."""
     ring = np.array(shapely.orient_polygons(polygon).exterior.coords) - node[:2]
     a, b = ring[:-1], ring[1:]
     facing = a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0] < 0
@@ -50,7 +50,9 @@ def _shadows(scenario: Scenario, grid: Grid) -> Array:
             pieces = [hulls[index]]
             if hulls[index].distance(shapely.Point(node[:2])) < 0.5 * distance[index]:
                 # The node is in a yard or a nook, which the hull would fill.
-                pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(city.polygons[index]))
+                pieces = shapely.get_parts(
+                    shapely.constrained_delaunay_triangles(city.polygons[index])
+                )
             found += [shadow(piece, city.heights[index], node) for piece in pieces]
     faces = [rows for rows in found if rows is not None]
     most = max(map(len, faces), default=1)
@@ -88,13 +90,18 @@ class _Problem:
         matrix = sparse.bmat(
             [
                 [np.column_stack([-slopes, np.ones(2)]), sparse.coo_matrix((2, count * rows))],
-                [np.column_stack([-normals, np.zeros(count * rows)]), -big * sparse.eye(count * rows)],
+                [
+                    np.column_stack([-normals, np.zeros(count * rows)]),
+                    -big * sparse.eye(count * rows),
+                ],
                 [sparse.coo_matrix((count, 4)), sparse.kron(sparse.eye(count), np.ones((1, rows)))],
             ]
         )
-        limits = np.concatenate([sides[:, 0], slack.ravel() - _CLEARANCE_M, np.full(count, rows - 1)])
+        limits = np.concatenate(
+            [sides[:, 0], slack.ravel() - _CLEARANCE_M, np.full(count, rows - 1)]
+        )
         heights = self.grid.heights
-        bounds = [(-radius, radius)] * 2
+        bounds: list[tuple[float | None, float | None]] = [(-radius, radius)] * 2
         bounds += [(max(-radius, heights[0] - x[2]), min(radius, heights[-1] - x[2])), (None, None)]
         cost = np.concatenate([[0, 0, 0, -1], charge.ravel()])
         solution = linprog(cost, matrix, limits, bounds=bounds + [(0, 1)] * (count * rows))
@@ -126,7 +133,10 @@ def relaxed_geometry(scenario: Scenario) -> Placement:
     """The best of several starts, high above the users and the way to the base station."""
     problem = _Problem(scenario)
     base, users = problem.grid.nodes[0], problem.grid.nodes[1:].mean(axis=0)
-    starts = [np.append((users + share * (base - users))[:2], problem.grid.heights[-1]) for share in (0, 0.3)]
+    starts = [
+        np.append((users + share * (base - users))[:2], problem.grid.heights[-1])
+        for share in (0, 0.3)
+    ]
     found = [problem.solve(start, weight) for start in starts for weight in (3e-4, 1.0)]
     feasible = [x for x in found if x is not None]
     return Placement(max(feasible, key=problem.value) if feasible else starts[0])

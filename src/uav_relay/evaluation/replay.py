@@ -70,7 +70,9 @@ def _timeline(bag: Recording, mission: Mission) -> list[Measurement]:
     timeline: list[Measurement] = []
     for message in bag.messages("measurements"):
         measurement = to_measurement(message, mission.links)
-        admitted = order.admit(measurement.t, measurement) if plausible(measurement.position) else []
+        admitted = (
+            order.admit(measurement.t, measurement) if plausible(measurement.position) else []
+        )
         if admitted and order.rewound:
             bag.warnings.append(f"{bag.path}: the clock jumps back; replaying the part after that")
             timeline.clear()
@@ -90,7 +92,9 @@ def agreement(bag: Recording, result: Result) -> list[str]:
                 continue
             gaps[row] = np.nan_to_num(np.abs(gain - result.track.gain_db[row])).max()
     if gaps:
-        lines.append(f"Estimates differ from the recorded ones by at most {max(gaps.values()):.2g} dB.")
+        lines.append(
+            f"Estimates differ from the recorded ones by at most {max(gaps.values()):.2g} dB."
+        )
     recorded = None
     for state in bag.messages("search_state"):
         recorded = to_answer(state.answer)

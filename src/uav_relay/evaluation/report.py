@@ -58,15 +58,21 @@ def _facts(result: Result) -> list[tuple[str, str]]:
     summary, answer, truth = result.summary, result.answer, result.truth
     facts = [("Status", summary["status"])]
     if answer:
-        facts.append(("Answer", "{:.1f} m east, {:.1f} m north, {:.1f} m up".format(*answer.position)))
+        facts.append(
+            ("Answer", "{:.1f} m east, {:.1f} m north, {:.1f} m up".format(*answer.position))
+        )
         if summary["geodetic"]:
             facts.append(("On the map", "{lat:.7f}, {lon:.7f}".format(**summary["geodetic"])))
         interval = " (90%: {:.3f} to {:.3f})".format(*answer.interval) if answer.interval else ""
         facts.append(("Predicted", f"{answer.value:.3f} bit/s/Hz{interval}"))
     if truth:
         start = summary["truth"]["start_bps_per_hz"]
-        facts.append(("True value", f"{truth.value:.3f} bit/s/Hz, against {start:.3f} at the start"))
-        facts.append(("Keeps full LOS after 1 m of drift", f"{truth.drift_survival():.0%} of directions"))
+        facts.append(
+            ("True value", f"{truth.value:.3f} bit/s/Hz, against {start:.3f} at the start")
+        )
+        facts.append(
+            ("Keeps full LOS after 1 m of drift", f"{truth.drift_survival():.0%} of directions")
+        )
         blind = " (no range sensor)" * (not result.mission.flight.range_sensor_m)
         facts.append(("Building hits", f"{truth.hits}{blind}"))
         facts += [("City", note) for note in truth.scenario.notes]
@@ -84,7 +90,9 @@ def _objective_figure(result: Result) -> Figure:
         silent = np.isnan(track.reading_db).all(axis=0)
         here = make_objective(result.mission).value(np.where(silent, np.nan, gain))
         axes.plot(t, here, color="#b8c0c8", lw=1, label="true, where the drone is")
-        axes.plot(t, true_value_so_far(result, truth), color="#009e73", label="true, at the best so far")
+        axes.plot(
+            t, true_value_so_far(result, truth), color="#009e73", label="true, at the best so far"
+        )
     axes.plot(t, track.best_value, "--", color="#0072b2", label="predicted, at the best so far")
     axes.set(xlabel="time, s", ylabel="bit/s/Hz")
     axes.set_ylim(bottom=0)

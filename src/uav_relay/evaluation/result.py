@@ -130,9 +130,7 @@ class Recorder:
     def add(self, estimate: Estimate, phase: Phase, answer: Answer | None) -> None:
         e = estimate
         best = (answer.position, answer.value) if answer else (self._nowhere, math.nan)
-        self._rows.append(
-            (e.t, e.position, phase.value, e.reading_db, e.los, e.gain_db, *best)
-        )
+        self._rows.append((e.t, e.position, phase.value, e.reading_db, e.los, e.gain_db, *best))
 
     def finish(self, planner: str, status: Status, answer: Answer | None) -> Result:
         track = Track(*(np.array(column) for column in zip(*self._rows)))

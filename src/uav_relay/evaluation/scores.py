@@ -72,7 +72,9 @@ def score_table(summary: Sequence[Row]) -> list[list[str]]:
     def cell(value: Any, form: str) -> str:
         return "–" if value is None else format(value, form)
 
-    labels = [key for key in GROUP if key != "sweep" and any(row[key] is not None for row in summary)]
+    labels = [
+        key for key in GROUP if key != "sweep" and any(row[key] is not None for row in summary)
+    ]
     table = [[*labels, "runs", "score (95% CI)", "full LOS", "path m", "hits", "failed"]]
     for row in summary:
         interval = f" ({row['score_low']:.1%} to {row['score_high']:.1%})" if row["score"] else ""

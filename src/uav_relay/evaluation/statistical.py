@@ -49,9 +49,13 @@ def statistical(scenario: Scenario) -> Placement:
     a, b = np.repeat(curves, [1, len(nodes) - 1], axis=0).T
 
     def best_of(columns: Array, heights: Array) -> Array:
-        points = np.column_stack([np.tile(columns, (len(heights), 1)), heights.repeat(len(columns))])
+        points = np.column_stack(
+            [np.tile(columns, (len(heights), 1)), heights.repeat(len(columns))]
+        )
         offsets = points[:, None] - nodes
-        elevation = np.degrees(np.arctan2(offsets[..., 2], np.hypot(offsets[..., 0], offsets[..., 1])))
+        elevation = np.degrees(
+            np.arctan2(offsets[..., 2], np.hypot(offsets[..., 0], offsets[..., 1]))
+        )
         clear = los_probability(elevation, a, b)
         gain = clear * grid.gains(points) + (1 - clear) * grid.gains(points, False)
         ranked = points[np.argsort(-grid.objective.value(gain))[:500]]
@@ -61,4 +65,6 @@ def statistical(scenario: Scenario) -> Placement:
     coarse = grid.columns[(grid.columns % 20 == 0).all(axis=1)]
     rough = best_of(coarse if len(coarse) else grid.columns, grid.heights[::4])
     near = np.abs(grid.columns - rough[:2]).max(axis=1) <= 40
-    return Placement(best_of(grid.columns[near], grid.heights[np.abs(grid.heights - rough[2]) <= 60]))
+    return Placement(
+        best_of(grid.columns[near], grid.heights[np.abs(grid.heights - rough[2]) <= 60])
+    )

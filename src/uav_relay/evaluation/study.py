@@ -88,7 +88,9 @@ def find_cases(source: Path, changes: dict[str, Any]) -> tuple[list[Case], Study
     elif "base_station" in (data := read_yaml(source)):
         files = [source]
     else:
-        own = {key: value for key, value in changes.items() if key.split(".")[0] in Study.model_fields}
+        own = {
+            key: value for key, value in changes.items() if key.split(".")[0] in Study.model_fields
+        }
         own = {key: value for key, value in own.items() if not key.startswith("planners.")}
         study = validate(Study, override(data, own.items()), str(source))
         rest = {key: value for key, value in changes.items() if key not in own}
@@ -104,7 +106,7 @@ def _drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case
             load_city(city, path.parent, None)
         except InputError as error:
             raise InputError(f"{path}: cities.{name}: {error}") from None
-    cases = []
+    cases: list[Case] = []
     for name, experiment in study.experiments.items():
         key, values = next(iter(experiment.sweep.items()), ("", [None]))
         if len(cases) + len(values) * len(study.cities) * study.draws > MAX_CASES:
@@ -123,7 +125,9 @@ def _drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case
                 "seed": [study.seed, number, draw],
             }
             labels = {"experiment": name, "city": city, "sweep": key, "at": _number(value)}
-            title = "-".join(str(part) for part in (city, name, value, f"{draw:02}") if part is not None)
+            title = "-".join(
+                str(part) for part in (city, name, value, f"{draw:02}") if part is not None
+            )
             cases.append(Case(title, path, labels, fixed, recipe))
     return cases
 

@@ -46,7 +46,12 @@ class Progress:
         self._due = time.monotonic() + (0.1 if self._terminal else 2)
         value = "no full-LOS point yet" if best is None else f"best so far {best:.3f} bit/s/Hz"
         line = f"{elapsed_s:5.0f} s {flown_m:6.0f} m   {value}"
-        print(f"\r{line}\033[K" if self._terminal else line + "\n", end="", file=sys.stderr, flush=True)
+        print(
+            f"\r{line}\033[K" if self._terminal else line + "\n",
+            end="",
+            file=sys.stderr,
+            flush=True,
+        )
 
     def close(self) -> None:
         if self._terminal:

@@ -105,7 +105,9 @@ class Adaptive(Planner):
         rise = 0.0 if self.full_los(estimate) else min(leg * flight.up_mps / flight.speed_mps, 20)
         corners = []
         for turn in (0, -math.pi / 2):
-            start = start + np.array([leg * math.cos(angle + turn), leg * math.sin(angle + turn), rise])
+            start = start + np.array(
+                [leg * math.cos(angle + turn), leg * math.sin(angle + turn), rise]
+            )
             start[2] = min(max(start[2], flight.min_altitude_m), flight.max_altitude_m)
             corners.append(self.fence.nearest(start))
         return corners
@@ -133,7 +135,10 @@ class Adaptive(Planner):
             if self._target is None or norm(target - self._target) > 15:
                 self._progress = (math.inf, t)
             else:
-                self._progress = (self._progress[0] + norm(target - self._target), self._progress[1])
+                self._progress = (
+                    self._progress[0] + norm(target - self._target),
+                    self._progress[1],
+                )
         self._target = target
         if target is not None and norm(target - position) < 2:
             self._progress = (math.inf, t)
@@ -142,7 +147,7 @@ class Adaptive(Planner):
     def _rank(self, prospects: Prospects, position: Array) -> None:
         """Rate every point flown with the latest fit, and make the best one the answer."""
         history = self._history
-        full = (history.bridged_los()[:, self.answering] > CLEAR).all(axis=1)
+        full = history.bridged_los()[:, self.answering].min(axis=1, initial=1) > CLEAR
         values = history.value
         values[:] = -np.inf
         if full.any():
@@ -176,7 +181,7 @@ class Adaptive(Planner):
         """The next target, and the share of the value that it promises per 100 m."""
         flight, best, target = self.mission.flight, self._best_value, self._target
         near = [position, *([self.answer.position] if self.answer else [])]
-        points = prospects.draw(near + [target] * (target is not None), flight, self._rng)
+        points = prospects.draw(near if target is None else [*near, target], flight, self._rng)
         if target is not None:
             points[0] = target
         values = prospects.values(points)
@@ -249,7 +254,9 @@ class Adaptive(Planner):
     def _keep_margin(self, estimate: Estimate, check: MarginCheck) -> Reference | Status:
         los = estimate.los[self.answering].min()
         if not check.done:
-            check.step(estimate.t, estimate.position, None if 0.5 < los <= CLEAR else bool(los > 0.5))
+            check.step(
+                estimate.t, estimate.position, None if 0.5 < los <= CLEAR else bool(los > 0.5)
+            )
         if not check.done:
             return Reference(estimate.t, check.goal, Phase.RETURN)
         self.answer = self.reassess(self.fence.nearest(check.point), estimate)

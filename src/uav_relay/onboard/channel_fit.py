@@ -139,7 +139,9 @@ class ChannelFit:
         return gain, jacobian
 
     def _prior_precision(self) -> Array:
-        own = np.tile([self._range_m / 2, self._range_m / 2, 3.0, self._offset_db, 1.0], (self._links, 1))
+        own = np.tile(
+            [self._range_m / 2, self._range_m / 2, 3.0, self._offset_db, 1.0], (self._links, 1)
+        )
         own[0, :3] = 0.1
         own[1:, :2] *= math.sqrt(self._links - 1)  # this binds the cluster as a whole
         shared = [30.0, 0.3, self._pattern_db, self._pattern_db, 6.0, 0.3]
@@ -210,7 +212,9 @@ class ChannelFit:
         absorbed = min(fitted / max(independent + fitted, 1.0), 0.5)
         for state in (0, 1):
             share = (used & (data.blocked == state)) / (variance + self._shadowing[state])
-            excess = np.minimum(residual**2, 100) - variance * (1 - fitted / max(used.sum(), 2 * fitted))
+            excess = np.minimum(residual**2, 100) - variance * (
+                1 - fitted / max(used.sum(), 2 * fitted)
+            )
             estimate = ((share * excess).sum() / (1 - absorbed) + 3 * 4.0) / (share.sum() + 3)
             self._shadowing[state] = max(estimate, 0.02)
 

@@ -54,7 +54,11 @@ class EquipotentialOptions(Settings):
     @model_validator(mode="before")
     @classmethod
     def _literal(cls, data: Any) -> Any:
-        literal = isinstance(data, dict) and str(data.get("literal")).lower() in ("true", "yes", "1")
+        literal = isinstance(data, dict) and str(data.get("literal")).lower() in (
+            "true",
+            "yes",
+            "1",
+        )
         return _LITERAL | data if literal else data
 
     @model_validator(mode="after")
@@ -128,7 +132,7 @@ class Equipotential(Planner):
         if self.radius_m and self._samples < _WARM_UP_SAMPLES:
             velocity = self._heading * (0.5 if self._samples % 20 < 10 else -0.5)
         elif patch is None or self._phase is Phase.APPROACH:
-            velocity = self._approach(patch, clear)
+            velocity = self._approach(patch, clear, gradient[(estimate.los < 0.5) & self.answering])
         else:
             velocity = self._follow(patch, clear)
         if velocity is None or self._first_pass_spent():
@@ -157,8 +161,11 @@ class Equipotential(Planner):
             if not self.options.rerank:
                 self.answer.value = value
 
-    def _approach(self, patch: Patch | None, clear: bool) -> Array | None:
-        """Reach the surface in full LOS: fly towards it, and climb while any link is blocked."""
+    def _approach(self, patch: Patch | None, clear: bool, blocked: Array) -> Array | None:
+        """Reach the surface in full LOS: fly towards it, and climb while any link is blocked.
+
+        At the ceiling, only flying up the `blocked` links' gradients can steepen their view.
+        """
         flight = self.mission.flight
         speed = self._speed * (2 if self.radius_m else 1)
         self._approach_m += speed * flight.period_s
@@ -172,6 +179,7 @@ class Equipotential(Planner):
         if patch and abs(patch.offset_m) > 3:
             towards = unit(patch.to_users if patch.balance > 0 else patch.to_base)
         if not clear:
+            towards = unit(np.nansum(blocked, axis=0), towards) if at_ceiling else towards
             towards = np.array([towards[0], towards[1], 0.0]) + UP
         return unit(towards) * speed
 
@@ -216,7 +224,7 @@ class Equipotential(Planner):
         if not clear and self.options.steepest and math.isfinite(self._range_m):
             # Hold the value where LOS was lost, as errors in the normal would let it drift.
             inward = patch.tangent(-from_base / max(range_m, 1.0))
-            pull = pull + inward * ((range_m - self._range_m) / max(inward @ inward, 0.1))
+            pull = pull + inward * ((range_m - self._range_m) / max(norm(inward) ** 2, 0.1))
         return direction * self._speed + limit(pull * (0.3 if self.radius_m else 1.0), self._speed)
 
     def _advance(self, estimate: Estimate, velocity: Array) -> Reference:

@@ -32,7 +32,8 @@ class History:
             self._count = int(keep.sum())
             for column in self._columns.values():
                 column[: self._count] = column[keep]
-        row = (estimate.position, estimate.taken_at, estimate.reading_db, estimate.los, value)
+        e = estimate
+        row: list[Array | float] = [e.position, e.taken_at, e.reading_db, e.los, value]
         for column, item in zip(self._columns.values(), row):
             column[self._count] = item
         self._count += 1

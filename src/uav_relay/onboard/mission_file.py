@@ -23,7 +23,9 @@ def load_mission(path: Path, changes: Mapping[str, Any] = {}) -> Mission:
             raise InputError("this is a scenario; a mission has 'links' and no 'city' or 'users'")
         if isinstance(data.get("base_station"), dict):
             base = validate(Geodetic, data["base_station"], "base_station")
-            origin = validate(Origin, data.get("origin") or {"lat": base.lat, "lon": base.lon}, "origin")
+            origin = validate(
+                Origin, data.get("origin") or {"lat": base.lat, "lon": base.lon}, "origin"
+            )
             data |= {"origin": origin, "base_station": base.to_point(origin, "base_station")}
         if isinstance(flight := data.get("flight") or {}, dict):
             data["flight"] = REAL_RATES | flight

@@ -29,7 +29,7 @@ class Pairer:
         self._index = {name: k for k, name in enumerate(mission.links)}
         offsets = [mission.calibration.get(name, Calibration()) for name in mission.links]
         self._offset_db = [entry.tx_power_dbm + entry.antenna_db for entry in offsets]
-        self._track: deque[tuple[float, float, float, float]] = deque()
+        self._track: deque[tuple[float, ...]] = deque()
         self._waiting: deque[tuple[float, int, float]] = deque(maxlen=_MAX_WAITING)
 
     def locate(self, t: float, position: Array) -> None:
@@ -55,7 +55,7 @@ class Pairer:
         times, now = track[:, 0], track[-1, 0]
         sums = np.zeros((len(self._index), 5))
         for t, k, gain in sorted({r for r in self._waiting if times[0] <= r[0] <= now}):
-            after = np.searchsorted(times, t)
+            after = int(np.searchsorted(times, t))
             if times[after] - times[max(after - 1, 0)] <= _MAX_GAP_S:
                 sums[k] += (1, gain, *(np.interp(t, times, axis) for axis in track.T[1:]))
         self._waiting = deque((r for r in self._waiting if r[0] > now), _MAX_WAITING)

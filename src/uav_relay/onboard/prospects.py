@@ -45,7 +45,7 @@ class Prospects:
         return np.minimum(backhaul, users) * np.exp(-min(self.balance_error, 0.5) * loss)
 
     def lessons(self, points: Array, crowding: Array) -> Array:
-        """(n,) the share of the value that a better balance gains, per 100 m flown at each point."""
+        """(n,) the share of the value that a better balance gains, per 100 m at each point."""
         error = self.balance_error
         removed = self._fit.insight(points, crowding, self._around, self._tilt)
         return 0.399 * (error - error**2 / np.sqrt(error**2 + removed))

@@ -42,7 +42,9 @@ def _angles(offsets: Array, doubt_m: Array) -> tuple[Array, Array]:
     """Azimuth and elevation, in bins and levels. Nothing is surely above a doubtful position."""
     x, y, z = offsets[..., 0], offsets[..., 1], offsets[..., 2]
     azimuth = (np.arctan2(y, x) + math.pi) * (_AZIMUTHS / math.tau)
-    elevation = (np.degrees(np.arctan2(z, np.sqrt(x * x + y * y + doubt_m**2))) - _LOWEST_DEG) / _STEP_DEG
+    elevation = (
+        np.degrees(np.arctan2(z, np.sqrt(x * x + y * y + doubt_m**2))) - _LOWEST_DEG
+    ) / _STEP_DEG
     return azimuth, np.clip(elevation, 0, _LEVELS - 1.001)
 
 

@@ -32,7 +32,9 @@ class Watch:
         self._samples += 1
         if self._samples % _BLOCK_SAMPLES:
             return changed
-        (n, mean, scatter), (old_n, old_mean, old_scatter) = map(_moments, (self._block, self._total))
+        (n, mean, scatter), (old_n, old_mean, old_scatter) = map(
+            _moments, (self._block, self._total)
+        )
         variance = (scatter + old_scatter).mean() / max((n + old_n).mean() - 2, 1)
         error = np.sqrt(variance * (1 / n + 1 / old_n))
         shifted = np.abs(mean - old_mean) > np.maximum(self._change_db, _SIGMAS * error)

@@ -89,7 +89,10 @@ class Footprints(City):
         cut = ((height - z0) / np.where(z0 == z1, 1, z1 - z0))[:, None]
         a, b = starts[segment, :2], ends[segment, :2]
         middle = a + (b - a) * cut
-        a, b = np.where((z0 < height)[:, None], a, middle), np.where((z1 < height)[:, None], b, middle)
+        a, b = (
+            np.where((z0 < height)[:, None], a, middle),
+            np.where((z1 < height)[:, None], b, middle),
+        )
         under = np.where(
             (a == b).all(axis=1), shapely.points(a), shapely.linestrings(np.stack([a, b], axis=1))
         )
@@ -122,7 +125,9 @@ class Footprints(City):
         first = np.where(slope < 0, np.maximum(enter, roof_at), enter)
         last = np.where(slope < 0, leave, np.minimum(leave, roof_at))
         length = first / np.cos(elevations)
-        np.minimum.at(result, beam[::2], np.where((first < last) & (length <= reach), length, np.inf))
+        np.minimum.at(
+            result, beam[::2], np.where((first < last) & (length <= reach), length, np.inf)
+        )
         return result
 
     def triangles(self) -> tuple[Array, Array]:

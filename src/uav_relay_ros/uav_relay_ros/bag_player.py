@@ -20,7 +20,10 @@ class BagPlayer(RelayNode):
     def __init__(self) -> None:
         super().__init__("bag_player")
         path = Path(declare(self, "bag", "out/bag", "A bag's folder, or its .mcap or .db3 file"))
-        bag = read_bag(path, declare(self, "bag_namespace", "", "Which drone, if the bag holds several") or None)
+        bag = read_bag(
+            path,
+            declare(self, "bag_namespace", "", "Which drone, if the bag holds several") or None,
+        )
         rate = declare(self, "rate", 1.0, "Speed against the recording's", 0.01, 100)
         for warning in bag.warnings:
             self.get_logger().warning(warning)
@@ -40,9 +43,13 @@ class BagPlayer(RelayNode):
     def _play(self) -> None:
         if self._all_up_at is None:
             self.report(WARN, "waiting for the estimator and the planner")
-            if self._listening(topics.MEASUREMENTS, "channel_estimator") and self._listening(topics.ESTIMATES, "search_planner"):
+            if self._listening(topics.MEASUREMENTS, "channel_estimator") and self._listening(
+                topics.ESTIMATES, "search_planner"
+            ):
                 self._all_up_at = time.monotonic()
-        elif self._queue and time.monotonic() > self._all_up_at + 1:  # they must find each other too
+        elif (
+            self._queue and time.monotonic() > self._all_up_at + 1
+        ):  # they must find each other too
             message = deserialize_message(self._queue.pop(), Measurements)
             self._clock_out.publish(Clock(clock=message.header.stamp))
             self._measurements.publish(message)

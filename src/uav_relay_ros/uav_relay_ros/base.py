@@ -38,8 +38,12 @@ class RelayNode(Node):
     def publisher(self, topic: Topic) -> Any:
         return self.create_publisher(topic.type, topic.name, topic.offer)
 
-    def subscribe(self, topic: Topic, callback: Callable[[Any], None], backlog: bool = False) -> None:
-        self.create_subscription(topic.type, topic.name, callback, topic.offer if backlog else topic.request)
+    def subscribe(
+        self, topic: Topic, callback: Callable[[Any], None], backlog: bool = False
+    ) -> None:
+        self.create_subscription(
+            topic.type, topic.name, callback, topic.offer if backlog else topic.request
+        )
 
     def every(self, seconds: float, callback: Callable[[], None]) -> Any:
         """A timer on the wall clock, which runs while the simulation's is paused."""
@@ -59,14 +63,19 @@ class RelayNode(Node):
     def _publish_health(self) -> None:
         level, message = self._health
         status = DiagnosticStatus(
-            level=level, name=self.get_fully_qualified_name(), message=message, hardware_id="uav_relay"
+            level=level,
+            name=self.get_fully_qualified_name(),
+            message=message,
+            hardware_id="uav_relay",
         )
         array = DiagnosticArray(status=[status])
         array.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(array)
 
     def changes(self) -> dict[str, Any]:
-        text = declare(self, "set", "", "KEY=VALUE pairs, split by spaces, that replace the file's settings")
+        text = declare(
+            self, "set", "", "KEY=VALUE pairs, split by spaces, that replace the file's settings"
+        )
         try:
             return parse_changes(shlex.split(text))
         except ValueError as error:
@@ -95,7 +104,9 @@ class MissionNode(RelayNode):
 
     def subscribe_early(self, topic: Topic, callback: Callable[[Any], None]) -> None:
         """Keeps what overtakes the mission, as the first messages of a played bag do."""
-        self.subscribe(topic, lambda m: callback(m) if self.ready else self._early.append(partial(callback, m)))
+        self.subscribe(
+            topic, lambda m: callback(m) if self.ready else self._early.append(partial(callback, m))
+        )
 
     def await_mission(self) -> None:
         """Call this last in `__init__`. `begin` then runs once."""

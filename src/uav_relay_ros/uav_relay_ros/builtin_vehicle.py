@@ -19,9 +19,22 @@ class BuiltinVehicle(RelayNode):
     def __init__(self) -> None:
         super().__init__("builtin_vehicle")
         scenario = self.scenario()
-        self._lockstep = declare(self, "lockstep", True, "Advance only when this step's command is in")
-        factor = declare(self, "real_time_factor", 0.0, "Speed against the wall clock; 0 is flat out in lock-step, else 1", 0, 1000)
-        self._awaited = set(declare(self, "wait_for", "", "Nodes, split by spaces, that must be up before time starts").split())
+        self._lockstep = declare(
+            self, "lockstep", True, "Advance only when this step's command is in"
+        )
+        factor = declare(
+            self,
+            "real_time_factor",
+            0.0,
+            "Speed against the wall clock; 0 is flat out in lock-step, else 1",
+            0,
+            1000,
+        )
+        self._awaited = set(
+            declare(
+                self, "wait_for", "", "Nodes, split by spaces, that must be up before time starts"
+            ).split()
+        )
         self._vehicle = Vehicle(scenario.settings.flight, scenario.start)
         self._command: Command | None = None
         self._sent = time.monotonic()
@@ -36,7 +49,11 @@ class BuiltinVehicle(RelayNode):
 
     def _on_command(self, message: MultiDOFJointTrajectory) -> None:
         command = to_command(message)
-        if command and command.t <= self._vehicle.t + 1e-6 and not (self._command and command.t < self._command.t):
+        if (
+            command
+            and command.t <= self._vehicle.t + 1e-6
+            and not (self._command and command.t < self._command.t)
+        ):
             self._command = command
             if not self._paced:
                 self._advance()
@@ -56,7 +73,9 @@ class BuiltinVehicle(RelayNode):
         """Nodes may start in any order, so say the same again until the chain answers."""
         if self._awaited:
             here = self.get_namespace()
-            self._awaited -= {name for name, space in self.get_node_names_and_namespaces() if space == here}
+            self._awaited -= {
+                name for name, space in self.get_node_names_and_namespaces() if space == here
+            }
             self.report(WARN, f"waiting for {', '.join(sorted(self._awaited)) or 'a command'}")
         elif self._lockstep and time.monotonic() > self._sent + _REPEAT_S:
             self._publish()

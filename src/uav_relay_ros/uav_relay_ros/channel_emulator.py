@@ -25,7 +25,9 @@ class ChannelEmulator(RelayNode):
         for note in scenario.notes:
             self.get_logger().warning(f"City: {note}")
         self._emulator = scenario.emulator()
-        self._sensor = RangeSensor(scenario.city, flight.range_sensor_m) if flight.range_sensor_m else None
+        self._sensor = (
+            RangeSensor(scenario.city, flight.range_sensor_m) if flight.range_sensor_m else None
+        )
         self._order: Sequencer[tuple[float, Array]] = Sequencer()
         self._metronome = Metronome(flight.period_s)
         self._sent: list[tuple[Any, Any]] = []
@@ -51,7 +53,9 @@ class ChannelEmulator(RelayNode):
         for stamp, place in self._order.admit(t, (t, position)):
             if self._metronome.tick(stamp):
                 measurement = self._emulator.measure(stamp, place)
-                self._sent = [(self._measurements, encode.measurement(measurement, self._emulator.links))]
+                self._sent = [
+                    (self._measurements, encode.measurement(measurement, self._emulator.links))
+                ]
                 if self._sensor:
                     self._sent.insert(0, (self._obstacles, cloud(stamp, self._sensor.scan(place))))
                 self._send(stamp)
@@ -62,7 +66,9 @@ class ChannelEmulator(RelayNode):
         for publisher, message in self._sent:
             publisher.publish(message)
 
-    def _move_user(self, request: MoveUser.Request, response: MoveUser.Response) -> MoveUser.Response:
+    def _move_user(
+        self, request: MoveUser.Request, response: MoveUser.Response
+    ) -> MoveUser.Response:
         try:
             self._emulator.move(request.link, xyz(request.position))
         except ValueError as error:

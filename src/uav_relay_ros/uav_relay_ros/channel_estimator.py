@@ -59,7 +59,9 @@ class ChannelEstimator(MissionNode):
     def _predict(self, request: Predict.Request, response: Predict.Response) -> Predict.Response:
         position = xyz(request.position)
         if self._latest is None or not plausible(position):
-            response.message = "the position is not finite" if self._latest else "no measurements yet"
+            response.message = (
+                "the position is not finite" if self._latest else "no measurements yet"
+            )
             return response
         for name, gain, deviation in zip(self.mission.links, *predict(self._latest, position)):
             if math.isfinite(gain):

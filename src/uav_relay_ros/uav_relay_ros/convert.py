@@ -55,18 +55,26 @@ def trajectory(command: Command) -> MultiDOFJointTrajectory:
         velocities=[Twist(linear=encode.vector(command.velocity))],
         accelerations=[Twist(linear=encode.vector(command.acceleration))],
     )
-    return MultiDOFJointTrajectory(header=encode.header(command.t), joint_names=[BODY], points=[point])
+    return MultiDOFJointTrajectory(
+        header=encode.header(command.t), joint_names=[BODY], points=[point]
+    )
 
 
 def to_command(message: MultiDOFJointTrajectory) -> Command | None:
     if not message.points or not message.points[0].transforms:
         return None
     point = message.points[0]
-    rates = [xyz(twists[0].linear) if twists else ZERO for twists in (point.velocities, point.accelerations)]
+    rates = [
+        xyz(twists[0].linear) if twists else ZERO
+        for twists in (point.velocities, point.accelerations)
+    ]
     return Command(seconds(message.header.stamp), xyz(point.transforms[0].translation), *rates)
 
 
-_XYZ = [PointField(name=n, offset=4 * i, datatype=PointField.FLOAT32, count=1) for i, n in enumerate("xyz")]
+_XYZ = [
+    PointField(name=n, offset=4 * i, datatype=PointField.FLOAT32, count=1)
+    for i, n in enumerate("xyz")
+]
 
 
 def cloud(t: float, points: Array) -> PointCloud2:
@@ -88,7 +96,9 @@ def to_points(message: PointCloud2) -> Array:
     shape, strides = (message.height, message.width), (message.row_step, message.point_step)
     try:
         axes = [
-            np.ndarray(shape, order + sizes[fields[n].datatype], message.data, fields[n].offset, strides)
+            np.ndarray(
+                shape, order + sizes[fields[n].datatype], message.data, fields[n].offset, strides
+            )
             for n in "xyz"
         ]
     except (TypeError, ValueError) as error:

@@ -5,16 +5,16 @@ import shlex
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from launch import LaunchDescription
 from uav_relay.errors import InputError
 from uav_relay.files import parse_changes
 
@@ -97,11 +97,11 @@ class Graph:
             atexit.register(shutil.rmtree, self._folder, ignore_errors=True)
         return Path(self._folder, name)
 
-    def node(self, executable: str, parameters: dict[str, Any] = {}, **options: Any) -> None:
+    def node(self, executable: str, parameters: Mapping[str, Any] = {}, **options: Any) -> None:
         """`vital` ends the launch with this node. `package` defaults to ours."""
         typed = {
             name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-            for name, value in ({"use_sim_time": True} | parameters).items()
+            for name, value in {"use_sim_time": True, **parameters}.items()
             if value != ""
         }
         file = self.arguments["params_file"]
@@ -131,8 +131,11 @@ class Graph:
     def onboard(self, flying: bool = True, mission: str = "", **planner: Any) -> None:
         from uav_relay.onboard.registry import planner_class
 
-        planner = {"planner": self.arguments["planner"], "autostart": self.flag("autostart")} | planner
-        planner_class(planner["planner"])
+        planner = {
+            "planner": self.arguments["planner"],
+            "autostart": self.flag("autostart"),
+        } | planner
+        planner_class(str(planner["planner"]))
         self.node("channel_estimator", {"mission": mission})
         self.node("search_planner", {"mission": mission} | planner)
         if flying:

@@ -57,7 +57,9 @@ class SerialLines:
             return []
         try:
             self._port = self._port or self._serial.Serial(self._device, self._baud, timeout=0)
-            whole, _, rest = (self._rest + self._port.read(65_535)).replace(b"\r", b"\n").rpartition(b"\n")
+            whole, _, rest = (
+                (self._rest + self._port.read(65_535)).replace(b"\r", b"\n").rpartition(b"\n")
+            )
         except (OSError, ValueError) as error:
             self._port, self._rest, self._tried = None, b"", time.monotonic()
             self.fault = f"cannot read {self._device}: {error}"

@@ -24,7 +24,14 @@ NODES = {
     "trajectory_superposer": "TrajectorySuperposer",
     "visualiser": "Visualiser",
 }
-SIM = ["channel_emulator", "channel_estimator", "search_planner", "trajectory_superposer", "reporter", "builtin_vehicle"]
+SIM = [
+    "channel_emulator",
+    "channel_estimator",
+    "search_planner",
+    "trajectory_superposer",
+    "reporter",
+    "builtin_vehicle",
+]
 
 
 def run(names: list[str]) -> int:

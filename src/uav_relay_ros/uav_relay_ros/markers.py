@@ -22,10 +22,12 @@ def colour(code: str, alpha: float = 1.0) -> ColorRGBA:
     return ColorRGBA(r=r, g=g, b=b, a=alpha)
 
 
-def marker(name: str, kind: int, size: float, tint: str = WHITE, **fields: Any) -> Marker:
+def marker(name: str, kind: int, size: float, tint: str = WHITE, /, **fields: Any) -> Marker:
     """`name` is the namespace. `at` places the marker, and `alpha` makes it translucent."""
     at, alpha = fields.pop("at", None), fields.pop("alpha", 1.0)
-    result = Marker(header=encode.header(0), ns=name, type=kind, color=colour(tint, alpha), **fields)
+    result = Marker(
+        header=encode.header(0), ns=name, type=kind, color=colour(tint, alpha), **fields
+    )
     result.scale = encode.vector(np.full(3, size))
     if at is not None:
         result.pose.position = encode.point(at)

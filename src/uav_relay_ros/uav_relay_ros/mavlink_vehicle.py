@@ -30,18 +30,46 @@ class MavlinkVehicle(MissionNode):
     def __init__(self) -> None:
         super().__init__("mavlink_vehicle")
         self._link = Link(
-            declare(self, "connection", "udpin:127.0.0.1:14540", "udpin:, udpout: or tcp:HOST:PORT, or /dev/DEVICE:BAUD"),
+            declare(
+                self,
+                "connection",
+                "udpin:127.0.0.1:14540",
+                "udpin:, udpout: or tcp:HOST:PORT, or /dev/DEVICE:BAUD",
+            ),
             declare(self, "target_system", 1, "The autopilot's MAVLink system id", 1, 255),
             declare(self, "target_component", 1, "The autopilot's MAVLink component id", 1, 255),
         )
-        self._cleared = declare(self, "floor_clears_obstacles", False, "Your word that nothing reaches the floor; needed without a range sensor")
-        self._battery = declare(self, "battery_min_percent", 25.0, "Return home below this; 0 leaves it to the autopilot", 0, 100)
-        self._height = declare(self, "origin_height_m", 0.0, "Height above the ground of the spot where the autopilot was switched on", -500, 1000)
+        self._cleared = declare(
+            self,
+            "floor_clears_obstacles",
+            False,
+            "Your word that nothing reaches the floor; needed without a range sensor",
+        )
+        self._battery = declare(
+            self,
+            "battery_min_percent",
+            25.0,
+            "Return home below this; 0 leaves it to the autopilot",
+            0,
+            100,
+        )
+        self._height = declare(
+            self,
+            "origin_height_m",
+            0.0,
+            "Height above the ground of the spot where the autopilot was switched on",
+            -500,
+            1000,
+        )
         self._best: SearchState | None = None
         self._odom = self.publisher(topics.ODOM)
         self._clock_out = self.publisher(topics.CLOCK)
         self._fixes = self.publisher(topics.BEST_FIX)
-        requests = {"takeoff": Supervisor.take_off, "resume": Supervisor.resume, "return_home": Supervisor.return_home}
+        requests = {
+            "takeoff": Supervisor.take_off,
+            "resume": Supervisor.resume,
+            "return_home": Supervisor.return_home,
+        }
         for name, request in requests.items():
             self.create_service(Trigger, name, partial(self._serve, request))
         self.await_mission()
@@ -51,7 +79,9 @@ class MavlinkVehicle(MissionNode):
         rates = {name: getattr(flight, name) or rate for name, rate in REAL_RATES.items()}
         mission = self.mission.model_copy(update={"flight": flight.model_copy(update=rates)})
         self._drone = Telemetry(self._link, mission, self._height)
-        self._supervisor = Supervisor(self._link, self._drone, mission, self._cleared, self._battery)
+        self._supervisor = Supervisor(
+            self._link, self._drone, mission, self._cleared, self._battery
+        )
         self.subscribe(topics.COMMAND, self._on_command)
         self.subscribe(topics.BEST, self._on_best)
         self.every(_POLL_S, self._poll)

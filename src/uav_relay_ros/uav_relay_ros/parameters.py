@@ -13,12 +13,16 @@ S = TypeVar("S", bound=Settings)
 _WIDEST = 1e12
 
 
-def declare(node: Node, name: str, default: Any, about: str, low: float = 0, high: float = _WIDEST) -> Any:
+def declare(
+    node: Node, name: str, default: Any, about: str, low: float = 0, high: float = _WIDEST
+) -> Any:
     """A parameter that is read once, at start-up. Whole numbers and digits as text are welcome."""
     if not node.has_parameter(name):
         descriptor = ParameterDescriptor(description=about, read_only=True, dynamic_typing=True)
         if type(default) is float:
-            descriptor.floating_point_range = [FloatingPointRange(from_value=float(low), to_value=float(high))]
+            descriptor.floating_point_range = [
+                FloatingPointRange(from_value=float(low), to_value=float(high))
+            ]
         elif type(default) is int:
             descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high))]
         try:

@@ -33,7 +33,11 @@ class RadioBridge(RelayNode):
         if not path:
             raise InputError("parameter mission: name a mission file; config/mission.yaml is one")
         self._mission = mission = load_mission(Path(path), self.changes())
-        self._sources = [kind(at) for kind, at in ((UdpLines, udp), (SerialLines, serial)) if at not in ("", "none")]
+        self._sources = [
+            kind(at)
+            for kind, at in ((UdpLines, udp), (SerialLines, serial))
+            if at not in ("", "none")
+        ]
         self._pairer = Pairer(mission)
         self._order: Sequencer[tuple[float, Array]] = Sequencer()
         self._metronome = Metronome(mission.flight.period_s)
@@ -100,4 +104,6 @@ class RadioBridge(RelayNode):
         if faults or len(quiet) == len(links):
             self.report(ERROR, "; ".join(faults) or "the radio is silent")
         else:
-            self.report(WARN if quiet else OK, f"silent: {', '.join(quiet)}" if quiet else "measuring")
+            self.report(
+                WARN if quiet else OK, f"silent: {', '.join(quiet)}" if quiet else "measuring"
+            )

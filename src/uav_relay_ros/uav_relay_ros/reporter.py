@@ -21,8 +21,12 @@ _MAX_UNPAIRED = 2000
 class Reporter(MissionNode):
     def __init__(self) -> None:
         super().__init__("reporter")
-        self._out = Path(declare(self, "out", "out", "Folder for result.json, track.csv and report.html"))
-        self._exit = declare(self, "exit_when_done", True, "End the process once the report is written")
+        self._out = Path(
+            declare(self, "out", "out", "Folder for result.json, track.csv and report.html")
+        )
+        self._exit = declare(
+            self, "exit_when_done", True, "End the process once the report is written"
+        )
         simulated = declare(self, "simulated", True, "Judge the flight against the scenario")
         self._scenario = self.scenario() if simulated else None
         make_folder(self._out)
@@ -60,7 +64,9 @@ class Reporter(MissionNode):
         self._recorder = self._recorder or Recorder(self.mission)
         self._last, answer = state, to_answer(state.answer)
         self._recorder.add(to_estimate(estimates, self.mission.links), Phase(state.phase), answer)
-        self._progress.show(state.elapsed_s, state.flown_m, answer.value if answer and answer.full_los else None)
+        self._progress.show(
+            state.elapsed_s, state.flown_m, answer.value if answer and answer.full_los else None
+        )
         self.report(OK, "following the search")
         if not searching:
             found = self._save()
@@ -77,7 +83,10 @@ class Reporter(MissionNode):
         self._progress.close()
         result.save(self._out)
         print(f"{verdict(result)}\nReport: {self._out.resolve() / 'report.html'}", flush=True)
-        self.report(OK if result.found else ERROR, "the report is written" if result.found else "no full LOS")
+        self.report(
+            OK if result.found else ERROR,
+            "the report is written" if result.found else "no full LOS",
+        )
         return result.found
 
     def close(self) -> None:

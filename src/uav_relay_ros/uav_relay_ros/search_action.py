@@ -82,7 +82,10 @@ class SearchAction:
         name = request.planner or node.default_planner
         # A goal from the network may pick among installed planners, but loads no module.
         if name != node.default_planner and name not in names("planner"):
-            return Code.UNKNOWN_PLANNER, f"unknown planner '{name}'; choose from {', '.join(names('planner'))}"
+            return (
+                Code.UNKNOWN_PLANNER,
+                f"unknown planner '{name}'; choose from {', '.join(names('planner'))}",
+            )
         deadline = time.monotonic() + _READY_WITHIN_S
         while not node.ready:
             if goal.is_cancel_requested:
@@ -90,9 +93,12 @@ class SearchAction:
             if time.monotonic() > deadline or self._closing:
                 return Code.NOT_READY, "no mission has arrived"
             await self._pause()
-        budgets = {key: value for key in ("budget_m", "budget_s") if (value := getattr(request, key))}
+        budgets = {
+            key: value for key in ("budget_m", "budget_s") if (value := getattr(request, key))
+        }
         for key, value in budgets.items():
-            if not 0 < value <= (most := getattr(node.mission.flight, key)):
+            most = getattr(node.mission.flight, key)
+            if not 0 < value <= most:
                 return Code.INVALID_GOAL, f"{key} must be from 0 to the mission's {most:g}"
         try:
             node.start(name, budgets)
@@ -117,5 +123,7 @@ class SearchAction:
             return Code.PLANNER_FAILED, node.failure or "the clock jumped back"
         if not node.state.answer.full_los:
             blocked = ", ".join(node.state.answer.blocked_links)
-            return Code.NO_FULL_LOS, "no full-LOS point was found" + f"; blocked: {blocked}" * bool(blocked)
+            return Code.NO_FULL_LOS, "no full-LOS point was found" + f"; blocked: {blocked}" * bool(
+                blocked
+            )
         return Code.NONE, ""

@@ -26,9 +26,15 @@ _AIRBORNE_M = 2.0  # an automatic start waits until the drone is this near the f
 class SearchPlanner(MissionNode):
     def __init__(self) -> None:
         super().__init__("search_planner")
-        self.default_planner = declare(self, "planner", registry.DEFAULT_PLANNER, "A planner's name, or module:Class")
-        self._autostart = declare(self, "autostart", True, "Search without a goal, once the drone is at the floor")
-        self._start_s = declare(self, "start_s", 0.0, "Stamp before which no search starts by itself")
+        self.default_planner = declare(
+            self, "planner", registry.DEFAULT_PLANNER, "A planner's name, or module:Class"
+        )
+        self._autostart = declare(
+            self, "autostart", True, "Search without a goal, once the drone is at the floor"
+        )
+        self._start_s = declare(
+            self, "start_s", 0.0, "Stamp before which no search starts by itself"
+        )
         registry.planner_class(self.default_planner)
         self.planner: Planner | None = None
         self.state = SearchState()
@@ -93,7 +99,12 @@ class SearchPlanner(MissionNode):
             self.start(self.default_planner, {})
         if self.planner is None:
             self._reference = None
-            self.report(WARN, "idle: waiting for the drone to climb" if self._autostart else "idle: waiting for a search goal")
+            self.report(
+                WARN,
+                "idle: waiting for the drone to climb"
+                if self._autostart
+                else "idle: waiting for a search goal",
+            )
             return
         if self._began_s is None:
             self._began_s = t
@@ -103,7 +114,10 @@ class SearchPlanner(MissionNode):
             self._reference = encode.reference(reference)
         except Exception as error:  # a researcher's bug must not take the node down
             self.failure = f"the planner failed: {type(error).__name__}: {error}"
-            self.planner.status, reference = Status.CANCELLED, Reference(t, estimate.position, Phase.HOLD)
+            self.planner.status, reference = (
+                Status.CANCELLED,
+                Reference(t, estimate.position, Phase.HOLD),
+            )
             self._reference = encode.reference(reference)
         self._references.publish(self._reference)
         self._publish_state(t, self.planner, reference.phase)
@@ -130,7 +144,10 @@ class SearchPlanner(MissionNode):
         elif planner.status is Status.SEARCHING or self.state.answer.full_los:
             self.report(OK, planner.status.value)
         else:
-            self.report(WARN, f"{planner.status.value}; blocked: {', '.join(self.state.answer.blocked_links)}")
+            self.report(
+                WARN,
+                f"{planner.status.value}; blocked: {', '.join(self.state.answer.blocked_links)}",
+            )
 
     def _on_backup(self, state: SearchState) -> None:
         """A search older than this process means that it was restarted in flight."""
@@ -150,4 +167,6 @@ class SearchPlanner(MissionNode):
         answer = self._best.answer
         if answer.valid:
             place = answer.position
-            self.get_logger().info(f"Best point: {place.x:.1f} m east, {place.y:.1f} m north, {place.z:.1f} m up.")
+            self.get_logger().info(
+                f"Best point: {place.x:.1f} m east, {place.y:.1f} m north, {place.z:.1f} m up."
+            )

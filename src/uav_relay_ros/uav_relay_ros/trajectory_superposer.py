@@ -29,7 +29,9 @@ class TrajectorySuperposer(MissionNode):
 
     def __init__(self) -> None:
         super().__init__("trajectory_superposer")
-        self._sensor_frame = declare(self, "sensor_frame", BODY, "Frame of scans that are in body axes")
+        self._sensor_frame = declare(
+            self, "sensor_frame", BODY, "Frame of scans that are in body axes"
+        )
         self._order: Sequencer[Odometry] = Sequencer()
         self._odom: Odometry | None = None
         self._free_running = False
@@ -93,7 +95,9 @@ class TrajectorySuperposer(MissionNode):
         try:
             points = to_points(message)
             if frame == self._sensor_frame and self._odom:
-                points = rotation(self._odom.pose.pose.orientation).apply(points) + where(self._odom)[1]
+                points = (
+                    rotation(self._odom.pose.pose.orientation).apply(points) + where(self._odom)[1]
+                )
             elif frame != FRAME:
                 raise ValueError(f"scans are in '{frame}', not '{FRAME}' or '{self._sensor_frame}'")
         except ValueError as error:
@@ -118,10 +122,16 @@ class TrajectorySuperposer(MissionNode):
         if beat != t and self._command:
             position = position - self._command.velocity * (t - beat)
         if reference and reference.t != beat:
-            reference = replace(reference, centre=reference.centre + reference.velocity * (beat - reference.t))
+            reference = replace(
+                reference, centre=reference.centre + reference.velocity * (beat - reference.t)
+            )
         command = self._superposer.step(beat, position, reference)
         holding = self._superposer.fault or (reference and reference.phase is Phase.HOLD)
-        if holding and self._free_running and (command.velocity.any() or command.acceleration.any()):
+        if (
+            holding
+            and self._free_running
+            and (command.velocity.any() or command.acceleration.any())
+        ):
             command = Command(beat, position, ZERO, ZERO)  # let the vehicle brake as hard as it can
         self._send(command)
         if self._superposer.fault:

@@ -106,10 +106,13 @@ class Visualiser(MissionNode):
         axes = _PATCH_M * np.array([down, cross(patch.normal, down)])
         square = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)]) @ axes
         corners = e.position - patch.normal * patch.offset_m + np.vstack([square, square[::-1]])
-        return marker("surface", Marker.TRIANGLE_LIST, 1, "#56b4e9", alpha=0.3, points=points(corners))
+        return marker(
+            "surface", Marker.TRIANGLE_LIST, 1, "#56b4e9", alpha=0.3, points=points(corners)
+        )
 
     def _status(self, e: Estimate) -> Marker:
         state, clear = self._state, int((e.los > 0.5).sum())
         best = f"{state.answer.bps_per_hz:.2f} bit/s/Hz" if state.answer.full_los else "none"
-        text = f"{state.status}/{state.phase}\nLOS {clear}/{len(e.los)}\n{state.flown_m:.0f} m\nbest {best}"
+        text = f"{state.status}/{state.phase}\n{state.flown_m:.0f} m\n"
+        text += f"LOS {clear}/{len(e.los)}\nbest {best}"
         return marker("status", Marker.TEXT_VIEW_FACING, 6, at=e.position + 25 * UP, text=text)

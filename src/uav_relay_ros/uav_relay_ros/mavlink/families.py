@@ -32,7 +32,9 @@ def _copter(name: str, number: int) -> Mode:
 
 PX4 = Family("PX4", _px4("Offboard", 6), _px4("Hold", 4, 3), _px4("Return", 4, 5), True)
 # BRAKE, because LOITER would follow a throttle stick that is down.
-ARDUCOPTER = Family("ArduCopter", _copter("GUIDED", 4), _copter("BRAKE", 17), _copter("RTL", 6), False)
+ARDUCOPTER = Family(
+    "ArduCopter", _copter("GUIDED", 4), _copter("BRAKE", 17), _copter("RTL", 6), False
+)
 
 _BY_AUTOPILOT = {12: PX4, 3: ARDUCOPTER}
 _ROTORCRAFT = {2, 3, 4, 13, 14, 15, 29, 35, 43}

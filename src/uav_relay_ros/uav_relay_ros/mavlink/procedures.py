@@ -91,7 +91,9 @@ class Procedures:
             if result not in (None, _ACCEPTED, _TEMPORARY, _IN_PROGRESS):
                 break
         answer = "no answer" if result is None else _RESULTS.get(result, "it had no effect")
-        raise Refused(f"{self._family.name} refused {what}: {'; '.join(self._drone.texts) or answer}")
+        raise Refused(
+            f"{self._family.name} refused {what}: {'; '.join(self._drone.texts) or answer}"
+        )
 
     def _until_at(self, height: float, step: Callable[[], None]) -> Steps:
         drone = self._drone

@@ -60,7 +60,9 @@ class Supervisor:
     @property
     def _airborne(self) -> bool:
         drone = self._drone
-        return drone.armed and not (drone.position[2] < 2 if drone.on_ground is None else drone.on_ground)
+        return drone.armed and not (
+            drone.position[2] < 2 if drone.on_ground is None else drone.on_ground
+        )
 
     def take_off(self) -> str:
         """Each request returns why it is refused, or empty once it is under way."""
@@ -76,7 +78,10 @@ class Supervisor:
             return "this node is not flying the drone"
         home = self._drone.family.home
         self._control.goal = None
-        self.state, self.cause = State.RETURNING, f"{cause}: the autopilot's {home.name} has control"
+        self.state, self.cause = (
+            State.RETURNING,
+            f"{cause}: the autopilot's {home.name} has control",
+        )
         self._steps = self._control.enter(home)
         return ""
 

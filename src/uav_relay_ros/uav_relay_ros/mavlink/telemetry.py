@@ -159,10 +159,14 @@ class Telemetry:
             self.ground_amsl_m = message.altitude / 1000 - self._origin_height
         else:
             self.offset = None
-            self._trouble = f"the drone, at lat {lat:.5f}, lon {lon:.5f}, is over 10 km from the mission's origin"
+            self._trouble = (
+                f"the drone, at {Origin(lat=lat, lon=lon)}, is over 10 km from the origin"
+            )
 
     def _on_sys_status(self, message: Any) -> None:
-        self.battery_percent = message.battery_remaining if message.battery_remaining >= 0 else math.inf
+        self.battery_percent = (
+            message.battery_remaining if message.battery_remaining >= 0 else math.inf
+        )
 
     def _on_extended_sys_state(self, message: Any) -> None:
         self.on_ground = message.landed_state == _ON_GROUND if message.landed_state else None
