@@ -13,6 +13,7 @@ from uav_relay.world.scenario import Scenario
 STEP_M = 5.0
 BORDER_M = 200.0
 PLANE_ABOVE_FLOOR_M = 50.0
+_TILE = 4  # columns a side that share one bound
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Grid:
         low = np.ceil((self.nodes.min(axis=0) - BORDER_M) / STEP_M)
         high = np.floor((self.nodes.max(axis=0) + BORDER_M) / STEP_M)
         xs, ys = (np.arange(low[axis], high[axis] + 1) * STEP_M for axis in (0, 1))
+        self._corner = low[:2] * STEP_M
         columns = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
         self.columns = columns[Fence(scenario.settings).contains(_lift(columns, 0.0))]
         levels = math.floor((flight.max_altitude_m - flight.min_altitude_m) / STEP_M + 1e-9) + 1
@@ -75,11 +77,17 @@ class Grid:
         return best
 
     def _bound(self, floor: float) -> Array:
-        """Each column's value if every link could take the height that suits it best."""
-        offsets = _lift(self.columns, floor)[:, None] - self.nodes
-        offsets[..., 2] = np.maximum(offsets[..., 2], 0)
-        gain = self.scenario.settings.channel.mean_gain_db(offsets, floor, True)
-        return self.objective.value(np.where(self.answering, gain, np.nan))
+        """Each column's value if every link could take the spot in its tile that suits it best."""
+        corner = self._corner
+        east, north = ((self.columns - corner) / (_TILE * STEP_M) + 1e-6).astype(int).T
+        tiles = np.indices((east.max(initial=0) + 1, north.max(initial=0) + 1))
+        reach = (_TILE - 1) * STEP_M / 2
+        centres = tiles.reshape(2, -1).T * (_TILE * STEP_M) + corner + reach
+        offsets = _lift(centres, floor)[:, None] - self.nodes
+        offsets[..., :2] = np.abs(offsets[..., :2]) - reach
+        gain = self.scenario.settings.channel.mean_gain_db(np.maximum(offsets, 0), floor, True)
+        values = self.objective.value(np.where(self.answering, gain, np.nan))
+        return values.reshape(tiles.shape[1:])[east, north]
 
 
 def _lift(columns: Array, height: Array | float) -> Array:

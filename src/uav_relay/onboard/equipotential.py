@@ -25,7 +25,7 @@ _LITERAL = {
     "second_pass": False,
 }
 _WARM_UP_SAMPLES = 30
-_SURVEY_EVERY = 12
+_SURVEY_EVERY, _PATCH_EVERY = 24, 8
 _FIRST_PASS_SHARE = 0.65
 
 
@@ -86,7 +86,8 @@ class Equipotential(Planner):
         self._history = History(len(mission.links))
         self._survey: Survey | None = None
         self._samples = 0
-        self._centre = ZERO
+        self._centre = self._gain = self._gradient = self._gain_at = self._patch_at = ZERO
+        self._patch: Patch | None = None
         self._phase = Phase.APPROACH
         self._heading = -UP
         self._waiting = 0
@@ -120,11 +121,9 @@ class Equipotential(Planner):
         self._samples += 1
         clear = self.full_los(estimate)
         self._history.add(estimate)
-        gain, gradient = self.local_model(estimate, self._centre)
-        gain = np.where(self.answering, gain, np.nan)
-        patch = Patch(self.objective, gain, gradient) if gain[0] == gain[0] else None
+        patch = self._track_surface(estimate)
         if clear and patch:
-            self._record(estimate, gain, gradient, patch)
+            self._record(estimate, patch)
 
         if self._going_to is not None:
             return self._transit(estimate, self._going_to)
@@ -132,7 +131,8 @@ class Equipotential(Planner):
         if self.radius_m and self._samples < _WARM_UP_SAMPLES:
             velocity = self._heading * (0.5 if self._samples % 20 < 10 else -0.5)
         elif patch is None or self._phase is Phase.APPROACH:
-            velocity = self._approach(patch, clear, gradient[(estimate.los < 0.5) & self.answering])
+            blocked = (estimate.los < 0.5) & self.answering
+            velocity = self._approach(patch, clear, self._gradient[blocked])
         else:
             velocity = self._follow(patch, clear)
         if velocity is None or self._first_pass_spent():
@@ -143,21 +143,29 @@ class Equipotential(Planner):
     def _speed(self) -> float:
         return self.mission.flight.speed_mps * (self.options.advance if self.radius_m else 0.5)
 
-    def _record(self, estimate: Estimate, gain: Array, gradient: Array, patch: Patch) -> None:
+    def _track_surface(self, estimate: Estimate) -> Patch | None:
+        """The patch at the centre. A survey changes slowly, so its patch is carried a few steps."""
+        patch, centre = self._patch, self._centre
+        if patch and self._survey and self._samples % _PATCH_EVERY:
+            patch.value, patch.balance = patch.after(centre - self._patch_at)
+        else:
+            gain, self._gradient = self.local_model(estimate, centre)
+            self._gain, self._gain_at = np.where(self.answering, gain, np.nan), centre
+            patch = (
+                Patch(self.objective, self._gain, self._gradient) if gain[0] == gain[0] else None
+            )
+        self._patch, self._patch_at = patch, centre
+        return patch
+
+    def _record(self, estimate: Estimate, patch: Patch) -> None:
         if self.options.rerank:
             point = estimate.position
-            offset = point - self._centre
-            backhaul_gain, users_gain = patch.to_base @ offset, patch.to_users @ offset
-            excess = patch.balance
-            change = min(backhaul_gain + max(excess, 0), users_gain + max(-excess, 0))
-            value = patch.value * math.exp(min(change, 5.0))
-            self._history.value[-1] = value
+            self._history.value[-1] = value = patch.after(point - self._centre)[0]
         else:
             # Algorithm 1 keeps the centre, and ranks by the backhaul alone.
-            point, offset = self._centre, ZERO
-            value = patch.value * math.exp(max(patch.balance, 0))
+            point, value = self._centre, patch.value * math.exp(max(patch.balance, 0))
         if self.answer is None or value > self.answer.value:
-            self.answer = self.rate(point, gain + gradient @ offset)
+            self.answer = self.rate(point, self._gain + self._gradient @ (point - self._gain_at))
             if not self.options.rerank:
                 self.answer.value = value
 
@@ -229,7 +237,8 @@ class Equipotential(Planner):
 
     def _advance(self, estimate: Estimate, velocity: Array) -> Reference:
         flight, start = self.mission.flight, self._centre
-        slowdown = max(1.0, 1.5 * velocity[2] / flight.up_mps, -1.5 * velocity[2] / flight.down_mps)
+        rise = 1.5 * float(velocity[2])
+        slowdown = max(1.0, rise / flight.up_mps, -rise / flight.down_mps)
         centre = self.fence.nearest(start + velocity * (flight.period_s / slowdown))
         centre[2] = min(max(centre[2], flight.min_altitude_m), flight.max_altitude_m)
         # The centre waits for a drone that the guard is holding back.

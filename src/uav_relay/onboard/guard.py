@@ -68,8 +68,9 @@ class Guard:
         """The nearest velocity that the acceleration, the floor and the ceiling allow."""
         flight, step = self._flight, self._accel * dt
         result = velocity + limit(wanted - velocity, step)
-        lowest = -stopping_speed(position[2] - flight.min_altitude_m, self._accel / 2, dt)
-        highest = stopping_speed(flight.max_altitude_m - position[2], self._accel / 2, dt)
+        height = float(position[2])
+        lowest = -stopping_speed(height - flight.min_altitude_m, self._accel / 2, dt)
+        highest = stopping_speed(flight.max_altitude_m - height, self._accel / 2, dt)
         if lowest <= result[2] <= highest:
             return result
         rise = min(max(result[2], lowest), highest)

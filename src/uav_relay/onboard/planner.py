@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
+from itertools import compress
 from typing import Any, ClassVar
 
 import numpy as np
@@ -65,7 +66,8 @@ class Planner(ABC):
 
     def full_los(self, estimate: Estimate) -> bool:
         """Whether the base station and every answering user are clear."""
-        return bool(estimate.los[self.answering].min(initial=1) > CLEAR and self.answering[0])
+        answering = self.answering.tolist()
+        return answering[0] and min(compress(estimate.los.tolist(), answering)) > CLEAR
 
     def rate(self, position: Array, gain_db: Array) -> Answer:
         """An answer at `position`, given the (links,) gains expected there."""
@@ -98,11 +100,9 @@ class Planner(ABC):
     def step(self, estimate: Estimate) -> Reference:
         """Advance by one sample. An estimate that is absurd or out of order gets a hold."""
         t, position = estimate.t, estimate.position
-        hold = Reference(t, position, Phase.HOLD)
-        if self.status is Status.CANCELLED:
-            return hold
-        if not plausible(position) or not t > (self._last.t if self._last else -np.inf):
-            return hold
+        in_order = t > (self._last.t if self._last else -np.inf)
+        if self.status is Status.CANCELLED or not (in_order and plausible(position)):
+            return Reference(t, position, Phase.HOLD)
         deaf_s = self._account(estimate)
         if self.status is not Status.SEARCHING:
             self.hover(estimate)
@@ -113,7 +113,7 @@ class Planner(ABC):
             elif deaf_s > _GIVE_UP_AFTER_S:
                 self._stop(Status.NO_SIGNAL, position)
             elif deaf_s > max(_DEAF_AFTER_S, 1.5 * self.mission.flight.period_s):
-                return hold
+                return Reference(t, position, Phase.HOLD)
             elif isinstance(outcome := self.search(estimate), Status):
                 self._stop(outcome, position)
             else:

@@ -1,5 +1,6 @@
 """What passes between the parts. Arrays with one row per link follow `Mission.links`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -60,8 +61,14 @@ class Estimate:
     """(links,) the LOS gain (alpha); NaN until the link has been seen clear."""
     gradient: Array
     """(links, 3) in dB/m (beta)."""
-    covariance: Array
-    """(links, 4, 4) of gain and gradient together."""
+    _covariance: Array | Callable[[], Array]
+
+    @property
+    def covariance(self) -> Array:
+        """(links, 4, 4) of gain and gradient together. Few ask, so it is worked out when read."""
+        if callable(self._covariance):
+            self._covariance = self._covariance()
+        return self._covariance
 
 
 @dataclass(slots=True)

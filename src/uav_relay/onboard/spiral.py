@@ -9,6 +9,7 @@ from uav_relay.onboard.signals import Reference
 from uav_relay.onboard.vectors import UP, ZERO, Array, cross, norm, unit
 
 _FLATTEST = 0.35  # least height of the spiral, as a share of its width
+_ALIGNED = 0.02  # rad within which the axis is left alone
 _TURN_RATE = 0.35  # rad/s at which the axis follows the centre line
 
 
@@ -47,8 +48,8 @@ class Spiral:
         offset += cross(self._axis, self._normal) * (radius * sine)
 
         # Near the floor or the ceiling the circle flattens, then shifts away.
-        below = reference.centre[2] - flight.min_altitude_m
-        above = flight.max_altitude_m - reference.centre[2]
+        below = float(reference.centre[2]) - flight.min_altitude_m
+        above = flight.max_altitude_m - float(reference.centre[2])
         height = min(radius, below, above, radius * vertical / max(speed, 1e-9))
         height = min(max(height, _FLATTEST * radius), (below + above) / 2)
         shift = max(height - below, 0.0) - max(height - above, 0.0)
@@ -58,7 +59,9 @@ class Spiral:
     def _turn(self, towards: Array, dt: float) -> None:
         # A circle is the same about both senses of its axis, so a reversal needs no turn.
         goal = unit(towards, self._axis)
-        change = math.copysign(1, goal @ self._axis) * goal - self._axis
-        self._axis = unit(self._axis + change * min(1, _TURN_RATE * dt / (norm(change) + 1e-12)))
-        projected = self._normal - self._axis * (self._normal @ self._axis)
+        change = math.copysign(1, goal.dot(self._axis)) * goal - self._axis
+        if (size := norm(change)) < _ALIGNED:
+            return
+        self._axis = unit(self._axis + change * min(1, _TURN_RATE * dt / size))
+        projected = self._normal - self._axis * self._normal.dot(self._axis)
         self._normal = unit(projected, UP)

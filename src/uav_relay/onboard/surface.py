@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from uav_relay.onboard.objectives import Objective
-from uav_relay.onboard.vectors import UP, Array, cross, norm, unit
+from uav_relay.onboard.vectors import UP, ZERO, Array, cross, norm, unit
 
 _EAST = np.array([1.0, 0.0, 0.0])
 
@@ -24,11 +24,18 @@ class Patch:
         self.to_users = slope[1:] @ gradient[1:] / users
         self.balance_gradient = self.to_base - self.to_users
         self.normal = unit(self.balance_gradient, _EAST)
+        self._steepness = max(norm(self.balance_gradient), 1e-9)
+
+    def after(self, step: Array) -> tuple[float, float]:
+        """The value and the balance a short way off, to first order."""
+        backhaul, users = float(self.to_base.dot(step)), float(self.to_users.dot(step))
+        change = min(backhaul + max(self.balance, 0), users + max(-self.balance, 0))
+        return self.value * math.exp(min(change, 5.0)), self.balance + backhaul - users
 
     @property
     def offset_m(self) -> float:
         """How far the surface lies along `-normal`, to first order."""
-        return self.balance / max(norm(self.balance_gradient), 1e-9)
+        return self.balance / self._steepness
 
     def downhill(self) -> Array:
         """Phase 1: the tangent that is closest to straight down."""
@@ -36,7 +43,8 @@ class Patch:
 
     def along(self, q: Array) -> Array:
         """Phase 2: the tangent that is normal to `q`. By the envelope theorem, ∇F × q."""
-        return unit(cross(self.normal, q), unit(cross(self.normal, UP), _EAST))
+        direction = unit(cross(self.normal, q))
+        return unit(cross(self.normal, UP), _EAST) if direction is ZERO else direction
 
     def tangent(self, vector: Array) -> Array:
-        return vector - self.normal * (self.normal @ vector)
+        return vector - self.normal * self.normal.dot(vector)

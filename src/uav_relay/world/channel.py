@@ -11,6 +11,7 @@ from uav_relay.onboard.vectors import Array
 from uav_relay.settings import Settings
 from uav_relay.world.city import City
 
+_ONES = np.ones(3)
 _WAVES = 128
 _DIPOLE_NULL_DB = -15.0
 
@@ -45,21 +46,21 @@ class Channel(Settings):
 
     def mean_gain_db(self, offsets: Array, heights: Array | float, clear: Array | bool) -> Array:
         """Gain without noise or shadowing, over (..., 3) offsets from nodes to the drone."""
-        squared = np.maximum((offsets * offsets).sum(axis=-1), 1.0)
-        log_distance = 0.5 * np.log10(squared)
+        squared = np.maximum((offsets * offsets) @ _ONES, 1.0)
         if self.preset == "log_distance":
-            loss = self.loss_at_1m_db + 10 * self.exponent * log_distance
-            loss = np.where(clear, loss, loss + self.nlos_loss_db)
+            near = np.where(clear, -self.loss_at_1m_db, -self.loss_at_1m_db - self.nlos_loss_db)
+            gain = near - 5 * self.exponent * np.log10(squared)
         else:
+            log_distance = 0.5 * np.log10(squared)
             loss = 28 + 22 * log_distance + 20 * math.log10(self.frequency_ghz)
             slope = 46 - 7 * np.log10(np.clip(heights, 22.5, 300))
             blocked = slope * log_distance + 20 * math.log10(40 * math.pi * self.frequency_ghz / 3)
-            loss = np.where(clear, loss, np.maximum(loss, blocked - 17.5))
+            gain = -np.where(clear, loss, np.maximum(loss, blocked - 17.5))
         if self.antenna == "isotropic":
-            return -loss
+            return gain
         sine2 = np.minimum(offsets[..., 2] ** 2 / squared, 1 - 1e-9)
         pattern = 1.64 * np.cos(np.pi / 2 * np.sqrt(sine2)) ** 2 / (1 - sine2)
-        return 10 * np.log10(np.maximum(pattern, 10 ** (_DIPOLE_NULL_DB / 10))) - loss
+        return 10 * np.log10(np.maximum(pattern, 10 ** (_DIPOLE_NULL_DB / 10))) + gain
 
 
 class _Field:
@@ -121,7 +122,8 @@ class Emulator:
             factor = np.where(clear, 10 ** (channel.rician_k_db / 10), 0.0)
             real, imaginary = self._rng.normal(0, math.sqrt(0.5), (2, count))
             gain += 10 * np.log10(((np.sqrt(factor) + real) ** 2 + imaginary**2) / (1 + factor))
+        flags = clear.astype(float)
         if channel.dropout or channel.silent:
-            gain[self._rng.random(count) < self._missing] = np.nan
-        flags = np.where(gain == gain, clear, np.nan) if channel.los_labels else None
-        return Measurement(t, position, gain, flags)
+            missing = self._rng.random(count) < self._missing
+            gain[missing] = flags[missing] = np.nan
+        return Measurement(t, position, gain, flags if channel.los_labels else None)

@@ -49,6 +49,7 @@ class _Horizon:
         order = np.argsort(keys)
         self._keys, self._order = keys[order], wall[order]
         self._starts = np.searchsorted(self._keys, np.arange(_BINS + 1))
+        self._bounds: list[int] = self._starts.tolist()
         self._lists: list[list[list[float]] | None] = [None] * _BINS
 
     def sees(self, x: float, y: float, z: float) -> bool:
@@ -58,7 +59,7 @@ class _Horizon:
         walls = self._lists[index]
         if walls is None:
             walls = self._lists[index] = []
-        start, stop = self._starts[index : index + 2].tolist()
+        start, stop = self._bounds[index], self._bounds[index + 1]
         for count in range(stop - start):
             if count == len(walls):  # plain floats are faster here; most walls are never reached
                 chunk = self._order[start + count : min(start + 2 * count + 4, stop)]
