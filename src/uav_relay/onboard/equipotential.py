@@ -25,7 +25,7 @@ _LITERAL = {
     "second_pass": False,
 }
 _WARM_UP_SAMPLES = 30
-_SURVEY_EVERY, _PATCH_EVERY = 24, 8
+_SURVEY_EVERY, _PATCH_EVERY = 32, 8
 _FIRST_PASS_SHARE = 0.65
 
 
@@ -213,7 +213,7 @@ class Equipotential(Planner):
             if range_m < self._range_m - 1:
                 self._range_m, self._ends, self._swept_m = range_m, 0, 0.0
         else:
-            direction = patch.along(from_base) * self._side
+            direction = patch.along(from_base if self._side > 0 else -from_base)
         self._swept_m += self._speed * flight.period_s
         at_ceiling = self._centre[2] >= flight.max_altitude_m - 1e-6
         ended = not clear and ((on_floor and direction[2] < 0) or (at_ceiling and direction[2] > 0))
@@ -228,10 +228,10 @@ class Equipotential(Planner):
         if self._waiting:
             self._waiting -= 1
             return ZERO
-        pull = -patch.normal * patch.offset_m
+        pull = patch.normal * -patch.offset_m
         if not clear and self.options.steepest and math.isfinite(self._range_m):
             # Hold the value where LOS was lost, as errors in the normal would let it drift.
-            inward = patch.tangent(-from_base / max(range_m, 1.0))
+            inward = patch.tangent(from_base / -max(range_m, 1.0))
             pull = pull + inward * ((range_m - self._range_m) / max(norm(inward) ** 2, 0.1))
         return direction * self._speed + limit(pull * (0.3 if self.radius_m else 1.0), self._speed)
 
@@ -245,14 +245,15 @@ class Equipotential(Planner):
         lag = norm(centre - estimate.position)
         if lag > 1.5 * self.radius_m + 10 and lag > norm(start - estimate.position):
             centre = start
-        stuck = norm(centre - start) < 0.05 * norm(velocity) * flight.period_s
+        step = centre - start
+        stuck = norm(step) < 0.05 * norm(velocity) * flight.period_s
         self._stalled_s = self._stalled_s + flight.period_s if stuck else 0.0
         self._centre = centre
         return Reference(
             estimate.t,
             start,
             Phase.TRANSITION if self._waiting else self._phase,
-            velocity=(centre - start) * flight.sample_hz,
+            velocity=step * flight.sample_hz,
             radius_m=self.radius_m,
             axis=self._heading,
             spiral=self.options.spiral,

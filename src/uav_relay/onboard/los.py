@@ -102,6 +102,10 @@ class LosFilter:
 
     def update(self, position: Array, reading_db: Array, flags: Array | None) -> Array:
         labels = [math.nan] * len(reading_db) if flags is None else flags.tolist()
+        if not math.isnan(sum(labels) + sum(reading_db.tolist())):  # nothing is left to infer
+            for link, label in zip(self._links, labels):
+                link.probability = label
+            return np.array(labels, float)
         base, *users = zip(self._links, reading_db.tolist(), labels)
         base_db = _spreading_db(norm(position - self._base))
         # The base station is taken to be clear until it shows otherwise.

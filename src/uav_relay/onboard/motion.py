@@ -21,8 +21,9 @@ def stopping_speed(distance: float, accel: float, dt: float) -> float:
 
 def within_rates(velocity: Array, flight: Flight) -> Array:
     """The velocity, slowed along its own direction until it obeys every rate limit."""
-    rise = float(velocity[2])
-    excess = max(norm(velocity) / flight.speed_mps, rise / flight.up_mps, -rise / flight.down_mps)
+    east, north, rise = velocity.tolist()
+    vertical = rise / flight.up_mps if rise > 0 else -rise / flight.down_mps
+    excess = max(math.hypot(east, north, rise) / flight.speed_mps, vertical)
     return velocity / excess if excess > 1 else velocity
 
 

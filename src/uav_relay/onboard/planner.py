@@ -1,5 +1,6 @@
 """The base of every planner: the budget, the flight back to the answer, and the hover."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from itertools import compress
@@ -42,7 +43,7 @@ class Planner(ABC):
         self.answering = np.ones(len(mission.links), bool)
         """(links,) false for a link that has been silent for a while."""
         self._last: Estimate | None = None
-        self._heard_t = np.empty(0)
+        self._heard_t: list[float] = []
         self._reason: Status | None = None
         self._goal = np.zeros(3)
         self._checks: list[Array] = []
@@ -139,15 +140,15 @@ class Planner(ABC):
     def _account(self, estimate: Estimate) -> float:
         """Update the budget and who is answering. Returns the seconds since a user's reading."""
         if self._last is None:
-            self._heard_t = np.full(len(self.answering), estimate.t)
+            self._heard_t = [estimate.t] * len(self.answering)
         elif self.status is Status.SEARCHING:
             self.flown_m += norm(estimate.position - self._last.position)
             self.elapsed_s += estimate.t - self._last.t
         self._last = estimate
-        self._heard_t[estimate.reading_db == estimate.reading_db] = estimate.t
-        heard = self._heard_t.tolist()
-        patience = max(_SILENT_AFTER_S, 12 * self.mission.flight.period_s)
-        self.answering = self._heard_t > max(heard) - patience
+        pairs = zip(self._heard_t, estimate.reading_db.tolist())
+        self._heard_t = heard = [t if math.isnan(gain) else estimate.t for t, gain in pairs]
+        silent_since = max(heard) - max(_SILENT_AFTER_S, 12 * self.mission.flight.period_s)
+        self.answering = np.array([t > silent_since for t in heard])
         return estimate.t - max(heard[1:])
 
     def _stop(self, reason: Status, position: Array) -> None:

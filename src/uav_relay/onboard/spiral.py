@@ -9,7 +9,7 @@ from uav_relay.onboard.signals import Reference
 from uav_relay.onboard.vectors import UP, ZERO, Array, cross, norm, unit
 
 _FLATTEST = 0.35  # least height of the spiral, as a share of its width
-_ALIGNED = 0.02  # rad within which the axis is left alone
+_ALIGNED = math.cos(0.04)  # this near to its goal, the axis is left alone
 _TURN_RATE = 0.35  # rad/s at which the axis follows the centre line
 
 
@@ -22,7 +22,7 @@ class Spiral:
     def __init__(self, flight: Flight) -> None:
         self._flight = flight
         self._axis = np.array([0.0, 1.0, 0.0])
-        self._normal = np.array([1.0, 0.0, 0.0])
+        self._plane = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, -1.0]])
         self._angle = 0.0
         self._radius = 0.0
 
@@ -44,8 +44,7 @@ class Spiral:
         sine = math.sin(self._angle)
         if reference.spiral == "alternating" and self._angle // math.tau % 2:
             sine = -sine
-        offset = self._normal * (radius * math.cos(self._angle))
-        offset += cross(self._axis, self._normal) * (radius * sine)
+        x, y, z = np.dot((radius * math.cos(self._angle), radius * sine), self._plane).tolist()
 
         # Near the floor or the ceiling the circle flattens, then shifts away.
         below = float(reference.centre[2]) - flight.min_altitude_m
@@ -53,15 +52,14 @@ class Spiral:
         height = min(radius, below, above, radius * vertical / max(speed, 1e-9))
         height = min(max(height, _FLATTEST * radius), (below + above) / 2)
         shift = max(height - below, 0.0) - max(height - above, 0.0)
-        offset[2] = offset[2] * height / radius + shift
-        return offset
+        return np.array([x, y, z * height / radius + shift])
 
     def _turn(self, towards: Array, dt: float) -> None:
         # A circle is the same about both senses of its axis, so a reversal needs no turn.
-        goal = unit(towards, self._axis)
-        change = math.copysign(1, goal.dot(self._axis)) * goal - self._axis
-        if (size := norm(change)) < _ALIGNED:
+        along, length = float(towards.dot(self._axis)), norm(towards)
+        if abs(along) >= _ALIGNED * length:
             return
-        self._axis = unit(self._axis + change * min(1, _TURN_RATE * dt / size))
-        projected = self._normal - self._axis * self._normal.dot(self._axis)
-        self._normal = unit(projected, UP)
+        change = towards * math.copysign(1 / length, along) - self._axis
+        self._axis = axis = unit(self._axis + change * min(1, _TURN_RATE * dt / norm(change)))
+        normal = unit(self._plane[0] - axis * self._plane[0].dot(axis), UP)
+        self._plane = np.array([normal, cross(axis, normal)])

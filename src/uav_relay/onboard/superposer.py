@@ -97,8 +97,7 @@ class Superposer:
         offset, self._offset = self._offset, self._spiral.advance(reference, dt)
         here = self._guard.confine(reference.centre + offset)
         ahead = self._guard.confine(reference.centre + reference.velocity * dt + self._offset)
-        gap = here - setpoint
+        gap, step = here - setpoint, ahead - here
         closing = stopping_speed(norm(gap), 0.6 * self._flight.agility_mps2, dt)
-        wanted = (ahead - here) / dt + limit(gap / dt, closing)
-        wanted = limit(wanted, self._flight.speed_mps)
-        return wanted, max(norm(ahead - setpoint), norm(ahead - here) / dt)
+        wanted = limit((step + limit(gap, closing * dt)) / dt, self._flight.speed_mps)
+        return wanted, max(norm(gap + step), norm(step) / dt)

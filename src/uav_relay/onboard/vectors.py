@@ -35,4 +35,4 @@ def limit(vector: Array, length: float) -> Array:
 
 def plausible(vector: Array, bound: float = 1e6) -> bool:
     """False for NaN, infinity and absurd sizes."""
-    return norm(vector) < bound
+    return math.hypot(*vector.tolist()) < bound
