@@ -86,6 +86,25 @@ def test_bad_input_brings_the_drone_to_a_stop(reference, cause):
     assert cause in superposer.fault
 
 
+def test_far_outside_the_geofence_a_vehicle_holds():
+    follower, here = Follower(MISSION), np.array([900.0, 0, 50])
+    follower.take(Command(5, here + 0.02, STILL, STILL), 5, here)
+    assert follower.setpoint(5, here) is None and "geofence" in follower.fault
+
+
+@pytest.mark.parametrize(
+    "points, fault",
+    [(np.empty((0, 3)), ""), (np.full((9, 3), np.nan), "the range sensor is silent")],
+)
+def test_an_empty_scan_is_all_clear_and_a_failed_one_is_none(points, fault):
+    superposer = Superposer(
+        Mission(base_station=(0, 0, 5), links=("base", "a"), flight={"range_sensor_m": 30})
+    )
+    superposer.see(0, points)
+    superposer.step(0, HERE, Reference(0, HERE + 9))
+    assert superposer.fault == fault
+
+
 def test_a_vehicle_clamps_whatever_it_is_sent():
     rng = np.random.default_rng(0)
     for _ in range(300):

@@ -137,12 +137,18 @@ def test_the_pilot_keeps_control_until_asked_for_it(family, graph, vehicle):
     assert mode_requests(drone, began)[0][0] < began + 1
 
 
-@both
-def test_ctrl_c_leaves_the_autopilot_holding(family, graph, vehicle, stops):
+@pytest.mark.parametrize(
+    "family, how", [("px4", signal.SIGINT), ("arducopter", signal.SIGINT), ("px4", signal.SIGHUP)]
+)
+def test_ctrl_c_or_a_hang_up_leaves_the_autopilot_holding(family, how, graph, vehicle, stops):
     drone = vehicle(family)
-    stops(drone, lambda: graph.processes["mavlink_vehicle"].send_signal(signal.SIGINT))
+    stops(drone, lambda: graph.processes["mavlink_vehicle"].send_signal(how))
     assert graph.ended("mavlink_vehicle") == 0
     assert drone.mode == (modes.PX4_HOLD if drone.px4 else modes.BRAKE)
+
+
+def test_it_takes_off_from_a_roof_above_the_floor(vehicle):
+    assert vehicle("px4", origin_height_m=20).position[2] < -2
 
 
 def test_take_off_is_refused_with_the_reason(graph, vehicle):
@@ -204,4 +210,15 @@ def test_nodes_die_and_sensors_go_silent(graph, autopilot, scene, stops):
     graph.until(client.server_is_ready)
     client.send_goal_async(Search.Goal())
     graph.until(lambda: drone.setpoints[-1][3].any())
+
+    # The pilot brings it down. Taking control again climbs to the floor, and goes no farther.
+    drone.mode, drone.speed = modes.PX4_LAND, 4
+    graph.says("search_planner", "below the floor")
+    drone.mode = modes.POSITION
+    graph.pause(1)
+    assert graph.call(Trigger, "resume").success
+    graph.until(lambda: drone.position[2] < -11.3)
+    place = drone.position[:2].copy()
+    graph.pause(2)
+    assert np.linalg.norm(drone.position[:2] - place) < 2
     client.destroy()

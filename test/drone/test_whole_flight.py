@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 
 import numpy as np
 import pytest
@@ -44,14 +45,13 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
         assert not drone.armed and not drone.setpoints
         drone.deaf_to |= {176, 400, 22}
 
-    for _ in range(30):  # a SITL that has just booted refuses until its EKF has settled
-        graph.health.clear()
-        graph.call(Trigger, "takeoff")
-        said = graph.health["mavlink_vehicle"]
-        graph.until(lambda said=said: "taking control" in said and "taking" not in said[-1], 300)
-        if not said[-1].startswith("released"):
-            break
-        print(said[-1])
+    # A SITL that has just booted refuses until its EKF has settled, and may be in the air already.
+    said, deadline = graph.health["mavlink_vehicle"], time.monotonic() + 400
+    while said[-1] != "following commands":
+        assert time.monotonic() < deadline, said[-1]
+        if not said[-1].startswith("taking control"):
+            any(graph.call(Trigger, name).success for name in ("takeoff", "resume"))
+        graph.pause(2)
     assert graph.ended("reporter", 900) == 0
 
     result = json.loads((tmp_path / "out/result.json").read_text())

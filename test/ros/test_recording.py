@@ -2,7 +2,6 @@
 
 import json
 import signal
-import time
 
 import numpy as np
 import pytest
@@ -83,8 +82,7 @@ def test_a_paused_clock_is_no_fault_and_a_rewound_one_starts_afresh(graph, scene
             )
         )
         graph.health.clear()
-        paused = time.monotonic() + 2
-        graph.until(lambda paused=paused: time.monotonic() > paused)
+        graph.pause(2)
         assert graph.health["channel_estimator"][-1] == "estimating"
     assert np.array_equal(*(xyz(estimates[index].links[0].gradient) for index in (39, 79)))
     assert "jumped back" in graph.log("search_planner")

@@ -103,6 +103,10 @@ class Graph:
             self._executor.spin_once(timeout_sec=0.02)
         return result
 
+    def pause(self, seconds):
+        over = time.monotonic() + seconds
+        self.until(lambda: time.monotonic() > over)
+
     def says(self, name, words, timeout=60):
         self.until(lambda: any(words in message for message in self.health[name]), timeout)
 
@@ -113,9 +117,10 @@ class Graph:
     def call(self, kind, name, **fields):
         client = self.node.create_client(kind, name)
         self.until(client.service_is_ready)
-        settled = time.monotonic() + 0.3  # the answer's way back is discovered separately
-        self.until(lambda: time.monotonic() > settled)
-        return self.wait(client.call_async(kind.Request(**fields)))
+        self.pause(0.3)  # the answer's way back is discovered separately
+        response = self.wait(client.call_async(kind.Request(**fields)))
+        self.node.destroy_client(client)
+        return response
 
     def ended(self, name, timeout=240):
         self.until(lambda: self.processes[name].poll() is not None, timeout)

@@ -88,7 +88,7 @@ class Estimator:
         gain, sums = fit.dot(self._here), self._fit.sums
         if self._unseen:
             unseen = sums[:, 0, 0] < 0.5
-            gain[unseen], self._unseen = np.nan, unseen.any()
+            gain[unseen], self._unseen = np.nan, bool(unseen.any())
         taken_at = position if taken_at is None else taken_at
         spread = partial(_covariance, sums, fit, offset)
         return Estimate(measurement.t, position, reading, taken_at, los, gain, fit[:, 1:], spread)

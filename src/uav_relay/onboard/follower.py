@@ -6,7 +6,9 @@ from uav_relay.onboard.fence import Fence
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.motion import command_timeout, smooth, usable, within_rates
 from uav_relay.onboard.signals import Command
-from uav_relay.onboard.vectors import ZERO, Array, limit
+from uav_relay.onboard.vectors import ZERO, Array, limit, norm
+
+_STRAYED_M = 6.0
 
 
 class Follower:
@@ -31,17 +33,25 @@ class Follower:
         latest = self._latest
         return latest is not None and command.t <= latest.t <= t + command_timeout(self._flight)
 
+    def strayed(self, position: Array) -> bool:
+        """Whether the way back inside the geofence is longer than tracking error explains."""
+        return norm(self._fence.nearest(position) - position) > _STRAYED_M
+
     def setpoint(self, t: float, position: Array) -> Command | None:
         flight = self._flight
         if self._latest and not usable(self._latest, t, position, flight):
             self._latest, self.fault = None, "commands are stale"
+        if self.strayed(position):
+            self._latest, self.fault = None, "the drone is outside the geofence"
         if self._latest is None:
             return None
         goal, velocity, accel = smooth(self._latest, t, flight)
         # A far setpoint would make the autopilot fly at its own top speed instead of ours.
-        goal = position + limit(goal - position, 2 + flight.speed_mps * max(flight.period_s, 0.4))
-        if not (self._fence.contains(goal) or self._fence.allows(position, goal)):
-            goal, velocity, accel = self._fence.nearest(goal), ZERO, ZERO
+        leash = 2 + flight.speed_mps * max(flight.period_s, 0.4)
+        goal = position + limit(goal - position, leash)
+        if not self._fence.contains(goal):
+            goal = position + limit(self._fence.nearest(goal) - position, leash)
+            velocity, accel = ZERO, ZERO
         low, high = min(flight.min_altitude_m, position[2]), max(flight.max_altitude_m, position[2])
         if not low <= goal[2] <= high:
             goal = np.array([*goal[:2], min(max(goal[2], low), high)])

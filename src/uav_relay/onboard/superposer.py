@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from uav_relay.onboard.guard import Guard
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.motion import command_timeout, extrapolate, jumped, stopping_speed
@@ -35,9 +37,10 @@ class Superposer:
         return self._guard.avoiding
 
     def see(self, t: float, points: Array) -> None:
-        """Take a range scan: (n, 3) points in the map frame."""
-        self._guard.obstacles.add(points)
-        self._scan_t = t
+        """Take a range scan: (n, 3) points in the map frame. NaN is a failed beam, by REP 117."""
+        if not len(points) or not np.isnan(points).any(axis=1).all():
+            self._guard.obstacles.add(points)
+            self._scan_t = t
 
     def overdue(self, t: float, position: Array, reference: Reference | None) -> bool:
         """Whether a fault has come up since the last step, so that the next should not wait."""

@@ -35,9 +35,12 @@ SIM = [
 
 
 def run(names: list[str]) -> int:
-    """Spin these nodes in one process until one is done, or until SIGINT or SIGTERM."""
+    """Spin these nodes in one process until one is done, or until a signal."""
     stop = Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    signals = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # a dropped SSH session, unless nohup
+        signals.append(signal.SIGHUP)
+    for number in signals:
         signal.signal(number, lambda *_: stop.set())
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small to share out
 
@@ -61,7 +64,7 @@ def run(names: list[str]) -> int:
         print(f"{names[0] if len(names) == 1 else 'sim'}: {error}", file=sys.stderr)
         return 2
     finally:
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in signals:
             signal.signal(number, signal.SIG_IGN)  # launch repeats the terminal's Ctrl-C
         for node in nodes[::-1]:
             node.close()

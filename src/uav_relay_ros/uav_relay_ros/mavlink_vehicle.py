@@ -116,6 +116,8 @@ class MavlinkVehicle(MissionNode):
             cause = supervisor.obstacle()
             name = drone.family.name if drone.family else ""
             self.report(WARN if cause else OK, f"idle: {cause or name + ' is ready'}")
+        elif state is State.STARTING and drone.fault():
+            self.report(ERROR, f"{state.value}, but holding: {drone.fault()}")
         elif state is State.FOLLOWING and cause:
             self.report(ERROR, f"holding: {cause}")
         else:

@@ -21,6 +21,7 @@ from uav_relay_ros.search_action import SearchAction
 from uav_relay_ros.watchdog import Watchdog
 
 _AIRBORNE_M = 2.0  # an automatic start waits until the drone is this near the floor
+_LEFT_M = 6.0
 
 
 class SearchPlanner(MissionNode):
@@ -41,6 +42,7 @@ class SearchPlanner(MissionNode):
         """The latest, for the action."""
         self.failure = ""
         self._name = ""
+        self._was_up = False
         self._began_s: float | None = None
         self._best = SearchState()
         self._answer: tuple[Answer | None, Any] | None = None
@@ -106,6 +108,11 @@ class SearchPlanner(MissionNode):
                 else "idle: waiting for a search goal",
             )
             return
+        if self._was_up and estimate.position[2] < floor - _LEFT_M:
+            # Otherwise the next take-off would fly on to the old answer, unasked.
+            self.planner.cancel()
+            self.failure = "the search is over: the drone was taken below the floor"
+        self._was_up = estimate.position[2] > floor - (_LEFT_M if self._was_up else _AIRBORNE_M)
         if self._began_s is None:
             self._began_s = t
             self._setup.publish(String(data=search_note(self._name, self.planner, t)))

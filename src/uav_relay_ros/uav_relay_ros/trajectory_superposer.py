@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import PointCloud2
 
@@ -94,6 +95,7 @@ class TrajectorySuperposer(MissionNode):
         t, frame = seconds(message.header.stamp), message.header.frame_id
         try:
             points = to_points(message)
+            points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
             if frame == self._sensor_frame and self._odom:
                 points = (
                     rotation(self._odom.pose.pose.orientation).apply(points) + where(self._odom)[1]

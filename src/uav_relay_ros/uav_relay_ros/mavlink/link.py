@@ -61,6 +61,8 @@ class Link:
         finally:
             socket.setdefaulttimeout(None)
         self._port.handle_eof = self._port.handle_disconnect = _hang_up
+        if not self._baud:  # PX4 sends much that we never asked for
+            self._port.port.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 21)
         self.fault = ""
 
     def read(self) -> Iterator[Any]:

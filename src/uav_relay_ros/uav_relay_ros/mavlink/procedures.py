@@ -38,19 +38,28 @@ class Procedures:
 
     def take_off(self) -> Steps:
         drone, flight = self._drone, self._flight
-        height = min(flight.min_altitude_m + 1, flight.max_altitude_m)
+        height = min(max(flight.min_altitude_m + 1, drone.position[2] + 3), flight.max_altitude_m)
+        if height < drone.position[2] + 2:
+            raise Refused("there is no room to take off under the ceiling")
         yield from self._guide()
         yield from self._ask("arming", _ARM, 1, done=lambda: drone.armed)
         if not self._family.flies_off_by_setpoint:
-            above_home = max(height - drone.position[2], 2)
+            above_home = height - drone.position[2]
             yield from self._ask("take-off", _TAKEOFF, *[0] * 6, above_home)
-            yield from self._until_at(drone.position[2] + above_home - 1.5, lambda: None)
+            yield from self._until_at(height - 1.5, lambda: None)
         # ArduCopter's home may not lie where we think, so both finish the climb by setpoint.
-        self.goal, self.streaming = Command(drone.now(), drone.position, ZERO, ZERO), True
-        yield from self._until_at(height - 0.7, lambda: self._climb(height))
+        yield from self._rise_to(height)
 
     def take_over(self) -> Steps:
         yield from self._guide()
+        yield from self._rise_to(self._flight.min_altitude_m)
+
+    def _rise_to(self, height: float) -> Steps:
+        self.goal, self.streaming = (
+            Command(self._drone.now(), self._drone.position, ZERO, ZERO),
+            True,
+        )
+        yield from self._until_at(height - 0.7, lambda: self._climb(height))
 
     def enter(self, mode: Mode) -> Steps:
         self.modes.add(mode.word)
@@ -80,6 +89,7 @@ class Procedures:
         """Send a command until it has taken effect, or else until it is acknowledged."""
         acks, result = self._drone.acks, None
         done = done or (lambda: acks.get(number) == _ACCEPTED)
+        earlier = list(self._drone.texts)  # a failed pre-arm check may be told only once
         self._drone.texts.clear()
         for attempt in range(_ATTEMPTS):
             acks.pop(number, None)
@@ -88,12 +98,15 @@ class Procedures:
             if done():
                 return
             result = acks.get(number, result)
-            if result not in (None, _ACCEPTED, _TEMPORARY, _IN_PROGRESS):
+            if result == _ACCEPTED:  # never twice: the pilot may have undone it since
+                yield from self._wait(3, done)
+                if done():
+                    return
+            if result not in (None, _TEMPORARY, _IN_PROGRESS):
                 break
         answer = "no answer" if result is None else _RESULTS.get(result, "it had no effect")
-        raise Refused(
-            f"{self._family.name} refused {what}: {'; '.join(self._drone.texts) or answer}"
-        )
+        reason = "; ".join(self._drone.texts or [answer, *earlier])
+        raise Refused(f"{self._family.name} refused {what}: {reason}")
 
     def _until_at(self, height: float, step: Callable[[], None]) -> Steps:
         drone = self._drone

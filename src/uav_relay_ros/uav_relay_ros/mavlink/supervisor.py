@@ -51,7 +51,8 @@ class Supervisor:
                 "there is no range sensor: set floor_clears_obstacles to confirm that the "
                 f"floor, {self._flight.min_altitude_m:g} m, is above every obstacle"
             )
-        return self._drone.fault() or self._low_battery()
+        outside = "the drone is outside the geofence" * self.follower.strayed(self._drone.position)
+        return self._drone.fault() or outside or self._low_battery()
 
     def _low_battery(self) -> str:
         left = self._drone.battery_percent
@@ -98,7 +99,8 @@ class Supervisor:
         """Call this often: after each read, at 100 Hz or more."""
         if self._control:
             self._watch(self._control)
-        if self._control and self._steps:
+        paused = self.state is State.STARTING and self._drone.fault()
+        if self._control and self._steps and not paused:
             self._advance(self._control, self._steps)
         t, wall = self._drone.now(), time.monotonic()
         streaming = self._control is not None and self._control.streaming
@@ -113,18 +115,18 @@ class Supervisor:
         elif drone.lost:
             # The mode is unknown now, so asking for one could overrule the pilot.
             self._link.brake(drone.now())
-            self._release("the heartbeat is lost: the autopilot's failsafe has control")
+            self._release("the heartbeat is lost: the pilot or the autopilot must take over")
         elif not drone.armed and self.state is not State.STARTING:
             self._release("the drone has disarmed")
-        elif self.state is State.RETURNING or not drone.armed:
-            return
+        elif self.state is State.RETURNING or not self._airborne:
+            self._jumps = drone.jumps  # an EKF may well reset on the ground
+        elif drone.family and drone.mode != drone.family.guided.word:
+            return  # not ours yet
         elif low := self._low_battery():
             self.return_home(low)
         elif drone.jumps != self._jumps:
             self._jumps = drone.jumps
             self._hold(control, "the position jumped; call resume to go on")
-        elif self.state is State.STARTING and drone.fault():
-            self._hold(control, drone.fault())
 
     def _advance(self, control: Procedures, steps: Steps) -> None:
         try:
@@ -145,7 +147,7 @@ class Supervisor:
 
     def _hold(self, control: Procedures, cause: str) -> None:
         self.state, self.cause, self._steps, self._spot = State.HOLDING, cause, None, None
-        control.streaming = True
+        control.streaming, control.modes = True, {self._drone.mode}
 
     def _release(self, cause: str) -> None:
         self.state, self.cause, self._control, self._steps = State.RELEASED, cause, None, None
@@ -157,7 +159,7 @@ class Supervisor:
             goal = None if fault else self.follower.setpoint(t, drone.position)
             self.cause = "" if goal else fault or self.follower.fault
         elif self.state is State.STARTING and self._control:
-            goal = self._control.goal
+            goal = None if fault else self._control.goal
         if goal or fault:
             self._spot = None
         elif self._spot is None and self._airborne and norm(drone.velocity) < _STILL_MPS:

@@ -25,7 +25,7 @@ _STREAMS = {  # id and rate
     "EXTENDED_SYS_STATE": (245, 2),
 }
 _ARMED, _ON_GROUND = 128, 1
-_POSITION_S, _HEARTBEAT_S = 0.6, 2.5
+_POSITION_S, _HEARTBEAT_S = 0.6, 3.5
 _FARTHEST_ORIGIN_M = 10_000
 
 
@@ -62,10 +62,11 @@ class Telemetry:
         return boot + min(time.monotonic() - wall, 0.1)
 
     def _silent(self, kind: str, seconds: float) -> bool:
-        """By either clock: the autopilot's stands still once the link is down."""
+        """By the autopilot's clock, or by ours once that stands still."""
         boot, wall = self._heard.get(kind, (-math.inf, -math.inf))
         elapsed = time.monotonic() - wall
-        return elapsed > seconds or (self.now() - boot > seconds and elapsed > 0.2)
+        stalled = time.monotonic() - self._clock[1] > _POSITION_S
+        return elapsed > seconds if stalled else (self.now() - boot > seconds and elapsed > 0.2)
 
     @property
     def lost(self) -> bool:
