@@ -60,7 +60,7 @@ class Analysis:
 
     @cached_property
     def all_clear(self) -> Array:
-        return (self.fit.los > 0.5).all(axis=1)
+        return self.fit.los.min(axis=1) > 0.5
 
     @cached_property
     def best(self) -> int:

@@ -27,7 +27,7 @@ _NAMES = {
 ROLES = (*_NAMES, "alt", "rssi")
 _PREFIXES = re.compile(r"^(?:field|header|pose|position|pos|gps|gnss|drone|uav|local|enu|osd)+")
 _SIGNAL = {"rssi", "rss", "rsrp", "gain", "signal", "strength", "rx", "prx", "power", "level"}
-_SIGNAL |= {"received", "dbm", "db", "pathloss", "loss", "pegel", "signalstärke", "rxlev"}
+_SIGNAL |= {"received", "dbm", "db", "pathloss", "pegel", "signalstärke", "rxlev"}
 _NOT_SIGNAL = {"noise", "snr", "sinr", "rsrq", "battery", "quality", "los", "rc", "std", "txpower"}
 UNITS = {
     **dict.fromkeys(["m", "meters", "metres", "s", "sec", "seconds", "deg", "degrees", "utc"], 1.0),
@@ -38,7 +38,12 @@ UNITS = {
 
 
 def words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", name.replace("dB", " db"))
+    return _split(spaced.casefold())
+
+
+def _split(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?i)path[\W_]*loss", "pathloss", name))
 
 
 def unit(name: str) -> float | None:
@@ -61,7 +66,7 @@ class Columns:
     def link_name(self, index: int) -> str:
         """A signal column's name, less the words that say it is one."""
         name = self.names[index]
-        parts = re.findall(r"[^\W_]+", name)
+        parts = _split(name)
         rest = [part for part in parts if not _SIGNAL.issuperset(words(part))]
         return name if len(rest) in (0, len(parts)) else "_".join(rest)
 

@@ -168,7 +168,7 @@ def _readings(table: Table, index: int, rows: Array, account: Account) -> Array:
     account.left_out["reading that marks no signal, such as 0 or -999"] += int(
         (np.isfinite(values) & ~real).sum()
     )
-    if typical > 0 and {"loss", "pathloss"} & set(words(name)):
+    if typical > 0 and "loss" in name.lower():
         values = -values
     elif typical > 0:
         account.guessed[f"'{printable(name)}' is in decibels, though it is positive"] += 1

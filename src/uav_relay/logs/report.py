@@ -122,7 +122,7 @@ def _flight_figure(analysis: Analysis) -> Figure:
         (rows[~clear], BLOCKED_COLOUR, "a link is blocked"),
         (rows[clear], CLEAR_COLOUR, "full LOS"),
     )
-    panels = {
+    panels: dict[str, Any] = {
         "map": log.position.T[:2],
         "value": (log.t, value),
         "height": (log.t, log.position[:, 2]),
@@ -147,10 +147,8 @@ def _map_figure(analysis: Analysis) -> Figure:
     figure = page.new_figure(4 * columns + 2 * (columns == 1), 3.4 * lines + (columns == 1))
     middle, half = (plan.min(axis=0) + plan.max(axis=0)) / 2, 0.65 * np.ptp(plan, axis=0).max() + 10
     for link, name in enumerate(names):
-        axes, los = (
-            figure.add_subplot(lines, columns, link + 1),
-            analysis.fit.los[holdout.rows, link],
-        )
+        axes: Any = figure.add_subplot(lines, columns, link + 1)
+        los = analysis.fit.los[holdout.rows, link]
         axes.scatter(
             *plan[_thin(np.flatnonzero(los <= 0.5))].T, s=3, c=BLOCKED_COLOUR, linewidths=0
         )

@@ -31,7 +31,7 @@ class Table:
             roles = self.columns.roles
             for chunk in chunks:
                 if not parts:
-                    self._judge(chunk, "link" in dict(mapping))
+                    self._judge(chunk, set(dict(mapping)))
                     wanted = [index for role, index in roles.items() if role != "date"]
                     parts = {index: [] for index in wanted + self.columns.signals}
                 for index, part in parts.items():
@@ -46,7 +46,7 @@ class Table:
             self.values[roles["time"]] = settle_clock(self.values[roles["time"]])
         self._check_filled()
 
-    def _judge(self, chunk: Chunk, link_mapped: bool) -> None:
+    def _judge(self, chunk: Chunk, mapped: set[str]) -> None:
         """Settle from the first rows what the header leaves open."""
         roles, top = self.columns.roles, [cells[:_GLANCE] for cells in chunk]
         own = [decimal_mark(cells) for cells in top]
@@ -59,7 +59,13 @@ class Table:
             roles.pop("date", None)
         if not self.columns.signals:
             self._guess_signals(chunk)
-        if "link" in roles and not link_mapped and len(set(top[roles["link"]])) > 0.9 * len(top[0]):
+        elif "rssi" not in mapped:
+            self._drop_impostors(top)
+        if (
+            "link" in roles
+            and "link" not in mapped
+            and len(set(top[roles["link"]])) > 0.9 * len(top[0])
+        ):
             del roles["link"]  # it numbers the rows
         if "link" not in roles and len(self.columns.signals) == 1:
             self._guess_link(top)
@@ -81,6 +87,19 @@ class Table:
             )
         if len(columns.signals) > 1:
             columns.roles.pop("link", None)
+
+    def _drop_impostors(self, top: Chunk) -> None:
+        """A motor's "power" is no signal, where other columns hold real ones."""
+        signals = self.columns.signals
+        values = {index: to_numbers(top[index], self._marks[index]) for index in signals}
+        if any((column < -10).any() for column in values.values()):
+            signals[:] = [
+                index
+                for index, column in values.items()
+                if (column < 0).any()
+                or not (column > 0).any()
+                or "loss" in self._name(index).lower()
+            ]
 
     def _guess_link(self, top: Chunk) -> None:
         """A link's column cycles through a few names, and the signal goes with them."""

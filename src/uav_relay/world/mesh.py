@@ -14,6 +14,7 @@ from uav_relay.world.footprints import Footprints
 GROUND_M = 0.01
 """What is no higher than this is the ground."""
 _SKIN_M = 1e-3  # a node that lies on a surface is not hidden by it
+_UPWARD = np.array([3e-5, 7e-5, 1.0])  # slanted, to miss the edges that triangles share
 _SKY_M = 2.0**14
 _MOST_FACETS = 60_000
 _CELLS = 500
@@ -36,10 +37,9 @@ class Mesh(City):
         return scene
 
     @cached_property
-    def _facing(self) -> Array:
-        """Twice each triangle's area seen from above; negative if it faces down."""
-        a, b = (self._soup[:, k, :2] - self._soup[:, 0, :2] for k in (1, 2))
-        return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+    def _normals(self) -> Array:
+        """(n, 3), each as long as twice its triangle's area."""
+        return np.cross(self._soup[:, 1] - self._soup[:, 0], self._soup[:, 2] - self._soup[:, 0])
 
     def _rays(self, starts: Array, directions: Array) -> Array:
         rays = np.empty((max(len(starts), len(directions)), 6), np.float32)
@@ -70,10 +70,9 @@ class Mesh(City):
         """Going up from indoors leaves more solids than it enters; from under a bridge, as many."""
         if not len(points):
             return np.zeros(0, bool)
-        # The slant keeps round coordinates off the edges that two triangles share.
-        rays = self._rays(points + np.array([0, 0, _SKIN_M]), np.array([[3e-5, 7e-5, 1.0]]))
+        rays = self._rays(points + np.array([0, 0, _SKIN_M]), _UPWARD[None])
         hits = self._scene.list_intersections(rays, nthreads=1)
-        exits = np.sign(self._facing[hits["primitive_ids"].numpy()])
+        exits = np.sign(self._normals[hits["primitive_ids"].numpy()] @ _UPWARD)
         return np.bincount(hits["ray_ids"].numpy().astype(int), exits, len(points)) != 0
 
     def roof(self, columns: Array) -> Array:
@@ -96,7 +95,7 @@ class Mesh(City):
     def footprints(self) -> Footprints:
         """Each roof facet at its highest point; for a very fine mesh, a grid of heights."""
         heights = self._soup[..., 2].max(axis=1)
-        roofs = (np.abs(self._facing) > 1e-4) & (heights > GROUND_M)
+        roofs = (np.abs(self._normals[:, 2]) > 1e-4) & (heights > GROUND_M)
         if roofs.sum() <= _MOST_FACETS:
             facets, heights = shapely.polygons(self._soup[roofs, :, :2]), heights[roofs].round(2)
         else:

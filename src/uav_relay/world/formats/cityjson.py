@@ -85,7 +85,7 @@ def _vertices(
         if crs.is_geographic and np.abs(vertices[:, 1]).max() > 90:
             account.guessed["latitude comes first"] += 1
             vertices = vertices[:, [1, 0, 2]]
-    vertices[:, :2], origin = place(vertices[:, :2], name, origin)
+    vertices[:, :2], origin = place(vertices[:, :2], name, origin, account)
     return vertices, origin
 
 
@@ -135,11 +135,13 @@ def _building(
     account.left_out["template, point or line"] += sum(
         g["type"] not in _NESTING for g in everything
     )
-    geometries = [g for item in family for g in _choose(_geometries([item]), wanted)]
-    if wanted and any(_matches(_lod(g), wanted) for g in geometries if _lod(g) < "1"):
-        geometries = [g for g in geometries if _matches(_lod(g), wanted)]
-    surfaces = [s for g in geometries for s in _surfaces(g["boundaries"], _NESTING[g["type"]])]
-    surfaces = [[vertices[ring] for ring in s if len(ring) > 2] for s in surfaces if len(s[0]) > 2]
+    parts = [item for item in family if not item.get("children")]
+    geometries = _choose(_geometries(family), wanted)
+    if len(geometries) == len([g for g in _geometries(parts) if _lod(g) == _lod(geometries[0])]):
+        # The parts carry this level, so one that lacks it stands in with its own best.
+        geometries = [g for item in parts for g in _choose(_geometries([item]), wanted)]
+    indexed = [s for g in geometries for s in _surfaces(g["boundaries"], _NESTING[g["type"]])]
+    surfaces = [[vertices[ring] for ring in s if len(ring) > 2] for s in indexed if len(s[0]) > 2]
     if not surfaces:
         account.left_out["building without surfaces"] += 1
         return []

@@ -65,7 +65,7 @@ def build_city(
     check_count(int(shapely.get_num_coordinates(shapes).sum()), MAX_CORNERS, "corners")
 
     corners = shapely.get_coordinates(shapes)
-    local, placed_at = place(corners, options.crs or crs, origin)
+    local, placed_at = place(corners, options.crs or crs, origin, account)
     if not (options.crs or crs or origin) and _squarer_if_swapped(corners):
         account.guessed["longitude first, though the shapes suggest that the two are swapped"] += 1
     shapes = _repair(shapely.set_coordinates(shapes, local), account)

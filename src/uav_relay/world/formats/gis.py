@@ -1,6 +1,7 @@
 """Shapefiles, zipped or not, and GeoPackages, through GDAL."""
 
 import re
+import shutil
 import tempfile
 import warnings
 import zipfile
@@ -11,7 +12,7 @@ from typing import Any
 import shapely
 
 from uav_relay.errors import InputError, require, suggest
-from uav_relay.files import MAX_FILE_BYTES
+from uav_relay.files import MAX_FILE_BYTES, check_file
 from uav_relay.geodesy import Origin
 from uav_relay.world.formats.features import Feature, build_city
 from uav_relay.world.formats.imported import (
@@ -24,16 +25,17 @@ from uav_relay.world.formats.imported import (
 from uav_relay.world.formats.options import CityFile
 
 _MAGIC = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0"}
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".gpkg-wal")
 _BUILDINGS = re.compile("build|bldg|footprint|b[aâ]timent|geb[aä]e?ude|edifici|pand", re.IGNORECASE)
 
 
 def read(options: CityFile, origin: Origin | None) -> Imported:
     account = Account()
-    if options.file.suffix.lower() != ".zip":
-        return _read(options.file, options, origin, account)
-    with tempfile.TemporaryDirectory() as folder:
-        return _read(_unpack(options, Path(folder), account), options, origin, account)
+    # GDAL gets a copy, since it takes characters such as "!" in a path for its own syntax.
+    with tempfile.TemporaryDirectory() as name:
+        folder, zipped = Path(name), options.file.suffix.lower() == ".zip"
+        path = _unpack(options, folder, account) if zipped else _copy(options.file, folder)
+        return _read(path, options, origin, account)
 
 
 def _read(path: Path, options: CityFile, origin: Origin | None, account: Account) -> Imported:
@@ -42,7 +44,7 @@ def _read(path: Path, options: CityFile, origin: Origin | None, account: Account
         # GDAL goes by content, and some of its other formats can point at servers.
         if not file.read(16).startswith(_MAGIC[kind]):
             raise InputError(f"not a {'shapefile' if kind == '.shp' else 'GeoPackage'}")
-    if kind == ".shp" and not any(path.with_suffix(s).exists() for s in (".shx", ".SHX")):
+    if kind == ".shp" and not path.with_suffix(".shx").exists():
         raise InputError("its .shx file is missing; keep the .shx, .dbf and .prj beside the .shp")
     try:
         with warnings.catch_warnings():
@@ -76,6 +78,14 @@ def _choose(names: list[str], wanted: str | None, account: Account) -> str:
             raise InputError(f"choose a layer (--layer) from {', '.join(map(printable, names))}")
     account.left_out.update(f"layer '{printable(name)}'" for name in names if name != likely[0])
     return likely[0]
+
+
+def _copy(main: Path, folder: Path) -> Path:
+    for path in main.parent.iterdir():
+        if path == main or (path.stem == main.stem and path.suffix.lower() in _SIDECARS):
+            check_file(path)
+            shutil.copyfile(path, folder / f"city{path.suffix.lower()}")
+    return folder / f"city{main.suffix.lower()}"
 
 
 def _unpack(options: CityFile, folder: Path, account: Account) -> Path:

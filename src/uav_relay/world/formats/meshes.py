@@ -2,12 +2,14 @@
 
 import io
 import logging
+import re
 import warnings
 from pathlib import Path
+from xml.etree.ElementTree import tostring
 
 import numpy as np
 
-from uav_relay.errors import InputError, require, suggest
+from uav_relay.errors import InputError, require
 from uav_relay.files import check_file, read_text
 from uav_relay.geodesy import Origin
 from uav_relay.onboard.vectors import Array
@@ -25,6 +27,10 @@ from uav_relay.world.formats.placing import LOCAL, check_extent, place
 from uav_relay.world.mesh import GROUND_M, Mesh
 
 SUFFIXES = (".obj", ".stl", ".ply", ".gltf", ".glb", ".dae")
+_DRESSING = re.compile(
+    r"(library|instance)_(image|effect|material|light|camera|animation|controller)s?"
+    r"|bind_material|asset|extra"
+)
 # Rows are the file's axes as east, north and up.
 TO_Z_UP = {
     "x": np.array([[0, 0, 1], [-1, 0, 0], [0, -1, 0]]),
@@ -46,7 +52,7 @@ def read(options: CityFile, origin: Origin | None) -> Imported:
     soups, stated, count = [], [], 0
     for file in files:
         unit, up = _conventions(file)
-        soup = load(file) * (options.scale or unit or 1.0)
+        soup = load(file, account) * (options.scale or unit or 1.0)
         up = options.up_axis or up
         soups.append(soup @ TO_Z_UP[up.lower()] if up else soup)
         stated.append((bool(options.scale or unit), bool(up)))
@@ -65,9 +71,10 @@ def read(options: CityFile, origin: Origin | None) -> Imported:
 def build_city(soup: Array, options: CityFile, origin: Origin | None, account: Account) -> Imported:
     """From (n, 3, 3) triangles in metres, with z up."""
     ground, lowest = options.ground_m, soup[..., 2].min()
-    if options.crs and options.crs.lower() != LOCAL:
-        plan = soup[..., :2].reshape(-1, 2) / (options.scale or 1.0)
-        local, origin = place(plan, options.crs, origin)
+    if options.crs:
+        own_unit = 1.0 if options.crs.lower() == LOCAL else options.scale or 1.0
+        plan = soup[..., :2].reshape(-1, 2) / own_unit
+        local, origin = place(plan, options.crs, origin, account)
         soup[..., :2] = local.reshape(-1, 3, 2)
         if ground is None:
             ground = lowest
@@ -92,7 +99,7 @@ def build_city(soup: Array, options: CityFile, origin: Origin | None, account: A
     return Imported(Mesh(soup[above]), origin, account)
 
 
-def load(path: Path, part: str = "") -> Array:
+def load(path: Path, account: Account, part: str = "") -> Array:
     """(n, 3, 3) triangles in the file's own units and axes; only those named `part`, if given."""
     check_file(path)
     trimesh, kind = require("trimesh", "mesh"), path.suffix.lower()
@@ -100,7 +107,9 @@ def load(path: Path, part: str = "") -> Array:
         raise InputError(f"{path}: not a mesh format that is read ({', '.join(SUFFIXES)})")
     if kind == ".dae":
         require("collada", "mesh")
-    data = read_text(path).encode() if kind in (".obj", ".gltf") else path.read_bytes()
+        data, part = _bare_collada(path, part, account), ""
+    else:
+        data = read_text(path).encode() if kind in (".obj", ".gltf") else path.read_bytes()
     logging.getLogger("trimesh").setLevel(logging.CRITICAL)  # it logs tracebacks about textures
     try:
         with warnings.catch_warnings():
@@ -112,17 +121,19 @@ def load(path: Path, part: str = "") -> Array:
                 force="scene",
                 process=False,
                 skip_materials=True,
+                ignore_broken=False,
                 **({"split_objects": True, "group_material": False} if part else {}),
             )
             placed = [(node, *scene.graph[node]) for node in scene.graph.nodes_geometry]
     except Exception as error:  # each of trimesh's parsers fails in its own way
         raise InputError(f"{path}: not a readable mesh: {printable(repr(error))}") from None
-    placed = [entry for entry in placed if hasattr(scene.geometry[entry[2]], "faces")]
+    surfaces = [entry for entry in placed if hasattr(scene.geometry[entry[2]], "faces")]
+    account.left_out["set of points or lines"] += len(placed) - len(surfaces)
+    placed = surfaces
     if part:
-        names = {str(name) for node, _, key in placed for name in (node, key)}
         placed = [(node, matrix, key) for node, matrix, key in placed if part in (node, key)]
         if not placed:
-            raise KeyError(suggest(part, names))
+            raise KeyError(part)
     count = sum(len(scene.geometry[key].faces) for _, _, key in placed)
     check_count(count, MAX_TRIANGLES, "triangles")
     if not count:
@@ -130,12 +141,12 @@ def load(path: Path, part: str = "") -> Array:
     soups = []
     for _, matrix, key in placed:
         mesh = scene.geometry[key]
+        if np.shape(mesh.vertices)[1:] != (3,) or not (np.abs(mesh.vertices) < 1e12).all():
+            raise InputError(f"{path}: a vertex is not three finite numbers")
         if len(mesh.faces) and not 0 <= mesh.faces.min() <= mesh.faces.max() < len(mesh.vertices):
             raise InputError(f"{path}: a face refers to a vertex that is not there")
         soup = np.asarray(mesh.vertices)[mesh.faces] @ matrix[:3, :3].T + matrix[:3, 3]
         soups.append(soup[:, ::-1] if np.linalg.det(matrix) < 0 else soup)
-    if not all(np.isfinite(soup).all() for soup in soups):
-        raise InputError(f"{path}: a vertex is not a finite number")
     return np.concatenate(soups)
 
 
@@ -145,11 +156,26 @@ def load_for_gazebo(path: Path, part: str, centred: bool, account: Account) -> A
     if up not in (None, "z"):
         account.guessed[f"z is up, as in Gazebo, in {printable(path.name)}, which says {up}"] += 1
     try:
-        soup = load(path, part) * (unit or 1.0)
+        soup = load(path, account, part) * (unit or 1.0)
     except KeyError:
         account.guessed[f"all of {printable(path.name)} for its part '{printable(part)}'"] += 1
-        soup = load(path) * (unit or 1.0)
+        soup = load(path, account) * (unit or 1.0)
     return soup - centred * (soup.min(axis=(0, 1)) + soup.max(axis=(0, 1))) / 2
+
+
+def _bare_collada(path: Path, part: str, account: Account) -> bytes:
+    """Without materials and the like, since a broken one would take its geometry with it."""
+    root = read_xml(path)
+    skins = len(root.findall(".//instance_controller"))
+    account.left_out[f"animated skin in {printable(path.name)}"] += skins
+    named = [node for node in root.iter("node") if part in (node.get("name"), node.get("id"))]
+    if part and not named:
+        raise KeyError(part)
+    wanted = {shape for node in named for shape in node.iter("instance_geometry")}
+    others = set(root.iter("instance_geometry")) - wanted if part else set()
+    for element in root.iter():
+        element[:] = [c for c in element if c not in others and not _DRESSING.fullmatch(c.tag)]
+    return tostring(root)
 
 
 def _conventions(path: Path) -> tuple[float | None, str | None]:

@@ -36,7 +36,7 @@ def read(options: CityFile, origin: Origin | None) -> Imported:
         matrix = np.eye(4)
         for step in shape.findall("transform[@name='to_world']/*"):
             matrix = _transform(step) @ matrix
-        soups.append(load(file) @ matrix[:3, :3].T + matrix[:3, 3])
+        soups.append(load(file, account) @ matrix[:3, :3].T + matrix[:3, 3])
         check_count(count := count + len(soups[-1]), MAX_TRIANGLES, "triangles")
     if missing and not (options.skip_missing and soups):
         raise InputError(

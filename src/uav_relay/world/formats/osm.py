@@ -181,7 +181,7 @@ def _read_xml(path: Path, osm: _Map) -> None:
 def _read_pbf(path: Path, osm: _Map) -> None:
     """Buildings first, then only the ways and nodes that they use."""
     osmium = require("osmium", "gis")
-    file, members, nodes = osmium.io.File(str(path), "pbf"), set(), set()
+    file, members, nodes = osmium.io.File(str(path), "pbf"), set[int](), set[int]()
 
     def add_way(way: Any, tags: dict[str, str]) -> None:
         refs = [node.ref for node in way.nodes] if way.id in members or _is_building(tags) else []

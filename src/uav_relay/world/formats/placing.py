@@ -8,6 +8,7 @@ from uav_relay.errors import InputError
 from uav_relay.geodesy import Origin
 from uav_relay.onboard.vectors import Array
 from uav_relay.settings import MAX_COORDINATE_M
+from uav_relay.world.formats.imported import Account
 
 LOCAL = "local"
 _GIVE_CRS = "give its crs (--crs), such as EPSG:25832, or 'local' for metres east and north"
@@ -25,11 +26,17 @@ def parse_crs(name: str) -> Any:
     return crs
 
 
-def place(points: Array, crs: str | None, origin: Origin | None) -> tuple[Array, Origin | None]:
+def place(
+    points: Array, crs: str | None, origin: Origin | None, account: Account
+) -> tuple[Array, Origin | None]:
     """(n, 2) easting or longitude first, to local metres. The origin defaults to their centre."""
     if not np.isfinite(points).all():
         raise InputError("a coordinate is not a finite number")
     if crs and crs.lower() == LOCAL:
+        if np.abs(points).max() > MAX_COORDINATE_M / 2:
+            zero = np.median(points, axis=0).round(-2)
+            account.guessed[f"0, 0 is put at the file's {zero[0]:.0f}, {zero[1]:.0f}"] += 1
+            points = points - zero
         check_extent(points)
         return points, origin
     lon_lat = _to_lon_lat(points, crs) if crs else points

@@ -17,10 +17,12 @@ from uav_relay.world.formats.imported import Account, Imported, printable
 from uav_relay.world.formats.markup import read_xml
 from uav_relay.world.formats.meshes import load_for_gazebo
 from uav_relay.world.formats.options import CityFile
+from uav_relay.world.formats.placing import check_extent
 from uav_relay.world.formats.sdf_models import Loader, Model, numbers, pose_matrix, relative_to
 from uav_relay.world.formats.solids import Prism, Solids, hull
 
 OWN_PREFIX = "uav_relay_"
+_TINY_M = 1e-6
 _AROUND = np.radians(np.arange(0, 360, 15))
 _BALL = beam_directions(_AROUND, np.radians(np.arange(-90, 91, 15))).reshape(-1, 3)
 
@@ -132,15 +134,21 @@ class _Reader:
             added = self._mesh(element, matrix, file)
         elif kind in ("box", "cylinder", "polyline"):
             prism, turn = _prism(geometry, matrix)
+            check_extent(np.array(prism.outline.bounds if prism.outline else 0))
             prism.name = printable(name)
-            solid = prism.outline.area * (prism.top - prism.bottom) > 0
+            solid = prism.outline.area > _TINY_M**2 and prism.top - prism.bottom > _TINY_M
             if added := bool(solid and np.linalg.det(matrix)):
                 self.solids.add_prism(prism, turn)
             else:
                 account.left_out[f"{kind} without volume"] += 1
-        elif added := kind in ("sphere", "ellipsoid", "capsule", "cone"):
-            self.solids.add_triangles(hull(_rounded(element)), matrix)
+        elif kind in ("sphere", "ellipsoid", "capsule", "cone"):
+            points = _rounded(element)
+            if added := bool(np.ptp(points, axis=0).min() > _TINY_M):
+                self.solids.add_triangles(hull(points), matrix)
+            else:
+                account.left_out[f"{kind} without volume"] += 1
         else:
+            added = False
             account.left_out[f"<{printable(kind)}>, which is not read: the ground is flat"] += 1
         account.read[kind] += added
         account.guessed["visual used for a link with no collision"] += (
@@ -169,7 +177,14 @@ class _Reader:
         centred = (mesh.findtext("submesh/center") or "").strip() in ("true", "1")
         key = (file, (mesh.findtext("submesh/name") or "").strip(), centred)
         if key not in self._meshes:
-            self._meshes[key] = load_for_gazebo(*key, self._account)
+            try:
+                self._meshes[key] = load_for_gazebo(*key, self._account)
+            except InputError as error:
+                if not str(error).startswith(f"{file}: "):
+                    raise  # a limit or a missing extra, and no fault of this file
+                cause = str(error).removeprefix(f"{file}: ")
+                self.loader.missing[f"{printable(uri)} [{cause}]"] += 1
+                return False
         scale = numbers(mesh, "scale", 3, "1 1 1")
         self.solids.add_triangles(self._meshes[key], matrix * [*scale, 1])
         return True

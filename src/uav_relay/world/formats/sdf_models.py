@@ -1,6 +1,5 @@
 """An SDF file's tree of models, with includes resolved and every frame's pose."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,7 +31,7 @@ def numbers(element: Element, tag: str, count: int, default: str | None = None) 
         values = [float(word) for word in text.split()]
     except ValueError:
         values = []
-    if len(values) != count or not all(map(math.isfinite, values)):
+    if len(values) != count or not all(abs(value) < 1e12 for value in values):
         name = element.tag if tag == "." else tag
         found = printable(" ".join(text.split()))
         raise InputError(f"<{name}> needs {count} finite number{'s' * (count > 1)}, not '{found}'")
@@ -46,7 +45,7 @@ def pose_matrix(pose: Element | None) -> Array:
     values = numbers(pose, ".", 7 if quaternion else 6)
     matrix = np.eye(4)
     matrix[:3, 3] = values[:3]
-    if any(values[3:]):
+    if any(abs(value) > 1e-15 for value in values[3:]):
         degrees = pose.get("degrees", "").lower() in ("true", "1")
         turn = values[3:]
         rotation = (
