@@ -166,6 +166,12 @@ def test_too_many_buildings(tmp_path, monkeypatch):
         read(geojson(tmp_path, [feature(square(20 * k, 0)) for k in range(3)]))
 
 
+def test_a_whole_country_is_refused_before_it_is_parsed(tmp_path):
+    (tmp_path / "all.geojson").write_text('{"type": "Polygon", ' * 250_001)
+    with pytest.raises(InputError, match="over the limit of 250,000 buildings"):
+        read(tmp_path / "all.geojson")
+
+
 def test_a_changed_file_is_read_again(tmp_path):
     for height in (5, 500):
         assert roofs(read(geojson(tmp_path, [feature(square(0, 0), height=height)])), (0, 0)) == [

@@ -125,6 +125,11 @@ def test_init_writes_a_scenario_that_runs(cli, town):
     assert "--force" in cli("init", "B", "-o", "mine/s.yaml").err
 
 
+def test_a_southern_origin(cli):
+    assert cli("init", "sparse", "--origin", "-33.9,151.2").status == 0
+    assert load_scenario("scenario.yaml").settings.origin.lat == -33.9
+
+
 def test_init_keeps_the_import_options(cli, tmp_path):
     geojson(tmp_path, [feature(square(0, 0), convert=lambda *p: p)])
     assert cli("init", "city.geojson", "--crs", "local", "--default-height", 7).status == 0

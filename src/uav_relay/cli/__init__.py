@@ -19,7 +19,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small to share out
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' names, on any terminal
-    arguments = parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    if "--origin" in words[:-1]:  # argparse would take a southern -33.9,151.2 for a flag
+        at = words.index("--origin")
+        words[at : at + 2] = [f"--origin={words[at + 1]}"]
+    arguments = parser().parse_args(words)
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # for --planner module:Class
     try:

@@ -6,9 +6,9 @@ from pathlib import Path
 from types import ModuleType
 
 from uav_relay.errors import InputError
-from uav_relay.files import check_file, read_json
+from uav_relay.files import check_file, parse_json, read_text
 from uav_relay.geodesy import Origin
-from uav_relay.world.formats.imported import Imported
+from uav_relay.world.formats.imported import MAX_BUILDINGS, Imported, check_count
 from uav_relay.world.formats.options import CityFile
 
 __all__ = ["CityFile", "read_city"]
@@ -45,7 +45,11 @@ def _read(options: CityFile, origin: Origin | None, version: tuple[int, int]) ->
     path = options.file
     if path.is_dir() or path.suffix.lower() not in _JSON:
         return _module(_reader(path)).read(options, origin)
-    document = read_json(path)
+    text = read_text(path)
+    # Counted in the text, because parsing a whole country first would take minutes.
+    check_count(max(map(text.count, ('Polygon"', '"Building"'))), MAX_BUILDINGS, "buildings")
+    document = parse_json(text, path)
+    del text
     keys = document if isinstance(document, dict) else {}
     if "elements" in keys:
         return _module("osm").read_overpass(document, options, origin)

@@ -16,7 +16,7 @@ from uav_relay.files import MAX_FILE_BYTES, check_file
 from uav_relay.geodesy import Origin
 from uav_relay.world.formats.features import Feature, build_city
 from uav_relay.world.formats.imported import (
-    MAX_FEATURES,
+    MAX_BUILDINGS,
     Account,
     Imported,
     check_count,
@@ -52,7 +52,9 @@ def _read(path: Path, options: CityFile, origin: Origin | None, account: Account
             layers = pyogrio.list_layers(path)
             areas = [name for name, shape in layers if shape and not re.search("Point|Line", shape)]
             layer = _choose(areas, options.layer if kind == ".gpkg" else None, account)
-            check_count(pyogrio.read_info(path, layer=layer)["features"], MAX_FEATURES, "features")
+            check_count(
+                pyogrio.read_info(path, layer=layer)["features"], MAX_BUILDINGS, "buildings"
+            )
             meta, _, geometry, columns = pyogrio.raw.read(path, layer=layer, force_2d=True)
     except (RuntimeError, UnicodeError) as error:
         raise InputError(f"not readable: {error}") from None

@@ -15,7 +15,13 @@ import shapely
 from uav_relay.errors import InputError, require
 from uav_relay.geodesy import Origin
 from uav_relay.world.formats.features import Feature, build_city
-from uav_relay.world.formats.imported import MAX_FEATURES, Account, Imported, check_count, printable
+from uav_relay.world.formats.imported import (
+    MAX_BUILDINGS,
+    Account,
+    Imported,
+    check_count,
+    printable,
+)
 from uav_relay.world.formats.markup import scan_xml
 from uav_relay.world.formats.options import CityFile
 
@@ -59,7 +65,7 @@ class _Map:
             self.account.left_out["building mapped as a point"] += 1
         elif tags.get("type") != "building":  # that only groups an outline with its parts
             self._buildings[element.kind, element.id] = element
-            check_count(len(self._buildings), MAX_FEATURES, "buildings")
+            check_count(len(self._buildings), MAX_BUILDINGS, "buildings")
 
     def city(self, options: CityFile, origin: Origin | None) -> Imported:
         features = []
