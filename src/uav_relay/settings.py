@@ -42,6 +42,8 @@ def validate(model: type[S], data: Any, source: str) -> S:
         cause = fault["msg"].removeprefix("Value error, ")
         if fault["type"] == "missing":
             cause = "missing"
+        elif fault["input"] is None:
+            cause = "the value is empty"
         elif fault["type"] == "model_type":
             cause = "expected a block of 'key: value'"
         elif fault["type"] == "finite_number":

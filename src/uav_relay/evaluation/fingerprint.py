@@ -3,35 +3,47 @@
 import hashlib
 import inspect
 import json
-from functools import cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from uav_relay.errors import InputError
 from uav_relay.evaluation.study import Case
 from uav_relay.onboard import registry
+from uav_relay.world.city import City
+from uav_relay.world.scenario import load_city
 
 
 def fingerprint(case: Case, planner: str) -> str:
-    """The scenario, its city file, this library's source and the planner's."""
-    try:
+    """The scenario, its city's shape, and the source of this library and of any plug-in."""
+    parts: list[Any] = [case.name, case.labels, planner, _library()]
+    with suppress(InputError):  # the run will fail on it too, and is then never reused
         content = case.recipe | case.changes if case.recipe else case.content()
-    except InputError:
-        content = {}
-    city: Any = content.get("city")
-    file = city.get("file") if isinstance(city, dict) else city
-    digests = [_code(planner), _digest(case.path.parent / file) if isinstance(file, str) else ""]
-    return json.dumps([case.name, case.labels, content, planner, digests], sort_keys=True)
+        parts.append(content)
+        if str(objective := content.get("objective")) in registry.names("objective"):
+            parts.append(_source(registry.objective_class(str(objective))))
+        if planner in registry.names("planner") or ":" in planner:
+            parts.append(_source(registry.planner_class(planner)))
+        parts.append(_shape(load_city(content.get("city"), case.path.parent, None).city))
+    return json.dumps(parts, sort_keys=True)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
 
 
 @cache
-def _code(planner: str) -> str:
+def _library() -> str:
     files = sorted(Path(__file__).parent.parent.rglob("*.py"))
-    if planner in registry.names("planner") or ":" in planner:
-        files.append(Path(inspect.getfile(registry.planner_class(planner))))
-    return "".join(map(_digest, files))
+    return _digest(b"".join(file.read_bytes() for file in files))
 
 
 @cache
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:12] if path.is_file() else ""
+def _source(kind: type) -> str:
+    return _digest(Path(inspect.getfile(kind)).read_bytes())
+
+
+@lru_cache(maxsize=8)
+def _shape(city: City) -> str:
+    return _digest(b"".join(array.tobytes() for array in city.triangles()))

@@ -103,7 +103,7 @@ def flight_figure(
     solid.set(xlabel="east, m", ylabel="north, m", zlabel="up, m", zlim=(0, top + 1), **view)
     solid.set_box_aspect((1, 1, np.clip(top / half / 2, 0.25, 1)), zoom=0.92)
     solid.view_init(28, -60)
-    solid.locator_params(nbins=4)
+    solid.zaxis.get_major_locator().set_params(nbins=4)
     figure.legend(loc="outside lower center", ncols=10, frameon=False, columnspacing=1.2)
     return figure
 

@@ -47,8 +47,12 @@ def _load(kind: str, name: str, base: type) -> Any:
     return found
 
 
+def objective_class(name: str) -> type[Objective]:
+    return _load("objective", name, Objective)
+
+
 def make_objective(mission: Common) -> Objective:
-    return _load("objective", mission.objective, Objective)(mission.radio)
+    return objective_class(mission.objective)(mission.radio)
 
 
 def planner_class(name: str) -> "type[Planner]":
