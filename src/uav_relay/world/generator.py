@@ -1,5 +1,6 @@
 """Seeded cities: street blocks cut into lots, scaled to a coverage and a floor area ratio."""
 
+import itertools
 from typing import Literal
 
 import numpy as np
@@ -37,7 +38,7 @@ def generate(settings: Generated) -> Footprints:
     def streets() -> list[tuple[float, float]]:
         edges = np.cumsum([0, *rng.uniform(70, 130, round(settings.size_m / 100))])
         edges = edges / edges[-1] * settings.size_m - half
-        return [(a + _STREET_M / 2, b - _STREET_M / 2) for a, b in zip(edges, edges[1:])]
+        return [(a + _STREET_M / 2, b - _STREET_M / 2) for a, b in itertools.pairwise(edges)]
 
     lots, storeys = [], []
     rows, columns = streets(), streets()
@@ -46,8 +47,8 @@ def generate(settings: Generated) -> Footprints:
             xs = np.linspace(west, east, rng.integers(2, 4) + 1)
             ys = np.linspace(south, north, rng.integers(2, 4) + 1)
             block = rng.lognormal(0, 0.5)  # neighbours tend to be alike
-            for x0, x1 in zip(xs, xs[1:]):
-                for y0, y1 in zip(ys, ys[1:]):
+            for x0, x1 in itertools.pairwise(xs):
+                for y0, y1 in itertools.pairwise(ys):
                     if rng.random() < min(coverage * 2.6, 0.9):
                         lots.append((x0, y0, x1, y1))
                         storeys.append(block * rng.lognormal(0, 0.5))
