@@ -177,7 +177,7 @@ def test_chunks_join_up(read, monkeypatch):
         (TEXT.replace("\n1.0,", '\n"1.0,'), "line 4: a quotation mark"),
         ("t,x,y,z,speed\n0,1,2,3,4\n", "no column for the signal strength among speed"),
         ("t,x,y,z,rssi\nsoon,1,2,3,-70\n", "'t' gives no time: it holds 'soon'"),
-        ("t,x,y,z,rssi\n0,1,2,-30,-70\n", "north-east-down"),
+        ("t,x,y,z,rssi\n0,1,2,-30,-70\n", "give --column north=x --column east=y --column down=z"),
         ("t,x,y,z,rssi,rssi\n0,1,2,3,-70,-70\n", "two columns are named 'rssi'"),
         (
             "t,x,y,z," + ",".join(f"rssi{k}" for k in range(300)) + "\n" + "1," * 303 + "1",

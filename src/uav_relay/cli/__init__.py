@@ -116,7 +116,8 @@ def parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="ROLE=NAME",
-        help="a log's column for time, x, y, z, lat, lon, alt, link or rssi; may be repeated",
+        help="a log's column for time, x, y, z, north, east, down, lat, lon, alt, link or rssi; "
+        "may be repeated",
     )
     replay.add_argument("--base-link", help="which of a log's links is the base station's")
     replay.add_argument(
@@ -127,7 +128,8 @@ def parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="LINK=X,Y,Z",
-        help="where a link's far end is, in the log's own terms (so maybe LAT,LON,HEIGHT)",
+        help="a link's far end: east, north and height above the ground, "
+        "or LAT,LON,HEIGHT for a geodetic log",
     )
     replay.add_argument("--ground", type=float, dest="ground_m", help="its height in a log, m")
     return top

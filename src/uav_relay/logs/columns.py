@@ -3,10 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from uav_relay.errors import InputError, suggest
 from uav_relay.world.formats.imported import printable
 
+Datum = Literal["ground", "sea"] | None
+
+_ABOVE_GROUND = (
+    "agl altagl altitudeagl heightagl relalt relativealt relativealtitude altrel altituderelative "
+    "relhomealt reloriginalt altrelative relaltitude relheight relativeheight heightabovetakeoff "
+    "heightaboveground heightabovehome altitudeabovetakeoff altitudeaboveground altitudeabovehome"
+)
 # Each role's names, best first, without case, punctuation or unit.
 _NAMES = {
     "time": "time t timestamp stamp datetime timeutc utc utctime epoch unixtime unix elapsed "
@@ -17,18 +25,19 @@ _NAMES = {
     "y": "y north northing n",
     "lat": "lat latitude breite breitengrad latitud",
     "lon": "lon longitude lng long laenge länge längengrad longitud",
-    "z": "z up u agl altagl altitudeagl heightagl relalt relativealt relativealtitude altrel "
-    "altituderelative heightabovetakeoff height alt altitude höhe hoehe altura hauteur "
+    "z": f"z up u {_ABOVE_GROUND} height alt altitude höhe hoehe altura hauteur "
     "elevation ele altmsl altamsl altitudemsl altitudeamsl altitudeabovesealevel amsl msl down d",
     "link": "link linkid linkname node nodeid user userid ue ueid device deviceid station "
     "transmitter tx txid sender source beacon target peer cell cellid pci bssid mac ssid radio "
     "name id",
 }
-ROLES = (*_NAMES, "alt", "rssi")
+_ALIASES = {"alt": "z", "east": "x", "north": "y", "down": "z"}
+ROLES = (*_NAMES, *_ALIASES, "rssi")
 _PREFIXES = re.compile(r"^(?:field|header|pose|position|pos|gps|gnss|drone|uav|local|enu|osd)+")
 _SIGNAL = {"rssi", "rss", "rsrp", "gain", "signal", "strength", "rx", "prx", "power", "level"}
 _SIGNAL |= {"received", "dbm", "db", "pathloss", "pegel", "signalstärke", "rxlev"}
 _NOT_SIGNAL = {"noise", "snr", "sinr", "rsrq", "battery", "quality", "los", "rc", "std", "txpower"}
+_NOT_SIGNAL |= {"rsnr", "tsnr"}
 UNITS = {
     **dict.fromkeys(["m", "meters", "metres", "s", "sec", "seconds", "deg", "degrees", "utc"], 1.0),
     **dict.fromkeys(["ms", "msec", "millis", "millisecond", "milliseconds", "mm"], 1e-3),
@@ -52,11 +61,25 @@ def unit(name: str) -> float | None:
     return UNITS.get(parts[-1]) if len(parts) > 1 else None
 
 
+def datum(name: str) -> Datum:
+    """What a height is measured from, if its column's name says."""
+    if re.search("msl|sea|wgs|ellips", name, re.IGNORECASE):
+        return "sea"
+    return "ground" if _spellings(name) & set(_ABOVE_GROUND.split()) else None
+
+
+def is_bare(name: str) -> bool:
+    """Whether a signal column's name says what is measured, and not of which link."""
+    return _SIGNAL.issuperset(words(name))
+
+
 @dataclass
 class Columns:
     names: list[str]
     roles: dict[str, int] = field(default_factory=dict)
     signals: list[int] = field(default_factory=list)
+    mapped: set[str] = field(default_factory=set)
+    """The roles that the user named, as they were typed."""
 
     @property
     def others(self) -> list[int]:
@@ -67,7 +90,7 @@ class Columns:
         """A signal column's name, less the words that say it is one."""
         name = self.names[index]
         parts = _split(name)
-        rest = [part for part in parts if not _SIGNAL.issuperset(words(part))]
+        rest = [part for part in parts if not is_bare(part)]
         return name if len(rest) in (0, len(parts)) else "_".join(rest)
 
 
@@ -77,20 +100,21 @@ def parse_mapping(pairs: Sequence[str]) -> list[tuple[str, str]]:
         role, equals, name = (part.strip() for part in pair.partition("="))
         if not equals or role.lower() not in ROLES:
             raise InputError(f"--column {pair}: expected ROLE=NAME; {suggest(role, ROLES)}")
-        mapping.append(("z" if role.lower() == "alt" else role.lower(), name))
+        mapping.append((role.lower(), name))
     return mapping
 
 
 def match_columns(names: list[str], mapping: Sequence[tuple[str, str]]) -> Columns:
     """The roles that the user maps, then those that the names give. Some may stay unfilled."""
-    columns, folded = Columns(names), [name.casefold() for name in names]
+    columns = Columns(names, mapped=set(dict(mapping)))
+    folded = [name.casefold() for name in names]
     for role, name in mapping:
         if name.casefold() in folded:
             index = names.index(name) if name in names else folded.index(name.casefold())
             if role == "rssi":
                 columns.signals.append(index)
             else:
-                columns.roles[role] = index
+                columns.roles[_ALIASES.get(role, role)] = index
     mapped = set(columns.roles)
     spellings = {index: _spellings(names[index]) for index in columns.others}
     for role, known in _NAMES.items():
@@ -105,13 +129,6 @@ def match_columns(names: list[str], mapping: Sequence[tuple[str, str]]) -> Colum
             columns.roles.pop(role, None)
     if not columns.signals:
         columns.signals = [index for index in columns.others if _is_signal(names[index])]
-    if len(columns.signals) > 1 and "link" in columns.roles:
-        # Beside a link's name, they are several measures of one reading, such as RSSI and RSRP.
-        bare = [index for index in columns.signals if _SIGNAL.issuperset(words(names[index]))]
-        if bare or "link" in mapped:
-            columns.signals = (bare or columns.signals)[:1]
-        else:
-            del columns.roles["link"]
     return columns
 
 

@@ -27,7 +27,7 @@ class Hints:
     columns: Sequence[str] = ()
     """ROLE=NAME pairs."""
     nodes: Sequence[str] = ()
-    """LINK=X,Y,Z or, for a geodetic log, LINK=LAT,LON,HEIGHT."""
+    """LINK=X,Y,Z or, for a geodetic log, LINK=LAT,LON,HEIGHT; heights above the ground."""
     base_link: str | None = None
     tx_power_dbm: float | None = None
     ground_m: float | None = None
@@ -57,11 +57,12 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Mission, list[Site]]:
             unknown
         )
 
-    sites = _sites(log, hints)
+    ground, doubt = _ground(log, hints.ground_m)
+    sites = _sites(log, hints.nodes, ground, doubt)
     if hints.mission_file or "base_station" in hints.changes:
         x, y, z = mission.base_station
         if not sites[0].plan and (mission.origin or not log.geodetic):
-            sites[0] = Site(z + (hints.ground_m or 0), 0.1, (x, y))
+            sites[0] = Site(ground + z, 0.1 + doubt, (x, y))
     return log, mission, sites
 
 
@@ -85,18 +86,26 @@ def _arrange(log: Log, base: str | None) -> Log:
     return replace(log, links=[log.links[k] for k in order], reading_db=log.reading_db[:, order])
 
 
-def _sites(log: Log, hints: Hints) -> list[Site]:
-    ground, lowest, doubt = hints.ground_m or 0.0, float(log.position[:, 2].min()), 0.0
-    if not abs(ground) <= MAX_COORDINATE_M:
-        raise InputError("--ground: expected a height in metres")
-    if hints.ground_m is None and (lowest > _HIGHEST_START_M or log.above_sea):
-        ground, doubt = lowest - 20, 30.0
-        log.account.guessed[
-            f"heights are above the sea, the ground near {ground:.0f} m (--ground)"
-        ] += 1
+def _ground(log: Log, given: float | None) -> tuple[float, float]:
+    """The ground among the log's heights, and how far off that may be."""
+    if given is not None:
+        if not abs(given) <= MAX_COORDINATE_M:
+            raise InputError("--ground: expected a height in metres")
+        return given, 0.0
+    lowest, guessed = float(log.position[:, 2].min()), log.account.guessed
+    if log.datum == "sea" or (not log.datum and lowest > _HIGHEST_START_M):
+        ground = lowest - 20
+        guessed[f"heights are above the sea, the ground near {ground:.0f} m (--ground)"] += 1
+        return ground, 30.0
+    if log.geodetic and not log.datum:
+        guessed[f"heights, from {lowest:.0f} m, are above the ground, not the sea (--ground)"] += 1
+    return 0.0, 0.0
+
+
+def _sites(log: Log, nodes: Sequence[str], ground: float, doubt: float) -> list[Site]:
     sites = [Site(ground + 1.5, 3.0 + doubt)] * len(log.links)
     sites[0] = Site(ground + 15, 25.0 + doubt)
-    for pair in hints.nodes:
+    for pair in nodes:
         name, _, text = pair.rpartition("=")
         if name not in log.links:
             raise InputError(f"--node {pair}: expected LINK=X,Y,Z; {suggest(name, log.links)}")
@@ -109,5 +118,7 @@ def _sites(log: Log, hints: Hints) -> list[Site]:
         if log.geodetic:
             place = validate(Geodetic, {"lat": x, "lon": y}, f"--node {name}")
             x, y, _ = place.to_point(log.origin, f"--node {name}")
-        sites[log.links.index(name)] = Site(z, 0.1, (x, y))
+        if z >= ground > _HIGHEST_START_M:
+            log.account.guessed[f"'{name}' is {z:g} m above the ground, not the sea (--node)"] += 1
+        sites[log.links.index(name)] = Site(ground + z, 0.1 + doubt, (x, y))
     return sites

@@ -3,17 +3,19 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 from uav_relay.errors import InputError
 from uav_relay.logs.columns import UNITS, Columns, check_columns, match_columns
-from uav_relay.world.formats.imported import Account
+from uav_relay.world.formats.imported import Account, printable
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2000
 _HEADER_LINES = 200
 _CHUNK_CELLS = 200_000
+_PAIR = re.compile(r"[(\[ ]*([+-]?\d{1,3}[.,]\d+)[ ,;]+([+-]?\d{1,3}[.,]\d+)[)\] ]*")
 
 Chunk = list[tuple[str, ...]]
 """A few thousand rows, column by column."""
@@ -27,13 +29,41 @@ def split(
     if text.count("\n") > MAX_ROWS + _HEADER_LINES:
         raise InputError(f"over the limit of {MAX_ROWS:,} rows")
     skip, delimiter, columns = _find_header(text, mapping)
-    check_columns(columns, mapping)
+    header = list(columns.names)
     below = [cell.strip("()[] ").lower() for cell in next(_reader(text, delimiter, skip), [])]
     if UNITS.keys() & below and not re.search(r"\d", "".join(below)):  # a row of units
         skip += 1
         for index, unit in enumerate(below[: len(columns.names)]):
             columns.names[index] += f" ({unit})" * (unit in UNITS)
-    return columns, _chunks(text, skip, delimiter, len(columns.names), account)
+    chunks = _chunks(text, skip, delimiter, len(header), account)
+    if len({columns.roles.get(role) for role in ("x", "y", "lat", "lon")} - {None}) < 2:
+        chunks = _split_pair(columns, chunks, account)
+    check_columns(replace(columns, names=header), mapping)
+    return columns, chunks
+
+
+def _split_pair(columns: Columns, chunks: Iterator[Chunk], account: Account) -> Iterator[Chunk]:
+    """Adds two columns for one that holds both "lat lon", as EdgeTX's GPS does."""
+    first = next(chunks, None)
+    if first is None:
+        return chunks
+    chunks = chain([first], chunks)
+    named = [columns.roles[role] for role in ("lat", "lon") if role in columns.roles]
+    index = next((i for i in named or columns.others if any(map(_PAIR.fullmatch, first[i]))), None)
+    if index is None:
+        return chunks
+    name = printable(columns.names[index])
+    order = ("lon", "lat") if re.search("(?i)(lon|lng).*lat", name) else ("lat", "lon")
+    account.guessed[f"'{name}' holds {order[0]}, then {order[1]}"] += 1
+    for role in order:
+        columns.roles[role] = len(columns.names)
+        columns.names.append(name)
+    columns.names[index] = ""
+
+    def halves(cell: str) -> tuple[str, ...]:
+        return match.groups() if (match := _PAIR.fullmatch(cell)) else ("", "")
+
+    return ([*chunk, *zip(*map(halves, chunk[index]))] for chunk in chunks)
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -12,6 +12,7 @@ import numpy as np
 from uav_relay.errors import InputError
 from uav_relay.files import read_text
 from uav_relay.logs.cells import BLANKS, decimal_mark, settle_clock, to_clock, to_numbers
+from uav_relay.logs.columns import is_bare
 from uav_relay.logs.rows import Chunk, split
 from uav_relay.onboard.vectors import Array
 from uav_relay.world.formats.imported import Account, printable
@@ -31,7 +32,7 @@ class Table:
             roles = self.columns.roles
             for chunk in chunks:
                 if not parts:
-                    self._judge(chunk, set(dict(mapping)))
+                    self._judge(chunk)
                     wanted = [index for role, index in roles.items() if role != "date"]
                     parts = {index: [] for index in wanted + self.columns.signals}
                 for index, part in parts.items():
@@ -44,11 +45,13 @@ class Table:
         """By column: numbers, seconds for a clock, and for the link an index into `links`."""
         if self.clock:
             self.values[roles["time"]] = settle_clock(self.values[roles["time"]])
+        self._settle_links()
         self._check_filled()
 
-    def _judge(self, chunk: Chunk, mapped: set[str]) -> None:
+    def _judge(self, chunk: Chunk) -> None:
         """Settle from the first rows what the header leaves open."""
         roles, top = self.columns.roles, [cells[:_GLANCE] for cells in chunk]
+        mapped = self.columns.mapped
         own = [decimal_mark(cells) for cells in top]
         usual = max(own, key=lambda mark: own.count(mark) * bool(mark))
         self._marks = [mark or usual for mark in own]
@@ -67,8 +70,24 @@ class Table:
             and len(set(top[roles["link"]])) > 0.9 * len(top[0])
         ):
             del roles["link"]  # it numbers the rows
-        if "link" not in roles and len(self.columns.signals) == 1:
+        signals = [self.columns.names[index] for index in self.columns.signals]
+        if len(signals) > 1 and "link" not in mapped and not any(map(is_bare, signals)):
+            roles.pop("link", None)  # each signal's column names its own
+        if "link" not in roles and len(signals) == 1:
             self._guess_link(top)
+
+    def _settle_links(self) -> None:
+        """Several signals beside a link's name. Only the whole column shows if that name varies."""
+        columns = self.columns
+        if len(columns.signals) < 2 or "link" not in columns.roles:
+            return
+        bare = [index for index in columns.signals if is_bare(columns.names[index])]
+        constant = sum(map(bool, self.links)) < 2
+        if constant and bare != columns.signals and "link" not in columns.mapped:
+            name = self._name(columns.roles.pop("link"))
+            self._account.guessed[f"'{name}' names no link, as it never changes (--column)"] += 1
+        else:  # they are several measures of one reading, such as RSSI and RSRP
+            columns.signals = (bare or columns.signals)[:1]
 
     def _guess_signals(self, chunk: Chunk) -> None:
         """Columns named after their links alone are told by their values."""

@@ -1,0 +1,60 @@
+"""A log's time column as seconds."""
+
+import numpy as np
+
+from uav_relay.logs.columns import unit
+from uav_relay.logs.table import Table
+from uav_relay.onboard.vectors import Array
+from uav_relay.world.formats.imported import Account
+
+# Each unit's name, its seconds, and the step from which the next one is likelier.
+_UNITS = [
+    ("seconds", 1.0, 20),
+    ("milliseconds", 1e-3, 1e4),
+    ("microseconds", 1e-6, 1e7),
+    ("nanoseconds", 1e-9, np.inf),
+]
+_PLAIN_STEP_S = 5.0
+_LONGEST_STEP_S = 600.0
+
+
+def seconds(table: Table, account: Account) -> Array:
+    """(rows,) from any start, NaN where unknown."""
+    index = table.columns.roles["time"]
+    t = table.values[index]
+    known = np.unique(t[np.isfinite(t)])
+    if cause := _why_lost(known, table.clock):
+        account.guessed[f"rows are in order and 1 s apart, since {cause}"] += len(t) > 1
+        return np.where(np.isfinite(t), np.arange(len(t)), np.nan)
+    if table.clock:
+        return t
+    size, step = np.nanmedian(np.abs(t)), np.median(np.diff(known))
+    return (t - known[0]) * (unit(table.columns.names[index]) or _guess_unit(size, step, account))
+
+
+def _why_lost(known: Array, clock: bool) -> str | None:
+    """Why the distinct times tell nothing, if so. Rounding can leave a flight with two."""
+    if not clock and len(known) <= 2 and all(t >= 1e9 and t == float(f"{t:.5e}") for t in known):
+        return (
+            f"a spreadsheet has rounded the times to {known[0]:.5E}; "
+            "use the original file, or format the column as a number before saving"
+        )
+    return "every row has the same time" if len(known) == 1 else None
+
+
+def _guess_unit(size: float, step: float, account: Account) -> float:
+    for _, scale, _ in _UNITS:
+        # Since 1970, every recent date is between 1e9 and 4e9 seconds. So is half an hour
+        # since boot in microseconds, which only the step tells apart.
+        if 1e9 <= size * scale < 4e9 and step * scale < _LONGEST_STEP_S:
+            return scale
+    if 30_000 < size < 70_000 and step < 5e-4:
+        account.guessed["times are a spreadsheet's days"] += 1
+        return 86_400.0
+    name, scale, _ = next(entry for entry in _UNITS if step < entry[2])
+    if step > _PLAIN_STEP_S:
+        account.guessed[
+            f"times are {name}, so rows are {step * scale:.3g} s apart; "
+            "if not, end the column's name in _s, _ms, _us or _ns"
+        ] += 1
+    return scale
