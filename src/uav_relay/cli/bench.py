@@ -30,7 +30,7 @@ def main(arguments: Namespace) -> int:
     errors = estimation_errors() if study and study.estimation else []
     bench_report.save(arguments.out, rows, summary, errors)
 
-    table = scores.score_table([row for row in summary if not row["sweep"]] or summary)
+    table = scores.score_table(summary)
     widths = [max(map(len, cells)) for cells in zip(*table)]
     for line in table:
         print("  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip())

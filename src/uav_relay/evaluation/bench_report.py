@@ -21,12 +21,12 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
     _write_rows(folder / "runs.csv", rows, RUN_COLUMNS)
     _write_rows(folder / "summary.csv", summary, list(summary[0]))
     write_json(folder / "summary.json", {"format": FORMAT, "groups": list(summary)})
-    parts = [
-        page.heading("Scores"),
-        page.table(score_table([r for r in summary if not r["sweep"]] or summary)),
-    ]
-    parts.append(page.paragraph("A score is the mean value over the mean optimum of the 5 m grid."))
-    fixed = [row for row in summary if not row["sweep"]]
+    fixed, swept = (
+        [row for row in summary if bool(row["sweep"]) is kind] for kind in (False, True)
+    )
+    parts = [page.paragraph("A score is the mean value over the mean optimum of the 5 m grid.")]
+    if fixed:
+        parts += [page.heading("Scores"), page.table(score_table(fixed))]
     for title, key, scale in (
         ("Capacity, Gbit/s", "gbps", 1),
         ("Path length, km", "path_length_m", 1e-3),
@@ -39,6 +39,8 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
         image = page.png(figure)
         write(folder / "figures" / f"{re.sub(r'[^a-z0-9]+', '_', title.lower())[:100]}.png", image)
         parts += [page.heading(title), page.picture(image, title)]
+    if swept:
+        parts += [page.heading("Scores along the sweeps"), page.table(score_table(swept))]
     failures = [(r["scenario"], r["planner"], r["error"]) for r in rows if r["status"] == "failed"]
     if failures:
         parts += [
@@ -136,7 +138,9 @@ def _time(axes: Any, runs: list[Row], **style: Any) -> None:
 
 def _cdf(axes: Any, runs: list[Row], **style: Any) -> None:
     snr = np.sort(column(runs, "weakest_snr_db"))
-    axes.step(snr, np.arange(1, len(snr) + 1) / max(len(snr), 1), where="post", **style)
+    shares = np.linspace(0, 1, len(snr) + 1)
+    if len(snr):
+        axes.step(np.append(snr[0], snr), shares, where="post", **style)
 
 
 def _convergence(axes: Any, runs: list[Row], **style: Any) -> None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +81,7 @@ class Result:
             if answer
             else None,
             "blocked_links": answer.blocked if answer else self._blocked_at_end(),
-            "silent_links": answer.silent if answer else (),
+            "silent_links": answer.silent if answer else self._silent_at_end(),
             "path_length_m": track.length_m,
             "flight_time_s": float(track.t[-1] - track.t[0]),
         }
@@ -89,7 +90,11 @@ class Result:
         return summary | {"mission": mission.model_dump(mode="json")}
 
     def _blocked_at_end(self) -> list[str]:
-        return [name for name, p in zip(self.mission.links, self.track.los[-1]) if p <= 0.5]
+        silent, last = self._silent_at_end(), zip(self.mission.links, self.track.los[-1])
+        return [name for name, los in last if los <= 0.5 and name not in silent]
+
+    def _silent_at_end(self) -> list[str]:
+        return list(compress(self.mission.links, np.isnan(self.track.reading_db[-20:]).all(axis=0)))
 
     def save(self, folder: str | Path) -> None:
         """Write result.json, track.csv and report.html."""

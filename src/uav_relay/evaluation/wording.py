@@ -11,7 +11,7 @@ _WHY = {
     Status.BUDGET: "the budget ran out",
     Status.NO_SURFACE: "the two sides never balance in reach, so there is no surface to follow",
     Status.NO_FULL_LOS: "nowhere under the ceiling was left to try",
-    Status.NO_SIGNAL: "no user answered",
+    Status.NO_SIGNAL: "the base station or all users were silent",
     Status.CANCELLED: "it was cancelled",
     Status.SEARCHING: "the recording ends",
 }
@@ -25,12 +25,13 @@ def verdict(result: Result) -> str:
     elif answer and answer.full_los:
         words = f"The planner takes{place} to be in full LOS, but it is not."
     else:
-        blocked = ", ".join(summary["blocked_links"])
+        blocked = ", ".join(n for n in summary["blocked_links"] if n not in summary["silent_links"])
         words = "No full-LOS point was found" + (f"; blocked: {blocked}." if blocked else ".")
         words += f" The best point flown is{place}." if answer else ""
     if summary["silent_links"]:
         words += f" No answer from {', '.join(summary['silent_links'])}."
-    return f"{words} The search stopped because {_WHY[result.status]}."
+    flown = len(result.track.t) > 1
+    return f"{words} The search stopped because {_WHY[result.status]}." if flown else words
 
 
 class Progress:

@@ -21,6 +21,7 @@ _OWN, _SHARED = 5, 6
 _DB = 10 / math.log(10)
 _USER_HEIGHT_M = 1.5
 _MAX_STEP_M = 60.0
+_NULL_DB = 14.0
 
 
 def _terms(offsets: Array) -> tuple[Array, Array, Array]:
@@ -45,7 +46,7 @@ class ChannelFit:
         own = np.arange(links * _OWN).reshape(links, _OWN)
         self._index = np.hstack([own, np.tile(links * _OWN + np.arange(_SHARED), (links, 1))])
         self._range_m = mission.estimator.max_range_m
-        self._cluster_m, self._offset_db, self._pattern_db = 40.0, 0.7, 1.5
+        self._cluster_m, self._offset_db, self._pattern_db = 40.0, 0.7, 8.0
         self._shadowing = np.array([4.0, 4.0])
         self._fits = 0
         self._samples_per_100m = 100 * mission.flight.sample_hz / mission.flight.speed_mps
@@ -108,8 +109,9 @@ class ChannelFit:
         self._noise_per_100m = data.noise_variance[0] / self._samples_per_100m
         precision = self._prior_precision()
         starts = [self._theta] if self._fits else []
-        if not self._fits or np.median(self.doubt_m[1:]) > 25 or self._fits % 8 == 0:
-            starts.append(self._restart(data, weight))  # a straight track has a mirror solution
+        if not self._fits or np.median(self.doubt_m[1:]) > 25 or self._fits % 7 == 0:
+            # A straight track has a mirror solution, and an antenna's null overhead hides another.
+            starts.append(self._restart(data, weight, -_NULL_DB * (self._fits % 2)))
         fits = [self._descend(start, data, weight, precision) for start in starts]
         _, self._theta, hessian, residual = min(fits, key=lambda fit: fit[0])
         self._covariance = np.linalg.inv(hessian)
@@ -151,16 +153,19 @@ class ChannelFit:
             precision[np.ix_(axis, axis)] += (np.eye(users) - 1 / users) / self._cluster_m**2
         return precision
 
-    def _restart(self, data: Stretches, weight: Array) -> Array:
+    def _restart(self, data: Stretches, weight: Array, overhead_db: float) -> Array:
         """All users at the one point of a coarse grid that explains the readings best."""
         theta = self._prior.copy()
+        theta[-4:-2] = overhead_db / 2
         blocked = data.blocked.astype(float)
         excess = data.gain_db - self._model(theta, data.position, blocked)[0]
         theta[-_SHARED] += weight[0] @ excess[0] / max(weight[0].sum(), 1e-9)
         used = weight[1:].sum(axis=0) + 1e-12
         position = np.einsum("ls,lsi->si", weight[1:], data.position[1:]) / used[:, None]
         guesses = np.column_stack([self._guesses, np.full(len(self._guesses), _USER_HEIGHT_M)])
-        predicted = theta[-_SHARED] - theta[1 - _SHARED] * _terms(position - guesses[:, None])[1]
+        _, decibels, sine2 = _terms(position - guesses[:, None])
+        predicted = theta[-_SHARED] - theta[1 - _SHARED] * decibels
+        predicted += overhead_db / 2 * (sine2 + sine2**3)
         cost = np.zeros(len(guesses))
         for state, freedom_db in ((~data.blocked, 3.0), (data.blocked, 6.0)):
             share = (weight * state)[1:]
@@ -207,6 +212,8 @@ class ChannelFit:
     def _adapt(self, data: Stretches, residual: Array, variance: Array, precision: Array) -> None:
         """Empirical Bayes: let the data set the shadowing and each prior's width."""
         used = data.count > 0
+        if not used.any():
+            return
         independent = (used / np.maximum(data.crowding, 1)).sum()
         fitted = len(self._theta) - np.einsum("ij,ji->", self._covariance, precision)
         absorbed = min(fitted / max(independent + fitted, 1.0), 0.5)
@@ -221,7 +228,10 @@ class ChannelFit:
         moments = self._theta**2 + np.diag(self._covariance)
         offsets = moments[self._index[:, 3]]
         self._offset_db = math.sqrt((offsets.sum() + 0.1) / (len(offsets) + 1))
-        self._pattern_db = math.sqrt((moments[-4:-2].sum() + 0.3) / 2.5)
+        # While much is unexplained, a pattern may be what explains it.
+        self._pattern_db = math.sqrt(
+            max((moments[-4:-2].sum() + 0.3) / 2.5, 3 * self._shadowing[0])
+        )
         users = self.nodes[1:, :2]
         axes = self._index[1:, :2].T
         centring = np.eye(len(users)) - 1 / len(users)

@@ -111,7 +111,7 @@ class Planner(ABC):
             home = position if self.answer is None else self.answer.position
             if not self.affordable(position, home):
                 self._stop(Status.BUDGET, position)
-            elif deaf_s > _GIVE_UP_AFTER_S:
+            elif max(deaf_s, t - self._heard_t[0]) > _GIVE_UP_AFTER_S:
                 self._stop(Status.NO_SIGNAL, position)
             elif deaf_s > max(_DEAF_AFTER_S, 1.5 * self.mission.flight.period_s):
                 return Reference(t, position, Phase.HOLD)
