@@ -32,6 +32,9 @@ from uav_relay.world.formats import features
         ({"height": "tall", "levels": 2}, 6),
         ({"height": -9999}, 10),
         ({"height": True}, 10),
+        ({"height": None, "other_tags": '"name"=>"\\"A\\", B","height"=>"25"'}, 25),
+        ({"height": 8, "other_tags": '"height"=>"25"'}, 8),
+        ({"other_tags": '"building:levels"=>"5"'}, 15),
         ({}, 10),
     ],
 )
@@ -61,6 +64,28 @@ def test_guesses_and_omissions_are_counted(tmp_path):
         "without",
     ):
         assert words in notes(city)
+
+
+def test_stated_metres_outrank_a_crs_in_feet(tmp_path):
+    convert = projector(crs := "+proj=tmerc +lat_0=48 +lon_0=11 +datum=WGS84 +units=ft")
+    items = [
+        feature(square(0, 0), convert=convert, height="12 m"),
+        feature(square(50, 0), convert=convert, height_m=12),
+    ]
+    city = read(geojson(tmp_path, items), MUNICH, crs=crs)
+    assert roofs(city, (0, 0), (50, 0)) == [12, 12]
+    assert "feet" not in notes(city)
+
+
+def test_without_any_height_the_properties_and_z_are_offered(tmp_path):
+    item = feature(square(0, 0), convert=lambda *p: [*lon_lat(*p), 25], Traufe=7, use="shop")
+    path = geojson(tmp_path, [item])
+    city = read(path, MUNICH)
+    assert roofs(city, (0, 0)) == [10]
+    for words in ("--default-height", "Traufe, use", "--height-property geometry_z"):
+        assert words in notes(city)
+    chosen = read(path, MUNICH, height_property="geometry_z")
+    assert (roofs(chosen, (0, 0)), notes(chosen)) == ([25], "")
 
 
 def test_a_named_property(tmp_path):

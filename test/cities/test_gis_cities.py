@@ -24,9 +24,23 @@ def layer(path, crs="EPSG:25832", name=None, heights=(12.0, np.nan)):
 @pytest.mark.parametrize("name", ["city.shp", "my city.gpkg"])
 @pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:4326", FEET])
 def test_any_declared_crs(tmp_path, name, crs):
-    city = read(layer(tmp_path / name, crs), MUNICH)
+    city = read(layer(tmp_path / name, crs), MUNICH, scale=1 if crs == FEET else None)
     assert roofs(city, (0, 0), (50, 0), (25, 0)) == [12, 6, 0]
     assert city.city.bounds == pytest.approx([-5, -5, 55, 5], abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["city.shp", "city.gpkg"])
+def test_heights_follow_a_crs_in_feet(tmp_path, name):
+    city = read(layer(tmp_path / name, FEET, heights=(100.0, np.nan)), MUNICH)
+    assert roofs(city, (0, 0), (50, 0)) == [30.48, 6]
+    assert "1 × height in feet, like the CRS; if metres, give --scale 1" in notes(city)
+
+
+def test_polygons_with_z(tmp_path):
+    shape = shapely.Polygon([(*projector("EPSG:25832")(*p), 25) for p in square(0, 0)])
+    path, options = tmp_path / "city.shp", {"geometry_type": "Polygon Z", "crs": "EPSG:25832"}
+    raw.write(str(path), shapely.to_wkb([shape]), [np.array([1])], ["n"], **options)
+    assert roofs(read(path, MUNICH, height_property="geometry_z"), (0, 0)) == [25]
 
 
 def test_a_folder_name_is_no_archive_syntax(tmp_path):

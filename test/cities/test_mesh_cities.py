@@ -106,6 +106,17 @@ def test_an_obj_with_y_up_in_centimetres(tmp_path):
         read(tmp_path / "a.obj", up_axis="z")
 
 
+@pytest.mark.parametrize("corner", [(0, 0, 0), (-100, -100, 0), (-100, -100, -8)])
+def test_a_gltf_with_z_up_gets_a_hint(tmp_path, corner):
+    town = trimesh.creation.box(bounds=[corner, [200, 200, 30]])
+    town.export(tmp_path / "z.glb")
+    assert "suggests --up-axis z" in notes(read(tmp_path / "z.glb"))
+    upright = read(tmp_path / "z.glb", up_axis="z")
+    assert roofs(upright, (50, 50)) == [30]
+    town.apply_transform(Z_TO_Y_UP).export(tmp_path / "y.glb")
+    assert "--up-axis" not in notes(upright) + notes(read(tmp_path / "y.glb"))
+
+
 def test_a_projected_mesh(tmp_path):
     shape, convert = block(), projector("EPSG:25832")
     shape.vertices = [[*convert(x, y), z + 520] for x, y, z in shape.vertices]

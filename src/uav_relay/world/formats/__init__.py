@@ -1,6 +1,7 @@
 """City files, each format by its own reader."""
 
 import importlib
+import re
 from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
@@ -11,7 +12,7 @@ from uav_relay.geodesy import Origin
 from uav_relay.world.formats.imported import MAX_BUILDINGS, Imported, check_count
 from uav_relay.world.formats.options import CityFile
 
-__all__ = ["CityFile", "read_city"]
+__all__ = ["CityFile", "is_city_file", "read_city"]
 
 _JSON = (".geojson", ".json", ".cityjson")
 _READERS = {
@@ -38,6 +39,18 @@ def read_city(options: CityFile, origin: Origin | None) -> Imported:
         raise InputError(f"{path}: nested too deeply") from None
     except OSError as error:
         raise InputError(f"{error.filename or path}: {error.strerror}") from None
+
+
+def is_city_file(path: Path) -> bool:
+    """By its name, or by its start if it is JSON, which a scenario may be too."""
+    suffix = path.suffix.lower()
+    if suffix != ".json":
+        return any(suffix in group for group in (_JSON, (".xml",), *_READERS.values()))
+    try:
+        with path.open("rb") as file:
+            return bool(re.search(rb'"(features|CityJSON|CityObjects|elements)"', file.read(4096)))
+    except OSError:
+        return False
 
 
 @lru_cache(maxsize=8)

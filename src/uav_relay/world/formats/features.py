@@ -11,7 +11,14 @@ from uav_relay.errors import InputError, suggest
 from uav_relay.geodesy import Origin
 from uav_relay.onboard.vectors import Array
 from uav_relay.world.footprints import Footprints
-from uav_relay.world.formats.heights import find_height, parse_length, plain, present
+from uav_relay.world.formats.heights import (
+    find_height,
+    is_in_feet,
+    parse_length,
+    plain,
+    present,
+    with_other_tags,
+)
 from uav_relay.world.formats.imported import (
     MAX_BUILDINGS,
     MAX_CORNERS,
@@ -26,6 +33,7 @@ from uav_relay.world.formats.placing import place
 
 _LAND = ("landuse", "leisure", "natural", "highway", "boundary", "waterway", "amenity", "place")
 _PARTS_COVER = 0.95
+_Z = "geometry_z"
 
 
 @dataclass(slots=True)
@@ -35,6 +43,14 @@ class Feature:
     properties: Mapping[str, Any]
     height_m: float | None = None
     """Where the geometry itself gives it."""
+
+    def __post_init__(self) -> None:
+        self.properties = with_other_tags(self.properties)
+        if self.shape is not None and self.shape.has_z:
+            # Z may be the roof or the ground above the sea, so only the user can make it a height.
+            z = shapely.get_coordinates(self.shape, include_z=True)[:, 2]
+            if (z > 0).any():
+                self.properties = {_Z: float(np.nanmax(z)), **self.properties}
 
 
 def build_city(
@@ -46,13 +62,14 @@ def build_city(
 ) -> Imported:
     check_count(len(features), MAX_FEATURES, "features")
     _check_height_property(features, options.height_property)
+    in_feet = is_in_feet(options.crs or crs)
     kept, tags, heights = [], [], []
     for feature in features:
         tag = present(feature.properties)
         if reason := _why_not(feature.shape, tag):
             account.left_out[reason] += 1
             continue
-        height = feature.height_m or find_height(tag, options, account)
+        height = feature.height_m or find_height(tag, options, in_feet, account)
         if not height and any(k in tag for k in _LAND) and not _is(tag, "building", "buildingpart"):
             account.left_out["area that is not a building (land use, road, water)"] += 1
             continue
@@ -77,7 +94,13 @@ def build_city(
     _apply_parts(shapes, tops, is_part, account)
     usable = ~shapely.is_empty(shapes)
     unknown = np.isnan(tops) & usable
-    account.guessed[f"the default height, {options.default_height_m:g} m"] += int(unknown.sum())
+    default = f"the default height, {options.default_height_m:g} m (--default-height)"
+    if (unknown == usable).all():
+        default += _where_heights_may_be(features)
+    account.guessed[default] += int(unknown.sum())
+    unused_z = f"outline's Z; if it is the height above the ground, give --height-property {_Z}"
+    if plain(options.height_property or "") != plain(_Z):
+        account.left_out[unused_z] += sum(plain(_Z) in tags[i] for i in np.flatnonzero(unknown))
     account.guessed["raised part or roof, filled in down to the ground"] += sum(map(_raised, tags))
     if not usable.any():
         raise InputError("; ".join(["no building outlines in it", *account.warnings()]))
@@ -125,6 +148,15 @@ def _check_height_property(features: Sequence[Feature], name: str | None) -> Non
     if name and plain(name) not in map(plain, known):
         hint = suggest(name, [printable(key) for key in sorted(known)[:200]]) if known else ""
         raise InputError(f"height_property: no feature has '{name}'; {hint or 'they have none'}")
+
+
+def _where_heights_may_be(features: Sequence[Feature]) -> str:
+    keys = (k for feature in features for k, v in feature.properties.items() if v is not None)
+    names = [printable(key) for key in dict.fromkeys(keys)]
+    if not names:
+        return ", as there are no properties for --height-property to name"
+    listed = ", ".join(names[:30]) + ", …" * (len(names) > 30)
+    return f", as none has its own; --height-property can name one of: {listed}"
 
 
 def _repair(shapes: Array, account: Account) -> Array:

@@ -58,8 +58,9 @@ def _shape(geometry: dict[str, Any] | None) -> Any:
 
 
 def _polygon(rings: list[Any]) -> Any:
-    arrays = [np.array([point[:2] for point in ring], float) for ring in rings]
-    if not all(np.isfinite(ring).all() for ring in arrays):
+    has_z = all(len(p) > 2 and isinstance(p[2], int | float) for ring in rings for p in ring)
+    arrays = [np.array([point[: 2 + has_z] for point in ring], float) for ring in rings]
+    if not all(np.isfinite(ring[..., :2]).all() for ring in arrays):
         raise ValueError("a coordinate is not a finite number")
     if not arrays or len(arrays[0]) < 3:
         return shapely.Polygon()

@@ -55,7 +55,7 @@ def _read(path: Path, options: CityFile, origin: Origin | None, account: Account
             check_count(
                 pyogrio.read_info(path, layer=layer)["features"], MAX_BUILDINGS, "buildings"
             )
-            meta, _, geometry, columns = pyogrio.raw.read(path, layer=layer, force_2d=True)
+            meta, _, geometry, columns = pyogrio.raw.read(path, layer=layer)
     except (RuntimeError, UnicodeError) as error:
         raise InputError(f"not readable: {error}") from None
     account.left_out["layer without polygons"] += len(layers) - len(areas)

@@ -8,6 +8,7 @@ from typing import Any
 from uav_relay.world.footprints import STOREY_M
 from uav_relay.world.formats.imported import Account, printable
 from uav_relay.world.formats.options import CityFile
+from uav_relay.world.formats.placing import LOCAL, parse_crs
 
 FOOT_M = 0.3048
 MAX_HEIGHT_M = 1000.0
@@ -19,6 +20,8 @@ _HEIGHTS = """height buildingheight measuredheight heightm heightft heightfeet h
 _FLOORS = """buildinglevels levels floors numfloors storeys stories storeysaboveground buildingl
     buildingle floorcount numstories nofloors nfloors etages nbetages geschosse"""
 _IN_FEET = re.compile(r".*ft|.*feet|heightroof")  # the last is New York City's
+_IN_METRES = re.compile(r".*(heightm|meters|metres)")
+_OTHER_TAG = re.compile(r'"([^"]{1,255})"=>"((?:[^"\\]|\\.){0,510})"')
 _UNITS = {"m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "ft": FOOT_M, "feet": FOOT_M}
 _NUMBER = r"(\d+[.,]?\d*(?:e[+-]?\d+)?|[.,]\d+)"
 _LENGTH = re.compile(rf"(?:~|\+|ca\.?|approx\.?)?{_NUMBER}([a-z]*?)s?\.?")
@@ -54,14 +57,37 @@ def present(properties: Mapping[str, Any]) -> dict[str, Any]:
     return {plain(k): v for k, v in items if v is not None and v == v and str(v).strip()}
 
 
-def find_height(tags: Mapping[str, Any], options: CityFile, account: Account) -> float | None:
+def with_other_tags(properties: Mapping[str, Any]) -> Mapping[str, Any]:
+    """GDAL packs the OpenStreetMap tags that get no column into one text: "height"=>"25"."""
+    packed = properties.get("other_tags") or properties.get("OTHER_TAGS")
+    if isinstance(packed, str):
+        packed = {key: value.replace('\\"', '"') for key, value in _OTHER_TAG.findall(packed)}
+    if not isinstance(packed, dict):
+        return properties
+    own = present(properties)
+    return {**properties, **{k: v for k, v in packed.items() if plain(k) not in own}}
+
+
+def is_in_feet(crs: str | None) -> bool:
+    """Whether a CRS has its heights in feet, or its map if it has no heights."""
+    if not crs or crs.lower() == LOCAL:
+        return False
+    return any("foot" in axis.unit_name.lower() for axis in parse_crs(crs).axis_info[-1:])
+
+
+def find_height(
+    tags: Mapping[str, Any], options: CityFile, crs_in_feet: bool, account: Account
+) -> float | None:
     """From a height, else from a floor count. `tags` is as `present` gives it."""
     for name in [plain(options.height_property)] if options.height_property else _HEIGHTS.split():
         if name in tags:
             feet = not options.scale and _IN_FEET.fullmatch(name)
-            height = parse_length(tags[name], FOOT_M if feet else options.scale or 1.0)
+            by_crs = crs_in_feet and not (options.scale or feet or _IN_METRES.fullmatch(name))
+            height = parse_length(tags[name], FOOT_M if feet or by_crs else options.scale or 1.0)
             if height and height <= MAX_HEIGHT_M:
                 account.read[f"height from '{name}'" + ", in feet" * bool(feet)] += 1
+                if by_crs and height != parse_length(tags[name]):
+                    account.guessed["height in feet, like the CRS; if metres, give --scale 1"] += 1
                 return height
             _unusable(name, tags[name], account)
     for name in _FLOORS.split():

@@ -55,7 +55,7 @@ def read(options: CityFile, origin: Origin | None) -> Imported:
         soup = load(file, account) * (options.scale or unit or 1.0)
         up = options.up_axis or up
         soups.append(soup @ TO_Z_UP[up.lower()] if up else soup)
-        stated.append((bool(options.scale or unit), bool(up)))
+        stated.append((bool(options.scale or unit), up))
         check_count(count := count + len(soup), MAX_TRIANGLES, "triangles")
     account.read["mesh file"] += len(files)
     soup = np.concatenate(soups)
@@ -63,6 +63,8 @@ def read(options: CityFile, origin: Origin | None) -> Imported:
         up = _guess_up(soup)
         account.guessed[f"{up} is up, which the file does not state (--up-axis)"] += 1
         soup = soup @ TO_Z_UP[up]
+    elif not options.up_axis and all(up == "y" for _, up in stated) and _lies_on_its_side(soup):
+        account.guessed["y is up, as the format says, though the shape suggests --up-axis z"] += 1
     if not all(unit for unit, _ in stated):
         account.guessed["the unit is the metre, which the file does not state (--scale)"] += 1
     return build_city(soup, options, origin, account)
@@ -195,6 +197,14 @@ def _conventions(path: Path) -> tuple[float | None, str | None]:
     if not 0 < metres < 1e6 or up not in TO_Z_UP:
         raise InputError(f"{path}: <asset> has no usable unit or up_axis")
     return metres, up
+
+
+def _lies_on_its_side(soup: Array) -> bool:
+    """Whether a mesh that was turned from y up is flat, or stands on zero, along its own z."""
+    low, high = soup.min(axis=(0, 1)), soup.max(axis=(0, 1))
+    east, north, up = high - low
+    stood, stands = abs(high[1]) <= 0.05 * north, abs(low[2]) <= 0.05 * up
+    return bool((stood and not stands) or (2 if stood or not stands else 4) * north < min(east, up))
 
 
 def _guess_up(soup: Array) -> str:
