@@ -48,6 +48,11 @@ def validate(model: type[S], data: Any, source: str) -> S:
             cause = "expected a block of 'key: value'"
         elif fault["type"] == "finite_number":
             cause = "must be a finite number, not NaN or infinity"
+        elif fault["type"] in ("too_short", "too_long"):
+            sizes, short = fault["ctx"], fault["type"] == "too_short"
+            limit = sizes["min_length" if short else "max_length"]
+            cause = f"needs at {'least' if short else 'most'} {limit} item{'s' * (limit != 1)}"
+            cause += f", but has {sizes['actual_length'] or ('none' if short else 'more')}"
         elif fault["type"] != "value_error":
             cause = f"{cause.replace('tuple', 'list')}, not {str(fault['input'])[:60]!r}"
         parts = (source, field.lstrip("."), cause)

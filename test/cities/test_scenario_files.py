@@ -68,6 +68,13 @@ def test_geodetic_positions(town, with_origin):
         ("city.geojson", "{file: city.geojson, layr: a}", "city: .*did you mean 'layer'"),
         ("city.geojson", "none.geojson", "city: .*none.geojson: no such file"),
         ("city.geojson", "http://localhost/city.geojson", "never fetched"),
+        ("  - [100, 50, 1.5]", "  []", "users: needs at least 1 item, but has none$"),
+        ("0, 0, 23", "0, 0, 23, 4", "base_station: needs at most 3 items, but has 4$"),
+        (
+            "radio:",
+            "flight: {min_altitude_m: 5, max_altitude_m: 15}\nradio:",
+            "flight.max_altitude_m: 15 does not clear the 20 m roof at base_station",
+        ),
         ("city.geojson", "[1, 2]", "expected the name of a file"),
         pytest.param("2e9", "[" * 500, "over the limit", id="deep"),
     ],
@@ -103,6 +110,7 @@ def test_world_reports_and_draws(cli, town):
         (["world", "city.geojson", "-o", "city.geojson"], "this is the source"),
         (["world", "export", "city.geojson", "a.sdf"], "put -o before it"),
         (["world", "."], "no mesh"),
+        (["run", "city.geojson"], "uav-relay init city.geojson"),
         (["init", "city.geojson", "--users", "0"], "--users"),
     ],
 )
@@ -110,6 +118,13 @@ def test_bad_commands(cli, town, arguments, cause):
     done = cli(*arguments)
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert cause in done.err
+
+
+def test_other_files_are_sent_to_their_commands(cli, town):
+    Path("study.yaml").write_text("cities: {town: city.geojson}\n")
+    assert "uav-relay bench study.yaml" in cli("run", "study.yaml").err
+    town.rename("my town.json")
+    assert "uav-relay init 'my town.json'" in cli("run", "my town.json").err
 
 
 def test_init_writes_a_scenario_that_runs(cli, town):

@@ -1,5 +1,6 @@
 """The scenario file, and the world that it describes."""
 
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -19,7 +20,7 @@ from uav_relay.onboard.vectors import Array
 from uav_relay.settings import Point, override, validate
 from uav_relay.world.channel import Channel, Emulator
 from uav_relay.world.city import City
-from uav_relay.world.formats import CityFile, read_city
+from uav_relay.world.formats import CityFile, is_city_file, read_city
 from uav_relay.world.formats.imported import Account, Imported
 from uav_relay.world.generator import Generated, generate
 
@@ -79,7 +80,13 @@ class Scenario:
 def load_scenario(path: str | Path | None = None, changes: Mapping[str, Any] = {}) -> Scenario:
     """Read a scenario, or the bundled one. `changes` replaces values at dotted keys."""
     path = Path(path or DEFAULT_SCENARIO)
-    return build_scenario(override(read_yaml(path), changes.items()), path)
+    name = shlex.quote(str(path))
+    if path.is_file() and is_city_file(path):
+        raise InputError(f"{path}: a city, not a scenario; make one with: uav-relay init {name}")
+    data = read_yaml(path)
+    if "cities" in data and not data.keys() & {"city", "base_station"}:
+        raise InputError(f"{path}: a study, not a scenario; run it with: uav-relay bench {name}")
+    return build_scenario(override(data, changes.items()), path)
 
 
 def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
@@ -138,17 +145,24 @@ def _to_local(data: dict[str, Any], origin: Origin | None) -> dict[str, Any]:
 
 def _check_places(scenario: Scenario) -> None:
     keys = ["base_station", *(f"users[{k}]" for k in range(len(scenario.links) - 1))]
+    flight = scenario.settings.flight
+    start = "flight.start" if flight.start else "the start above base_station"
     points = np.vstack([scenario.nodes, scenario.start])
     roofs = scenario.city.roof(points[:, :2])
     indoors = scenario.city.inside(points)
-    for key, point, roof, inside in zip([*keys, "flight.start"], points, roofs, indoors):
+    if indoors[-1] and not (flight.start or indoors[0]) and flight.max_altitude_m <= roofs[-1]:
+        raise InputError(
+            f"flight.max_altitude_m: {flight.max_altitude_m:g} does not clear the {roofs[-1]:g} m "
+            "roof at base_station, where the drone starts; raise it, or set flight.start"
+        )
+    for key, point, roof, inside in zip([*keys, start], points, roofs, indoors):
         place = f"{key}: [{', '.join(f'{value:g}' for value in point)}]"
         if point[2] < 0:
             raise InputError(f"{place} is under the ground")
         if inside:
             raise InputError(f"{place} is inside a building {roof:g} m tall")
     if not Fence(scenario.settings).contains(scenario.start):
-        raise InputError("flight.start is outside the geofence")
+        raise InputError(f"{start} is outside the geofence")
     for name in scenario.settings.channel.silent:
         if name not in scenario.links:
             raise InputError(f"channel.silent: '{name}' is not one of {', '.join(scenario.links)}")
