@@ -73,6 +73,7 @@ def test_log_encodings(read, encoding):
         "Time (s),East [m],North [m],Altitude (m),base RSSI (dBm),Zoë RSSI (dBm)",
         "%time,field.pose.position.x,field.pose.position.y,field.pose.position.z,base,Zoë",
         "TIMESTAMP,posX,posY,posZ,gain_db_base,gain_db_Zoë",
+        "OSD.flyTime [s],x,y,OSD.height [m],rssi_base,rssi_Zoë",
     ],
 )
 def test_usual_names(read, header):

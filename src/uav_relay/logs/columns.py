@@ -18,8 +18,8 @@ _ABOVE_GROUND = (
 # Each role's names, best first, without case, punctuation or unit.
 _NAMES = {
     "time": "time t timestamp stamp datetime timeutc utc utctime epoch unixtime unix elapsed "
-    "elapsedtime timeboot gpstime flighttime seconds sec zeit zeitstempel uhrzeit temps heure "
-    "tiempo hora date",
+    "elapsedtime timeboot gpstime flighttime flytime seconds sec zeit zeitstempel uhrzeit temps "
+    "heure tiempo hora date",
     "date": "date datum fecha",
     "x": "x east easting e",
     "y": "y north northing n",
