@@ -94,7 +94,8 @@ class Result:
         return [name for name, los in last if los <= 0.5 and name not in silent]
 
     def _silent_at_end(self) -> list[str]:
-        return list(compress(self.mission.links, np.isnan(self.track.reading_db[-20:]).all(axis=0)))
+        heard = np.isfinite(self.track.reading_db[-20:]).sum(axis=0)
+        return list(compress(self.mission.links, heard == 0))
 
     def save(self, folder: str | Path) -> None:
         """Write result.json, track.csv and report.html."""

@@ -137,6 +137,8 @@ class Telemetry:
             return
         if self._order.rewound:  # it has rebooted
             self.offset, self.armed, self._asked = None, False, (-math.inf, False)
+        if self._order.rewound or not self._clock[0]:  # what came before was on no known clock
+            self._heard = {kind: (t, wall) for kind, (_, wall) in self._heard.items()}
         if self._order.rewound or t > self._clock[0]:
             self._clock = (t, time.monotonic())
         place = swap((message.x, message.y, message.z))
