@@ -48,13 +48,16 @@ def gazebo(graph):
 
 
 def search(graph, gazebo, path):
-    scenario = load_scenario(path)
+    # Shadowing would make two searches differ by more than two vehicles do.
+    scenario = load_scenario(path, {"channel.shadowing_db": 0})
     odometry, commands, contacts = map(
         graph.listen, (topics.ODOM, topics.COMMAND, topics.TRUE_CONTACTS)
     )
     world = gazebo(scenario, speed=4, yaw=2.0)  # turned, so that a wrong frame would show
     nodes = ("channel_emulator", "reporter", "gazebo_vehicle", *ONBOARD)
-    graph.start(*nodes, scenario=path, set=f"city={world}", use_sim_time=True)
+    graph.start(
+        *nodes, scenario=path, set=f"city={world} channel.shadowing_db=0", use_sim_time=True
+    )
     assert graph.ended("reporter", 900) == 0
     truth = json.loads((graph.folder / "out/result.json").read_text())["truth"]
     t, flown = map(np.array, zip(*map(where, odometry)))
