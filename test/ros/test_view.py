@@ -11,6 +11,7 @@ pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built
 
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from support.graph import ONBOARD
 
 from uav_relay_ros import topics
 from uav_relay_ros.main import NODES
@@ -108,6 +109,10 @@ def test_the_manuals_tables_match_the_running_nodes(graph, scene, cli):
         ("Services and the action", graph.node.get_service_names_and_types_by_node),
     ]:
         assert set().union(*(offered(query, node) for node in names)) == stated(table(title))
+
+    for node in ONBOARD:
+        heard = offered(graph.node.get_subscriber_names_and_types_by_node, node)
+        assert heard and not [name for name, *_ in heard if name.startswith("ground_truth")]
 
     rows = table("Parameters")
     for node in names:

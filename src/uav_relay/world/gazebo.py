@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from uav_relay.world.scenario import Scenario
 
 DRONE = "uav_relay_drone"
+_YAW = 0.1
 _TEMPLATES = Path(__file__).parent.parent / "data"
 _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -70,10 +71,11 @@ def _static_link(world: Element, name: str, position: Any = (0, 0, 0)) -> Elemen
     return SubElement(model, "link", name="link")
 
 
-def _visual(link: Element, name: str, geometry: Element, colour: Any) -> None:
+def _visual(link: Element, name: str, geometry: Element, colour: Any) -> Element:
     visual = SubElement(link, "visual", name=name)
     visual.append(deepcopy(geometry))
     _add(SubElement(visual, "material"), ambient=[*colour, 1], diffuse=[*colour, 1])
+    return visual
 
 
 def _marker(world: Element, name: str, position: Array) -> None:
@@ -89,20 +91,27 @@ def _buildings(world: Element, city: Footprints | str) -> None:
     if isinstance(city, str):
         mesh = Element("geometry")
         _add(SubElement(mesh, "mesh"), uri=city)
-        shapes = [("", mesh)]
+        shapes = [("", (mesh, [0.0] * 6))]
     else:
         shapes = list(zip(city.names, map(_prism, city.polygons, city.heights)))
-    for index, (name, geometry) in enumerate(shapes):
+    for index, (name, (geometry, pose)) in enumerate(shapes):
         label = _NOT_XML.sub("", name).replace("::", ":")[:80]  # '::' nests names in SDF
-        SubElement(link, "collision", name=f"b{index} {label}".strip()).append(geometry)
-        _visual(link, f"v{index}", geometry, (0.72, 0.72, 0.75))
+        collision = SubElement(link, "collision", name=f"b{index} {label}".strip())
+        _add(collision, pose=pose).append(geometry)
+        _add(_visual(link, f"v{index}", geometry, (0.72, 0.72, 0.75)), pose=pose)
 
 
-def _prism(polygon: Any, height: float) -> Element:
-    geometry = Element("geometry")
+def _prism(polygon: Any, height: float) -> tuple[Element, list[float]]:
+    """The geometry in a turned frame of its own, and that frame's pose.
+
+    Gazebo rounds points to six digits, and then drops a building in which a triangle's centre
+    is exactly level with a corner. On a map's grid, that is one building in 500.
+    """
+    geometry, anchor = Element("geometry"), np.array(polygon.exterior.coords[0])
+    cos, sin = np.cos(_YAW), np.sin(_YAW)
     for ring in (polygon.exterior, *polygon.interiors):
         polyline = SubElement(geometry, "polyline")
-        for corner in ring.coords:
-            _add(polyline, point=corner[:2])
+        for corner in (np.array(ring.coords) - anchor) @ [[cos, -sin], [sin, cos]]:
+            _add(polyline, point=corner)
         _add(polyline, height=height)
-    return geometry
+    return geometry, [*anchor, 0, 0, 0, _YAW]
