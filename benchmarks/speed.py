@@ -55,12 +55,9 @@ def exhaustive():
         np.hstack([np.broadcast_to(n, points.shape), points - n]).astype(np.float32)
         for n in grid.nodes
     ]
-    cast, ours = fastest(
-        lambda: [caster.test_occlusions(bundle, tfar=1.0) for bundle in rays],
-        lambda: exhaustive_3d(scenario),
-        repeats=3,
-    )
-    yield "exhaustive 3D against Open3D's rays, on all cores", cast / ours, ">", 30
+    (cast,) = fastest(lambda: [caster.test_occlusions(b, tfar=1.0, nthreads=1) for b in rays])
+    (ours,) = fastest(lambda: exhaustive_3d(scenario))
+    yield "exhaustive 3D against Open3D's rays, one core each", cast / ours, ">", 30
 
 
 def estimator():

@@ -13,7 +13,7 @@ from uav_relay.world.scenario import Scenario
 STEP_M = 5.0
 BORDER_M = 200.0
 PLANE_ABOVE_FLOOR_M = 50.0
-_TILE = 4  # columns a side that share one bound
+_TILE_M = 20  # the side of a square of columns that share one bound
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Grid:
         xs, ys = (np.arange(low[axis], high[axis] + 1) * STEP_M for axis in (0, 1))
         self._corner = low[:2] * STEP_M
         columns = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-        self.columns = columns[Fence(scenario.settings).contains(_lift(columns, 0.0))]
+        self.columns = columns.compress(Fence(scenario.settings).contains(columns), axis=0)
         levels = math.floor((flight.max_altitude_m - flight.min_altitude_m) / STEP_M + 1e-9) + 1
         self.heights = flight.min_altitude_m + STEP_M * np.arange(levels)
         self.answering = np.array(
@@ -57,7 +57,7 @@ class Grid:
         top = int(np.searchsorted(heights, self.nodes[:, 2].max())) if falls else len(heights)
         bound = self._bound(heights[0]) if falls else np.full(len(self.columns), np.inf)
         order = np.argsort(-bound)
-        best, best_value, start, size = None, -np.inf, 0, 400
+        best, best_value, start, size = None, -np.inf, 0, 200
         while start < len(order) and bound[order[start]] > best_value:
             index = order[start : start + size]
             columns = self.columns[index[bound[index] > best_value]]
@@ -79,10 +79,10 @@ class Grid:
     def _bound(self, floor: float) -> Array:
         """Each column's value if every link could take the spot in its tile that suits it best."""
         corner = self._corner
-        east, north = ((self.columns - corner) / (_TILE * STEP_M) + 1e-6).astype(int).T
+        east, north = ((self.columns[:, k] - corner[k]).astype(int) // _TILE_M for k in (0, 1))
         tiles = np.indices((east.max(initial=0) + 1, north.max(initial=0) + 1))
-        reach = (_TILE - 1) * STEP_M / 2
-        centres = tiles.reshape(2, -1).T * (_TILE * STEP_M) + corner + reach
+        reach = (_TILE_M - STEP_M) / 2
+        centres = tiles.reshape(2, -1).T * _TILE_M + corner + reach
         offsets = _lift(centres, floor)[:, None] - self.nodes
         offsets[..., :2] = np.abs(offsets[..., :2]) - reach
         gain = self.scenario.settings.channel.mean_gain_db(np.maximum(offsets, 0), floor, True)

@@ -31,7 +31,7 @@ class Fence:
         shapely.prepare([self._area, self._inner])
 
     def contains(self, points: Array) -> Array:
-        """Whether each of (..., 3) points is allowed."""
+        """Whether each of (..., 2 or 3) points is allowed."""
         if self._area is None:
             return np.ones(points.shape[:-1], bool)
         return self._shapely.intersects_xy(self._area, points[..., 0], points[..., 1])
