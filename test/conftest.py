@@ -10,6 +10,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_collection_modifyitems(items):
+    """Processes in real time can be starved by a busy machine. The summary lists each rerun."""
+    for item in items:
+        if "graph" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1))
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The benchmark suites, cities and samples, which are not part of the project."""

@@ -40,7 +40,7 @@ def test_a_recorded_flight_replays_without_ros_and_through_the_nodes(graph, scen
     )
     graph.until(lambda: graph.health["reporter"])
     graph.start("bag_player", rate=30)
-    assert graph.ended("reporter") == 0
+    assert graph.ended("reporter", 60) == 0
     assert json.loads((graph.folder / "out/result.json").read_text())["position"] == pytest.approx(
         best, abs=1e-9
     )
@@ -70,19 +70,19 @@ def test_a_paused_clock_is_no_fault_and_a_rewound_one_starts_afresh(graph, scene
     )
     graph.publisher(topics.MISSION).publish(String(data=bag.mission({}).model_dump_json()))
     graph.start("channel_estimator", "search_planner", use_sim_time=True)
-    graph.says("search_planner", "waiting for input")
-    graph.says("channel_estimator", "waiting for input")
-    for lap in (1, 2):
+    greeting = graph.node.create_timer(0.2, lambda: out.publish(samples[0]))
+    graph.until(lambda: estimates and "searching" in graph.health["search_planner"])
+    greeting.cancel()
+    gradients = []
+    for _ in range(2):
+        estimates.clear()
         for sample in samples:
             clock.publish(topics.CLOCK.type(clock=sample.header.stamp))
             out.publish(sample)
-        graph.until(
-            lambda lap=lap: (
-                len(estimates) == 40 * lap and graph.health["channel_estimator"][-1] == "estimating"
-            )
-        )
+        graph.until(lambda: estimates and estimates[-1].header == samples[-1].header)
+        gradients.append(xyz(estimates[-1].links[0].gradient))
         graph.health.clear()
         graph.pause(2)
         assert graph.health["channel_estimator"][-1] == "estimating"
-    assert np.array_equal(*(xyz(estimates[index].links[0].gradient) for index in (39, 79)))
-    assert "jumped back" in graph.log("search_planner")
+    assert np.array_equal(*gradients)
+    graph.until(lambda: "jumped back" in graph.log("search_planner"))

@@ -67,7 +67,7 @@ class Graph:
     def spawn(self, name, command, **options):
         with (self.folder / f"{name}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(
-                [str(word) for word in command],
+                ["env", "--default-signal", *map(str, command)],  # even under nohup
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 stdout=log,

@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
@@ -13,7 +14,8 @@ from uav_relay_ros import topics
 from uav_relay_ros.base import OK, WARN, RelayNode
 from uav_relay_ros.parameters import declare
 
-_LINGER_S = 3.0
+_LINGER_S, _REPEAT_S = 3.0, 0.25
+_STARTING = ("starting", "waiting for")
 
 
 class BagPlayer(RelayNode):
@@ -33,27 +35,31 @@ class BagPlayer(RelayNode):
         self._measurements = self.publisher(topics.MEASUREMENTS)
         self._clock_out = self.publisher(topics.CLOCK)
         self.publisher(topics.MISSION).publish(String(data=mission.model_dump_json()))
-        self._all_up_at: float | None = None
+        self._heard = False
+        self.subscribe(topics.DIAGNOSTICS, self._on_diagnostics)
         self.every(mission.flight.period_s / rate, self._play)
+        self.every(_REPEAT_S, self._repeat)
 
-    def _listening(self, topic: topics.Topic, node: str) -> bool:
-        found = self.get_subscriptions_info_by_topic(self.resolve_topic_name(topic.name))
-        return any(entry.node_name == node for entry in found)
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        planner = self.resolve_topic_name("search_planner")
+        for status in message.status:
+            self._heard |= status.name == planner and not status.message.startswith(_STARTING)
+
+    def _repeat(self) -> None:
+        """The first sample, until the planner has had it: discovery takes its own time."""
+        if not self._heard:
+            self.report(WARN, "waiting for the estimator and the planner")
+            self._publish(self._queue[-1])
 
     def _play(self) -> None:
-        if self._all_up_at is None:
-            self.report(WARN, "waiting for the estimator and the planner")
-            if self._listening(topics.MEASUREMENTS, "channel_estimator") and self._listening(
-                topics.ESTIMATES, "search_planner"
-            ):
-                self._all_up_at = time.monotonic()
-        elif (
-            self._queue and time.monotonic() > self._all_up_at + 1
-        ):  # they must find each other too
-            message = deserialize_message(self._queue.pop(), Measurements)
-            self._clock_out.publish(Clock(clock=message.header.stamp))
-            self._measurements.publish(message)
+        if self._heard and self._queue:
+            self._publish(self._queue.pop())
             self._emptied = time.monotonic()
             self.report(OK, "playing")
         elif not self._queue and time.monotonic() > self._emptied + _LINGER_S:
             self.exit_status = 0
+
+    def _publish(self, data: bytes) -> None:
+        message = deserialize_message(data, Measurements)
+        self._clock_out.publish(Clock(clock=message.header.stamp))
+        self._measurements.publish(message)
