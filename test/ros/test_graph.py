@@ -109,6 +109,12 @@ def test_the_action_and_the_services(graph, scene):
     client.destroy()
 
 
+def test_the_reporter_refuses_another_flights_scenario(graph, scene):
+    graph.start("channel_emulator", scenario=scene())
+    graph.start("reporter")
+    assert graph.ended("reporter", 60) == 2 and "not the mission's" in graph.log("reporter")
+
+
 @pytest.mark.parametrize(
     "node, parameters, words",
     [

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import yaml
 
+from uav_relay import load_scenario
+
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 
 from rcl_interfaces.srv import DescribeParameters, ListParameters
@@ -71,7 +73,7 @@ def table(title):
 def test_the_manuals_tables_match_the_running_nodes(graph, scene, cli):
     path = scene(flight={"budget_m": 60})
     cli("run", path, "--record")
-    (graph.folder / "mission.yaml").write_text("base_station: [0, 0, 5]\nlinks: [base, a]")
+    (graph.folder / "mission.yaml").write_text(load_scenario(path).mission.model_dump_json())
     names = sorted(set(NODES) - {"gazebo_ros_bridge"})  # that one needs gazebo_msgs
     code = f"import sys; from uav_relay_ros.main import run; sys.exit(run({names}))"
     values = {

@@ -6,6 +6,7 @@ import numpy as np
 from geometry_msgs.msg import PoseArray
 
 from uav_relay.bags.messages import seconds, to_answer, to_estimate, xyz
+from uav_relay.errors import InputError
 from uav_relay.evaluation.result import Recorder
 from uav_relay.evaluation.wording import Progress, verdict
 from uav_relay.files import make_folder
@@ -39,6 +40,11 @@ class Reporter(MissionNode):
         self.await_mission()
 
     def begin(self) -> None:
+        if self._scenario and self._scenario.links != self.mission.links:
+            raise InputError(
+                "parameter scenario: its links are not the mission's; "
+                "name the scenario being flown, or set simulated to false"
+            )
         if self._scenario:
             self.subscribe(topics.TRUE_NODES, self._on_nodes)
         self.subscribe(topics.ESTIMATES, lambda m: self._pair(self._estimates, m), backlog=True)
