@@ -58,3 +58,24 @@ def graph(tmp_path):
 
     with closing(Graph(tmp_path)) as running:
         yield running
+
+
+@pytest.fixture
+def every_node(graph, scene, cli):
+    """Starts the nodes in one process, and gives their names once all have been discovered."""
+    from uav_relay import load_scenario
+    from uav_relay_ros.main import NODES
+
+    path = scene(flight={"budget_m": 60})
+    cli("run", path, "--record")
+    (graph.folder / "mission.yaml").write_text(load_scenario(path).mission.model_dump_json())
+    names = sorted(set(NODES) - {"gazebo_ros_bridge"})  # that one needs gazebo_msgs
+    code = f"import sys; from uav_relay_ros.main import run; sys.exit(run({names}))"
+    values = {"scenario": path, "mission": "mission.yaml", "bag": "out/bag", "socket": "s"}
+    values |= {"udp": "none", "connection": "/dev/absent", "wait_for": "nobody", "rate": 0.01}
+    arguments = [word for key, value in values.items() for word in ("-p", f"{key}:={value}")]
+    graph.spawn(
+        "all", [*graph.python, code, "--ros-args", "-r", f"__ns:={graph.namespace}", *arguments]
+    )
+    graph.until(lambda: all(graph.health[name] for name in names))
+    return names

@@ -1,22 +1,19 @@
 """What RViz is given, and what the manual says of the graph."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 
-from uav_relay import load_scenario
-
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 
-from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from support.graph import ONBOARD
 
 from uav_relay_ros import topics
-from uav_relay_ros.main import NODES
 from uav_relay_ros.markers import MAX_TRAIL_POINTS, Trail
 
 ROOT = Path(__file__).parents[2]
@@ -70,25 +67,8 @@ def table(title):
     return [[re.findall(r"`([^`]+)`", cell) for cell in row] for row in rows]
 
 
-def test_the_manuals_tables_match_the_running_nodes(graph, scene, cli):
-    path = scene(flight={"budget_m": 60})
-    cli("run", path, "--record")
-    (graph.folder / "mission.yaml").write_text(load_scenario(path).mission.model_dump_json())
-    names = sorted(set(NODES) - {"gazebo_ros_bridge"})  # that one needs gazebo_msgs
-    code = f"import sys; from uav_relay_ros.main import run; sys.exit(run({names}))"
-    values = {
-        "scenario": path,
-        "mission": "mission.yaml",
-        "bag": "out/bag",
-        "socket": "s",
-        "udp": "none",
-    }
-    values |= {"connection": "/dev/absent", "wait_for": "nobody", "rate": 0.01}
-    arguments = [word for key, value in values.items() for word in ("-p", f"{key}:={value}")]
-    graph.spawn(
-        "all", [*graph.python, code, "--ros-args", "-r", f"__ns:={graph.namespace}", *arguments]
-    )
-    graph.until(lambda: all(graph.health[name] for name in names))
+def test_the_manuals_tables_match_the_running_nodes(graph, every_node):
+    names = every_node
 
     def short(name):
         return name.removeprefix(f"{graph.namespace}/")
@@ -106,11 +86,14 @@ def test_the_manuals_tables_match_the_running_nodes(graph, scene, cli):
             if node in names and "/action/" not in kind[0]
         }
 
+    def everything(query):
+        return set().union(*(offered(query, node) for node in names))
+
     for title, query in [
         ("Topics", graph.node.get_publisher_names_and_types_by_node),
         ("Services and the action", graph.node.get_service_names_and_types_by_node),
     ]:
-        assert set().union(*(offered(query, node) for node in names)) == stated(table(title))
+        graph.until_equal(partial(everything, query), stated(table(title)))
 
     for node in ONBOARD:
         heard = offered(graph.node.get_subscriber_names_and_types_by_node, node)
@@ -118,17 +101,9 @@ def test_the_manuals_tables_match_the_running_nodes(graph, scene, cli):
 
     rows = table("Parameters")
     for node in names:
-        declared = graph.call(ListParameters, f"{node}/list_parameters").result.names
-        declared = [
-            n for n in declared if n not in ("use_sim_time", "start_type_description_service")
-        ]
+        declared = graph.parameters(node)
         documented = {name[0] for name, nodes, *_ in rows if node in nodes}
-        assert {re.sub(r"\..*", ".*", name) for name in declared} == documented, node
-        for about in graph.call(
-            DescribeParameters, f"{node}/describe_parameters", names=declared
-        ).descriptors:
-            numeric = about.type in (2, 3)
-            assert (
-                about.description
-                and bool(about.integer_range or about.floating_point_range) == numeric
-            )
+        assert {re.sub(r"\..*", ".*", about.name) for about in declared} == documented, node
+        for about in declared:
+            assert about.description
+            assert bool(about.integer_range or about.floating_point_range) == (about.type in (2, 3))

@@ -7,9 +7,12 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
+from contextlib import suppress
 
 import rclpy
+from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import NodeNameNonExistentError
 from rclpy.signals import SignalHandlerOptions
 
 from uav_relay_ros import topics
@@ -103,6 +106,17 @@ class Graph:
             self._executor.spin_once(timeout_sec=0.02)
         return result
 
+    def until_equal(self, query, expected):
+        """For queries of the graph, which fills in some time after the first messages flow."""
+
+        def known():
+            with suppress(NodeNameNonExistentError):
+                return query()
+
+        with suppress(AssertionError):
+            self.until(lambda: known() == expected, 30)
+        assert query() == expected
+
     def pause(self, seconds):
         over = time.monotonic() + seconds
         self.until(lambda: time.monotonic() > over)
@@ -115,12 +129,48 @@ class Graph:
         return future.result()
 
     def call(self, kind, name, **fields):
+        """Calls a service exactly once."""
         client = self.node.create_client(kind, name)
         self.until(client.service_is_ready)
-        self.pause(0.3)  # the answer's way back is discovered separately
+        self.greet(self.until(lambda: self._server(name)))
         response = self.wait(client.call_async(kind.Request(**fields)))
         self.node.destroy_client(client)
         return response
+
+    def _server(self, service):
+        wanted = self.node.resolve_service_name(service)
+        for node, space in self.node.get_node_names_and_namespaces():
+            with suppress(NodeNameNonExistentError):  # it has just left
+                if wanted in dict(self.node.get_service_names_and_types_by_node(node, space)):
+                    return node
+        return None
+
+    def greet(self, node):
+        """Waits until `node` knows every client and subscription made here so far.
+
+        A server drops its answer to a client that it has not yet discovered. Discovery keeps
+        its order, so once a newer client gets an answer, the older ones are known too.
+        """
+        return self._ask(ListParameters, f"{node}/list_parameters").result.names
+
+    def _ask(self, kind, name, **fields):
+        """Repeats a harmless request until one is answered."""
+        client, calls = self.node.create_client(kind, name), []
+
+        def send():
+            if client.service_is_ready():
+                calls.append(client.call_async(kind.Request(**fields)))
+
+        timer = self.node.create_timer(0.1, send)
+        answered = self.until(lambda: next((call for call in calls if call.done()), None))
+        self.node.destroy_timer(timer)
+        self.node.destroy_client(client)
+        return answered.result()
+
+    def parameters(self, node):
+        """The descriptors of a node's own parameters."""
+        names = sorted(set(self.greet(node)) - {"use_sim_time", "start_type_description_service"})
+        return self._ask(DescribeParameters, f"{node}/describe_parameters", names=names).descriptors
 
     def ended(self, name, timeout=240):
         self.until(lambda: self.processes[name].poll() is not None, timeout)
