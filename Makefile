@@ -27,7 +27,7 @@ lint: .venv/.dev
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
-	.venv/bin/lint-imports
+	PYTHONPATH=src/uav_relay_ros .venv/bin/lint-imports
 
 benchmark: build .venv/.dev
 	$(ENV) $(ALONE) python benchmarks/speed.py $(ARGS)

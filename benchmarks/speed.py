@@ -18,10 +18,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 from uav_relay import Estimator, Measurement, Mission, Phase, run
-from uav_relay.evaluation.draws import draw_scenario
-from uav_relay.evaluation.exhaustive import Grid, exhaustive_3d
-from uav_relay.evaluation.simulation import Simulation
-from uav_relay.files import write_json
+from uav_relay.core.files import write_json
+from uav_relay.evaluation.baselines.exhaustive import Grid, exhaustive_3d
+from uav_relay.evaluation.benchmark.draws import draw_scenario
+from uav_relay.simulation.loop import Simulation
 from uav_relay.world.scenario import build_scenario
 
 HERE = Path("benchmark.yaml")
@@ -94,7 +94,7 @@ def graph():
     sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
     from support.graph import ONBOARD, Graph
 
-    from uav_relay_ros import topics
+    from uav_relay_ros.common import topics
 
     for title, nodes in [
         ("one process", ["sim"]),
@@ -142,9 +142,10 @@ def scaling():
 
 def memory():
     code = (
-        "import resource; from pathlib import Path; from uav_relay.evaluation import bench, study;"
+        "import resource; from pathlib import Path; "
+        "from uav_relay.evaluation.benchmark import runner, study;"
         "cases, s = study.find_cases(Path('paper'), {'draws': 1});"
-        "[bench.work(bench.Job(c, s.planners)) for c in cases[:4]];"
+        "[runner.work(runner.Job(c, s.planners)) for c in cases[:4]];"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     peak = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout

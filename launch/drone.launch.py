@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from uav_relay.errors import InputError
+from uav_relay.core.errors import InputError
 from uav_relay.onboard.mission_file import load_mission
 from uav_relay.world.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe

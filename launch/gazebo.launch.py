@@ -8,8 +8,8 @@ from pathlib import Path
 from launch.actions import IncludeLaunchDescription, SetEnvironmentVariable, Shutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
-from uav_relay.errors import InputError, suggest
-from uav_relay.world.export import export
+from uav_relay.core.errors import InputError, suggest
+from uav_relay.world.export.city_files import export
 from uav_relay.world.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe, installed, share
 

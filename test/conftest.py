@@ -50,6 +50,15 @@ def scene(tmp_path):
 
 
 @pytest.fixture
+def town(tmp_path):
+    """A GeoJSON file of 121 like houses on a grid."""
+    from support.city_files import feature, geojson, square
+
+    centres = [(x, y) for x in range(-200, 201, 40) for y in range(-200, 201, 40)]
+    return geojson(tmp_path, [feature(square(*c, 18), height=20, name="<b>&") for c in centres])
+
+
+@pytest.fixture
 def graph(tmp_path):
     pytest.importorskip(
         "uav_relay_msgs.msg", reason="the ROS packages are not built: use make test"

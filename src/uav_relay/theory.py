@@ -3,19 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uav_relay.onboard.mission import Spiral
-from uav_relay.onboard.objectives import Objective
-from uav_relay.onboard.vectors import Array
+from uav_relay.core.vectors import Array
 
+Spiral = Literal["helix", "alternating"]
 FREE_SPACE_CURVATURE = 0.0035
 """L′ in dB/m², for free space at 50 m."""
 
 
-def surface_exists(objective: Objective, over_base_db: ArrayLike, over_users_db: ArrayLike) -> bool:
+class _TwoSided(Protocol):
+    def sides(self, gain_db: Array) -> tuple[Array, Array]: ...
+
+
+def surface_exists(objective: _TwoSided, over_base_db: ArrayLike, over_users_db: ArrayLike) -> bool:
     """The sufficient condition (Proposition 1): the balance changes sign between two points.
 
     The arguments are the (links,) gains above the base station and above the users' centroid.

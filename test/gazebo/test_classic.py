@@ -11,7 +11,7 @@ import pytest
 
 from uav_relay import load_scenario, run
 from uav_relay.bags.messages import xyz
-from uav_relay.world.export import export
+from uav_relay.world.export.city_files import export
 
 if not os.environ.get("UAV_RELAY_GAZEBO"):
     pytest.skip("Gazebo is not set up: use make test-gazebo", allow_module_level=True)
@@ -19,8 +19,8 @@ if not os.environ.get("UAV_RELAY_GAZEBO"):
 from geometry_msgs.msg import Twist, Vector3
 from support.graph import ONBOARD
 
-from uav_relay_ros import topics
-from uav_relay_ros.convert import to_command, where
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import to_command, where
 
 HERE = Path(__file__).parent
 SCENARIOS = [HERE.parents[1] / "worlds" / f"{name}.yaml" for name in ("sparse", "dense")]

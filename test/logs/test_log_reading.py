@@ -4,7 +4,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from uav_relay.errors import InputError
+from uav_relay.core.errors import InputError
 from uav_relay.logs import rows
 from uav_relay.logs.reader import read_log
 

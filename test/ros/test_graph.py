@@ -18,7 +18,7 @@ from support.graph import ONBOARD
 
 from uav_relay_msgs.action import Search
 from uav_relay_msgs.srv import GetBest, MoveUser, Predict
-from uav_relay_ros import topics
+from uav_relay_ros.common import topics
 
 SIM = ("builtin_vehicle", *ONBOARD[::-1], "channel_emulator")  # against the flow of data
 

@@ -15,7 +15,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import NodeNameNonExistentError
 from rclpy.signals import SignalHandlerOptions
 
-from uav_relay_ros import topics
+from uav_relay_ros.common import topics
 
 ONBOARD = ("channel_estimator", "search_planner", "trajectory_superposer")
 _RUN = "import sys; from uav_relay_ros.main import {0}; sys.exit({0}())"

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.planner import Planner
+from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.signals import Answer, Estimate, Measurement, Phase, Reference
-from uav_relay.onboard.vectors import Array
 
 FRAME = "map"
 _UNKNOWN, _CLEAR, _BLOCKED = range(3)

@@ -9,7 +9,7 @@ from typing import Any
 
 from uav_relay.bags.storage import read_raw
 from uav_relay.bags.types import typestore
-from uav_relay.errors import InputError
+from uav_relay.core.errors import InputError
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.mission_file import parse_mission
 

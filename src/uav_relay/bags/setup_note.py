@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from uav_relay.onboard.planner import Planner
+from uav_relay.onboard.planners.base import Planner
 
 
 def search_note(name: str, planner: Planner, t: float) -> str:

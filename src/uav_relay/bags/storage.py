@@ -13,8 +13,8 @@ import zstandard
 from mcap.records import Channel, Chunk, Footer, Message
 from mcap.stream_reader import StreamReader, breakup_chunk
 
-from uav_relay.errors import InputError
-from uav_relay.files import check_file
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import check_file
 
 Raw = tuple[str, int, bytes]
 """Topic, log time in nanoseconds, and CDR."""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import yaml
 from mcap.writer import CompressionType, Writer
@@ -13,13 +13,11 @@ from mcap.writer import CompressionType, Writer
 from uav_relay.bags.messages import Encoder
 from uav_relay.bags.setup_note import search_note
 from uav_relay.bags.types import typestore
-from uav_relay.files import make_folder, write
-from uav_relay.onboard.planner import Planner
+from uav_relay.core.files import make_folder, write
+from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.signals import Estimate, Measurement, Reference
-
-if TYPE_CHECKING:
-    from uav_relay.evaluation.result import Result
-    from uav_relay.evaluation.simulation import Simulation
+from uav_relay.simulation.loop import Simulation
+from uav_relay.simulation.result import Result
 
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}
 _LATCHED_QOS = yaml.safe_dump(
@@ -93,7 +91,7 @@ class BagWriter:
         write(self.folder / "metadata.yaml", text)
 
 
-def record(flight: "Simulation", folder: Path, progress: Callable[[Planner], None]) -> "Result":
+def record(flight: Simulation, folder: Path, progress: Callable[[Planner], None]) -> Result:
     """Run a simulation into a bag, with the topics that the nodes would publish."""
     store, mission, planner = typestore(), flight.scenario.mission, flight.planner
     encode, text = Encoder(store.types.__getitem__), store.types["std_msgs/msg/String"]

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from uav_relay import __version__
-from uav_relay.errors import InputError
-from uav_relay.files import parse_changes
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import parse_changes
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

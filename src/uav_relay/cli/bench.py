@@ -3,13 +3,15 @@
 import sys
 from argparse import Namespace
 
-from uav_relay.errors import InputError
-from uav_relay.evaluation import bench_report, schemes, scores
-from uav_relay.evaluation.bench import run_all
-from uav_relay.evaluation.estimation import estimation_errors
-from uav_relay.evaluation.study import find_cases
-from uav_relay.files import make_folder
-from uav_relay.onboard.registry import DEFAULT_PLANNER
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import make_folder
+from uav_relay.evaluation import schemes
+from uav_relay.evaluation.benchmark import scores
+from uav_relay.evaluation.benchmark.estimation_error import estimation_errors
+from uav_relay.evaluation.benchmark.runner import run_all
+from uav_relay.evaluation.benchmark.study import find_cases
+from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
+from uav_relay.reports import benchmark_report
 
 
 def main(arguments: Namespace) -> int:
@@ -28,9 +30,9 @@ def main(arguments: Namespace) -> int:
     rows = run_all(cases, planners, arguments.out, arguments.jobs, arguments.scheduler)
     summary = scores.summarise(rows)
     errors = estimation_errors() if study and study.estimation else []
-    bench_report.save(arguments.out, rows, summary, errors)
+    benchmark_report.save(arguments.out, rows, summary, errors)
 
-    table = scores.score_table(summary)
+    table = benchmark_report.score_table(summary)
     widths = [max(map(len, cells)) for cells in zip(*table)]
     for line in table:
         print("  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip())

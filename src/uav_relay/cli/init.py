@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from uav_relay.cli.world import city_entry, describe, read_source
-from uav_relay.errors import InputError
-from uav_relay.evaluation.draws import default_floor
-from uav_relay.evaluation.exhaustive import exhaustive_3d
-from uav_relay.files import parse_yaml, write
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import parse_yaml, write
+from uav_relay.core.vectors import Array
+from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
+from uav_relay.evaluation.benchmark.draws import default_floor
 from uav_relay.onboard.mission import MAX_USERS
-from uav_relay.onboard.vectors import Array
-from uav_relay.world.formats.imported import Imported
+from uav_relay.world.city.formats.imported import Imported
+from uav_relay.world.city.sites import pick_sites
 from uav_relay.world.scenario import build_scenario
-from uav_relay.world.sites import pick_sites
 
 _ATTEMPTS = 20
 _TEMPLATE = """\

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from uav_relay.errors import InputError
-from uav_relay.files import make_folder
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import make_folder
 
 _BAG_SUFFIXES = (".mcap", ".db3", ".bag", ".zstd")
 
@@ -22,9 +22,9 @@ def main(arguments: Namespace) -> int:
 
 
 def _replay_log(arguments: Namespace) -> int:
-    from uav_relay.logs.analysis import OUTPUTS, analyse
+    from uav_relay.logs.analysis import analyse
     from uav_relay.logs.hints import Hints
-    from uav_relay.logs.report import held_out_words, verdict
+    from uav_relay.reports.log_report import OUTPUTS, held_out_words, save, verdict
 
     path, out = arguments.recording, arguments.out
     if path.resolve() in [(out / name).resolve() for name in OUTPUTS]:
@@ -39,7 +39,7 @@ def _replay_log(arguments: Namespace) -> int:
         changes=arguments.changes,
     )
     analysis = analyse(path, hints)
-    analysis.save(out)
+    save(analysis, out)
     for line in analysis.log.account.lines():
         print(line[0].upper() + line[1:])
     print(f"Links: {', '.join(analysis.log.links)}", *analysis.warnings(), sep="\n")
@@ -50,14 +50,15 @@ def _replay_log(arguments: Namespace) -> int:
 
 def _replay_bag(arguments: Namespace) -> int:
     from uav_relay.bags.reader import read_bag
-    from uav_relay.evaluation.replay import agreement, replay
-    from uav_relay.evaluation.wording import verdict
+    from uav_relay.bags.replay import agreement, replay
+    from uav_relay.reports import search_report
+    from uav_relay.reports.verdict import verdict
 
     bag = read_bag(arguments.recording, arguments.namespace)
     make_folder(arguments.out)
     result = replay(bag, arguments.planner, arguments.changes, arguments.mission)
     comparison = agreement(bag, result)
-    result.save(arguments.out)
+    search_report.save(result, arguments.out)
     for warning in dict.fromkeys(bag.warnings):
         print(f"Warning: {warning}")
     print(verdict(result), *comparison, f"Report: {arguments.out / 'report.html'}", sep="\n")

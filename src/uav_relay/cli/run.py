@@ -2,11 +2,13 @@
 
 from argparse import Namespace
 
+from uav_relay.core.files import make_folder
 from uav_relay.evaluation import schemes
-from uav_relay.evaluation.result import Result
-from uav_relay.evaluation.wording import Progress, verdict
-from uav_relay.files import make_folder
-from uav_relay.onboard.planner import Planner
+from uav_relay.onboard.planners.base import Planner
+from uav_relay.reports import search_report
+from uav_relay.reports.progress import Progress
+from uav_relay.reports.verdict import verdict
+from uav_relay.simulation.result import Result
 from uav_relay.world.scenario import Scenario, load_scenario
 
 
@@ -20,7 +22,7 @@ def main(arguments: Namespace) -> int:
         result = schemes.placed_result(scenario, arguments.planner)
     else:
         result = _fly(scenario, arguments)
-    result.save(arguments.out)
+    search_report.save(result, arguments.out)
     print(verdict(result))
     assert result.truth is not None
     print(

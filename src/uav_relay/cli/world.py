@@ -4,15 +4,15 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from uav_relay.errors import InputError
-from uav_relay.evaluation.maps import city_figure
-from uav_relay.evaluation.page import png
-from uav_relay.files import write
-from uav_relay.geodesy import Origin
-from uav_relay.settings import validate
-from uav_relay.world.footprints import Footprints
-from uav_relay.world.formats import CityFile
-from uav_relay.world.formats.imported import Imported
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import write
+from uav_relay.core.geodesy import Origin
+from uav_relay.core.settings import validate
+from uav_relay.reports.city_figures import city_figure
+from uav_relay.reports.page import png
+from uav_relay.world.city.footprints import Footprints
+from uav_relay.world.city.formats import CityFile
+from uav_relay.world.city.formats.imported import Imported
 from uav_relay.world.scenario import load_city, load_scenario
 
 _VERBS = ("generate", "import", "export")
@@ -40,7 +40,7 @@ def main(arguments: Namespace) -> int:
 
     out = arguments.out
     if out:
-        from uav_relay.world.export import export
+        from uav_relay.world.export.city_files import export
 
         if out.resolve() == source.resolve():
             raise InputError(f"{out}: this is the source; choose another name")

@@ -1,1 +1,1 @@
-"""Simulation, baselines, benchmarks and reports."""
+"""Comparing schemes: the baselines and the benchmark."""

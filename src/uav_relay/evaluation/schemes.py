@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay.errors import InputError, suggest
-from uav_relay.evaluation.exhaustive import Placement, exhaustive_2d, exhaustive_3d
-from uav_relay.evaluation.genie import Genie
-from uav_relay.evaluation.result import Result, Track
-from uav_relay.evaluation.simulation import Simulation
-from uav_relay.evaluation.truth import Truth
-from uav_relay.onboard import registry
+from uav_relay.core.errors import InputError, suggest
+from uav_relay.evaluation.baselines.exhaustive import Placement, exhaustive_2d, exhaustive_3d
+from uav_relay.evaluation.baselines.genie import Genie
+from uav_relay.onboard.planners.registry import PLANNERS
 from uav_relay.onboard.signals import Answer, Status
+from uav_relay.simulation.loop import Simulation
+from uav_relay.simulation.result import Result, Track, true_value_so_far
+from uav_relay.simulation.truth import Truth
 from uav_relay.world.scenario import Scenario
 
 Row = dict[str, Any]
@@ -22,13 +22,13 @@ CURVE_STEP_S = 5.0
 
 
 def _statistical(scenario: Scenario) -> Placement:
-    from uav_relay.evaluation.statistical import statistical
+    from uav_relay.evaluation.baselines.statistical import statistical
 
     return statistical(scenario)
 
 
 def _relaxed_geometry(scenario: Scenario) -> Placement:
-    from uav_relay.evaluation.relaxed import relaxed_geometry
+    from uav_relay.evaluation.baselines.relaxed_geometry import relaxed_geometry
 
     return relaxed_geometry(scenario)
 
@@ -43,11 +43,11 @@ BASELINES: dict[str, Callable[[Scenario], Placement]] = {
 
 
 def check_name(name: str) -> None:
-    known = [*registry.names("planner"), "genie", *BASELINES]
+    known = [*PLANNERS.names, "genie", *BASELINES]
     if name not in known and ":" not in name:
         raise InputError(f"unknown planner '{name}'; {suggest(name, known)}")
     if name != "genie" and name not in BASELINES:
-        registry.planner_class(name)
+        PLANNERS.load(name)
 
 
 def simulation(scenario: Scenario, name: str) -> Simulation:
@@ -125,14 +125,3 @@ def _flight_figures(result: Result, truth: Truth) -> Row:
         .round(5)
         .tolist(),
     }
-
-
-def true_value_so_far(result: Result, truth: Truth) -> np.ndarray:
-    """(samples,) the true value of the answer as it stood at each sample; 0 before the first."""
-    best = result.track.best_position
-    known = ~np.isnan(best[:, 0])
-    curve = np.zeros(len(best))
-    if known.any():
-        points, index = np.unique(best[known], axis=0, return_inverse=True)
-        curve[known] = truth.values(points)[index.ravel()]
-    return curve

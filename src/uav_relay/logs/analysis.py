@@ -9,19 +9,18 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from uav_relay.errors import InputError
-from uav_relay.files import csv_text, write, write_json
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import csv_text
+from uav_relay.core.vectors import Array
 from uav_relay.logs.fit import Fit, fit_channel
 from uav_relay.logs.hints import Hints, prepare
 from uav_relay.logs.holdout import Holdout, hold_out
 from uav_relay.logs.reader import Log
 from uav_relay.logs.regression import clear_gain
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.registry import make_objective
-from uav_relay.onboard.vectors import Array
-from uav_relay.world.channel import Channel
+from uav_relay.onboard.objectives import make_objective
+from uav_relay.world.radio.channel import Channel
 
-OUTPUTS = ("result.json", "track.csv", "channel.yaml", "report.html")
 _SMOOTHING = 21  # samples; without it the best point would be the luckiest reading
 _CHUNK = 20_000
 
@@ -171,15 +170,7 @@ class Analysis:
         lon, lat = self.log.origin.to_geodetic(point[:2]).tolist()
         return {"lat": lat, "lon": lon, "height": float(point[2])}
 
-    def save(self, folder: Path) -> None:
-        from uav_relay.logs.report import render
-
-        contents = (self._track(), self.channel_yaml, render(self))
-        write_json(folder / OUTPUTS[0], self.summary)
-        for name, content in zip(OUTPUTS[1:], contents):
-            write(folder / name, content)
-
-    def _track(self) -> Iterator[str]:
+    def track_csv(self) -> Iterator[str]:
         """In pieces, and without the csv module, which is slow for a million rows."""
         log = self.log
         names = [f"{kind}_{name}" for kind in ("gain_db", "los") for name in log.links]

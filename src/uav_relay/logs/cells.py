@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from uav_relay.onboard.vectors import Array
+from uav_relay.core.vectors import Array
 
 BLANKS = {"", "-", "--", "—", "na", "n/a", "#n/a", "nan", "null", "none", "?", "inf", "-inf"}
 _DAY_S = 86_400.0

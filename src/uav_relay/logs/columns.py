@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from uav_relay.errors import InputError, suggest
-from uav_relay.world.formats.imported import printable
+from uav_relay.core.account import printable
+from uav_relay.core.errors import InputError, suggest
 
 Datum = Literal["ground", "sea"] | None
 

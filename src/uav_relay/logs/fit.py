@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uav_relay.core.vectors import Array
 from uav_relay.logs import states
 from uav_relay.logs.regression import (
     LEVEL,
     LOSS,
     OWN,
     Scatter,
-    Stretches,
+    TrackSegments,
     clear_gain,
     decibels,
     fit_shadowing,
     solve,
 )
-from uav_relay.onboard.vectors import Array
 
 _EXPONENT, _EXPONENT_SPREAD = 2.1, 0.5
 _USUAL_LOSS_DB, _LEAST_LOSS_DB = 25.0, 7.0
@@ -95,10 +95,12 @@ def fit_channel(position: Array, gain_db: Array, sites: Sequence[Site]) -> Fit:
     stepped, every = np.array([len(size) > 0 for size in sizes]), np.concatenate(sizes)
     loss = float(np.median(every)) if len(every) else _USUAL_LOSS_DB
     scatter = Scatter(float(np.median([states.scatter_db(series(link)[1]) for link in links])))
-    theta, mean, spread = _start([Stretches.of(*series(k), blocked[k]) for k in links], sites, loss)
+    theta, mean, spread = _start(
+        [TrackSegments.of(*series(k), blocked[k]) for k in links], sites, loss
+    )
     for turn in range(4):
         blocked = tuple(clear(link) < 0.5 for link in links)
-        data = [Stretches.of(*series(link), blocked[link]) for link in links]
+        data = [TrackSegments.of(*series(link), blocked[link]) for link in links]
         theta, covariance = solve(theta, data, scatter, mean, spread)
         if turn == 1:
             stepped &= np.array([state.any() and not state.all() for state in blocked])
@@ -115,7 +117,7 @@ def fit_channel(position: Array, gain_db: Array, sites: Sequence[Site]) -> Fit:
 
 
 def _start(
-    links: list[Stretches], sites: Sequence[Site], loss: float
+    links: list[TrackSegments], sites: Sequence[Site], loss: float
 ) -> tuple[Array, Array, Array]:
     """Each far end at the best point of a coarse grid; and the prior's mean and spread."""
     radius, angle = np.meshgrid(np.geomspace(0.02, 4, 28), np.arange(36) * math.tau / 36)

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay.errors import InputError, suggest
-from uav_relay.geodesy import Geodetic
+from uav_relay.core.errors import InputError, suggest
+from uav_relay.core.geodesy import Geodetic
+from uav_relay.core.settings import MAX_COORDINATE_M, override, validate
 from uav_relay.logs.fit import Site
 from uav_relay.logs.reader import Log, read_log
-from uav_relay.onboard import registry
 from uav_relay.onboard.mission import Calibration, Mission
 from uav_relay.onboard.mission_file import load_mission
-from uav_relay.settings import MAX_COORDINATE_M, override, validate
+from uav_relay.onboard.planners import registry
 
 LEAST_READINGS = 5
 _BASE = re.compile(r"(base|bs|[ge]nb|backhaul|gateway|gw|gcs|ap)([\W_]*station)?([\W_\d].*)?", re.I)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from uav_relay.core.vectors import Array
 from uav_relay.logs.reader import Log
-from uav_relay.onboard.estimator import Estimator
+from uav_relay.onboard.estimation.estimator import Estimator
 from uav_relay.onboard.mission import EstimatorSettings, Mission
 from uav_relay.onboard.signals import Measurement
-from uav_relay.onboard.vectors import Array
 
 RUN, EVERY = 4, 20
 """The last `RUN` of each `EVERY` samples are held out."""

@@ -4,13 +4,13 @@ import shlex
 
 import numpy as np
 
-from uav_relay.errors import InputError
-from uav_relay.geodesy import Origin
+from uav_relay.core.account import Account, printable
+from uav_relay.core.errors import InputError
+from uav_relay.core.geodesy import Origin
+from uav_relay.core.settings import MAX_COORDINATE_M
+from uav_relay.core.vectors import Array
 from uav_relay.logs.columns import Columns, unit, words
 from uav_relay.logs.table import Table
-from uav_relay.onboard.vectors import Array
-from uav_relay.settings import MAX_COORDINATE_M
-from uav_relay.world.formats.imported import Account, printable
 
 _LONGEST_GAP_S = 5.0
 _LOWEST_FLIGHT_MM = 5000

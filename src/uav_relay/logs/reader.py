@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay.errors import InputError
-from uav_relay.geodesy import Origin
+from uav_relay.core.account import Account, printable
+from uav_relay.core.errors import InputError
+from uav_relay.core.geodesy import Origin
+from uav_relay.core.vectors import Array
 from uav_relay.logs.columns import Datum, datum, parse_mapping
 from uav_relay.logs.positions import fill_gaps, positions
 from uav_relay.logs.table import Table
 from uav_relay.logs.times import seconds
 from uav_relay.onboard.mission import MAX_USERS
-from uav_relay.onboard.vectors import Array
-from uav_relay.world.formats.imported import Account, printable
 
 MAX_CELLS = 100_000_000
 _SAMPLE_M = 5.0

@@ -12,17 +12,17 @@ import numpy as np
 from scipy import linalg, optimize
 from scipy.spatial.distance import cdist
 
-from uav_relay.onboard.vectors import Array
+from uav_relay.core.vectors import Array
 
 # The parameters are each link's x, y, z and offset, then these three.
 LEVEL, EXPONENT, LOSS = -3, -2, -1
 OWN = 4
-_STRETCH_M, _MOST_STRETCHES = 8.0, 240
+_SEGMENT_M, _MOST_STRETCHES = 8.0, 240
 _DB = 10 / math.log(10)
 
 
 @dataclass(frozen=True)
-class Stretches:
+class TrackSegments:
     """One link's readings, averaged over a few metres of track in one state."""
 
     position: Array
@@ -31,8 +31,8 @@ class Stretches:
     count: Array
 
     @classmethod
-    def of(cls, position: Array, gain_db: Array, blocked: Array) -> "Stretches":
-        cell = np.floor(position / _STRETCH_M)
+    def of(cls, position: Array, gain_db: Array, blocked: Array) -> "TrackSegments":
+        cell = np.floor(position / _SEGMENT_M)
         change = (np.diff(cell, axis=0) != 0).any(axis=1) | (blocked[1:] != blocked[:-1])
         starts = np.flatnonzero(np.concatenate([[True], change]))
         count = np.diff(starts, append=len(gain_db))
@@ -48,7 +48,7 @@ class Scatter:
     shadowing_db: float = 2.0
     distance_m: float = 37.0
 
-    def factor(self, data: Stretches) -> Array:
+    def factor(self, data: TrackSegments) -> Array:
         """The lower Cholesky factor of the stretches' covariance."""
         shared = self.shadowing_db**2 * np.exp(
             -cdist(data.position, data.position) / self.distance_m
@@ -66,11 +66,11 @@ def clear_gain(theta: Array, link: int, position: Array) -> Array:
     return theta[LEVEL] + own[3] - theta[EXPONENT] * decibels(position - own[:3])
 
 
-def residual(theta: Array, link: int, data: Stretches) -> Array:
+def residual(theta: Array, link: int, data: TrackSegments) -> Array:
     return data.gain_db - clear_gain(theta, link, data.position) + theta[LOSS] * data.blocked
 
 
-def _jacobian(theta: Array, link: int, data: Stretches) -> Array:
+def _jacobian(theta: Array, link: int, data: TrackSegments) -> Array:
     offsets = data.position - theta[OWN * link : OWN * link + 3]
     pull = theta[EXPONENT] * _DB / np.maximum((offsets * offsets).sum(axis=1), 1.0)
     ones = np.ones(len(offsets))
@@ -80,7 +80,7 @@ def _jacobian(theta: Array, link: int, data: Stretches) -> Array:
 
 
 def solve(
-    theta: Array, links: Sequence[Stretches], scatter: Scatter, mean: Array, spread: Array
+    theta: Array, links: Sequence[TrackSegments], scatter: Scatter, mean: Array, spread: Array
 ) -> tuple[Array, Array]:
     """Levenberg-Marquardt under a normal prior. Returns the parameters and their covariance."""
     whiteners = [linalg.inv(scatter.factor(data)) for data in links]
@@ -111,7 +111,7 @@ def solve(
     return theta, np.linalg.inv(hessian)
 
 
-def fit_shadowing(theta: Array, links: Sequence[Stretches], noise_db: float) -> Scatter:
+def fit_shadowing(theta: Array, links: Sequence[TrackSegments], noise_db: float) -> Scatter:
     """By the likelihood of the residuals, less what each link's own parameters can absorb."""
     chosen = sorted(range(len(links)), key=lambda link: -len(links[link].count))[:8]
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
-from uav_relay.errors import InputError
+from uav_relay.core.account import Account, printable
+from uav_relay.core.errors import InputError
 from uav_relay.logs.columns import UNITS, Columns, check_columns, match_columns
-from uav_relay.world.formats.imported import Account, printable
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2000

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from uav_relay.onboard.vectors import Array
+from uav_relay.core.vectors import Array
 
 _LEAST_STEP_DB = 8.0
 _SIDE = 3

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay.errors import InputError
-from uav_relay.files import read_text
+from uav_relay.core.account import Account, printable
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import read_text
+from uav_relay.core.vectors import Array
 from uav_relay.logs.cells import BLANKS, decimal_mark, settle_clock, to_clock, to_numbers
 from uav_relay.logs.columns import is_bare
 from uav_relay.logs.rows import Chunk, split
-from uav_relay.onboard.vectors import Array
-from uav_relay.world.formats.imported import Account, printable
 
 _GLANCE = 2000  # rows from which a column's kind is judged
 

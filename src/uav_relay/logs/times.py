@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from uav_relay.core.account import Account
+from uav_relay.core.vectors import Array
 from uav_relay.logs.columns import unit
 from uav_relay.logs.table import Table
-from uav_relay.onboard.vectors import Array
-from uav_relay.world.formats.imported import Account
 
 # Each unit's name, its seconds, and the step from which the next one is likelier.
 _UNITS = [

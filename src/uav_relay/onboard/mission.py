@@ -1,11 +1,11 @@
 """All that onboard code is told: never the city, the users' positions or the channel."""
 
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field, model_validator
 
-from uav_relay.geodesy import Origin
-from uav_relay.settings import Coordinate, Point, Settings
+from uav_relay.core.geodesy import Origin
+from uav_relay.core.settings import Coordinate, Point, Settings
 
 MAX_USERS = 256
 BASE_LINK = "base"
@@ -148,6 +148,3 @@ class Mission(Common):
             if name not in self.links:
                 raise ValueError(f"calibration: '{name}' is not one of the links")
         return self
-
-
-Spiral = Literal["helix", "alternating"]

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from uav_relay.errors import InputError
-from uav_relay.files import read_yaml
-from uav_relay.geodesy import Geodetic, Origin
-from uav_relay.onboard import registry
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import read_yaml
+from uav_relay.core.geodesy import Geodetic, Origin
+from uav_relay.core.settings import override, validate
 from uav_relay.onboard.mission import Mission
-from uav_relay.settings import override, validate
+from uav_relay.onboard.planners import registry
 
 REAL_RATES = {"climb_mps": 2.5, "descent_mps": 1.5, "accel_mps2": 2.5}
 """A real drone always has limits. These are within both autopilots' defaults."""

@@ -5,8 +5,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from uav_relay.onboard.mission import Radio
-from uav_relay.onboard.vectors import Array
+from uav_relay.core.plugins import Plugins
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.mission import Common, Radio
 
 NEPERS_PER_DB = math.log(10) / 10
 _LN2 = math.log(2)
@@ -116,3 +117,10 @@ class Sensing(Balancing):
 
     def _slope(self, snr: Array, shares: Array) -> Array:
         return shares * (self.radio.sensing_weight * snr[0] * shares[0])
+
+
+OBJECTIVES = Plugins("objective", Objective, balancing=Balancing, sensing=Sensing, sum_rate=SumRate)
+
+
+def make_objective(mission: Common) -> Objective:
+    return OBJECTIVES.load(mission.objective)(mission.radio)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 
-from uav_relay.onboard.mission import Spiral
-from uav_relay.onboard.vectors import ZERO, Array
+from uav_relay.core.vectors import ZERO, Array
+from uav_relay.theory import Spiral
 
 
 class Phase(str, Enum):

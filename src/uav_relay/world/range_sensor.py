@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from uav_relay.onboard.vectors import Array
-from uav_relay.world.city import City, beam_directions
+from uav_relay.core.vectors import Array
+from uav_relay.world.city.interface import City
+from uav_relay.world.city.sight import beam_directions
 
 _STEP = np.radians(4.0)
 _AZIMUTHS = np.arange(90) * _STEP

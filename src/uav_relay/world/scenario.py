@@ -10,21 +10,23 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from uav_relay.errors import InputError
-from uav_relay.files import read_yaml
-from uav_relay.geodesy import Geodetic, Origin
-from uav_relay.onboard import registry
-from uav_relay.onboard.fence import Fence
+from uav_relay.core.account import Account
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import BUNDLED, read_yaml
+from uav_relay.core.geodesy import Geodetic, Origin
+from uav_relay.core.settings import Point, override, validate
+from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Mission
-from uav_relay.onboard.vectors import Array
-from uav_relay.settings import Point, override, validate
-from uav_relay.world.channel import Channel, Emulator
-from uav_relay.world.city import City
-from uav_relay.world.formats import CityFile, is_city_file, read_city
-from uav_relay.world.formats.imported import Account, Imported
-from uav_relay.world.generator import Generated, generate
+from uav_relay.onboard.planners import registry
+from uav_relay.onboard.safety.fence import Fence
+from uav_relay.world.city.formats import CityFile, is_city_file, read_city
+from uav_relay.world.city.formats.imported import Imported
+from uav_relay.world.city.generator import Generated, generate
+from uav_relay.world.city.interface import City
+from uav_relay.world.radio.channel import Channel
+from uav_relay.world.radio.emulator import Emulator
 
-DEFAULT_SCENARIO = Path(__file__).parent.parent / "data" / "demo.yaml"
+DEFAULT_SCENARIO = BUNDLED / "demo.yaml"
 
 
 class ScenarioFile(Common):

@@ -1,9 +1,9 @@
 """The built-in vehicle: a point that follows commands within the flight limits."""
 
+from uav_relay.core.vectors import ZERO, Array, limit
 from uav_relay.onboard.mission import Flight
-from uav_relay.onboard.motion import extrapolate, usable, within_rates
+from uav_relay.onboard.safety.flight_limits import extrapolate, usable, within_rates
 from uav_relay.onboard.signals import Command
-from uav_relay.onboard.vectors import ZERO, Array, limit
 
 
 class Vehicle:

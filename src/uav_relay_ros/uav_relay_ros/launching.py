@@ -15,8 +15,8 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
-from uav_relay.errors import InputError
-from uav_relay.files import parse_changes
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import parse_changes
 
 ARGUMENTS = {
     "scenario": ("", "Scenario file; empty for the bundled one"),
@@ -129,13 +129,13 @@ class Graph:
         self.actions.append(ExecuteProcess(cmd=list(map(str, command)), output="screen", **options))
 
     def onboard(self, flying: bool = True, mission: str = "", **planner: Any) -> None:
-        from uav_relay.onboard.registry import planner_class
+        from uav_relay.onboard.planners.registry import PLANNERS
 
         planner = {
             "planner": self.arguments["planner"],
             "autostart": self.flag("autostart"),
         } | planner
-        planner_class(str(planner["planner"]))
+        PLANNERS.load(str(planner["planner"]))
         self.node("channel_estimator", {"mission": mission})
         self.node("search_planner", {"mission": mission} | planner)
         if flying:
@@ -155,7 +155,7 @@ class Graph:
 
     def _record(self) -> list[str]:
         from uav_relay.bags.writer import unused
-        from uav_relay_ros.topics import RECORDED
+        from uav_relay_ros.common.topics import RECORDED
 
         if not installed("ros2bag"):
             self.node("bag_recorder", {"bag": str(self.out / "bag")})

@@ -9,20 +9,20 @@ from functools import partial
 from threading import Event
 
 NODES = {
-    "bag_player": "BagPlayer",
-    "bag_recorder": "BagRecorder",
-    "builtin_vehicle": "BuiltinVehicle",
-    "channel_emulator": "ChannelEmulator",
-    "channel_estimator": "ChannelEstimator",
-    "classic_bridge": "ClassicBridge",
-    "gazebo_ros_bridge": "GazeboRosBridge",
-    "gazebo_vehicle": "GazeboVehicle",
-    "mavlink_vehicle": "MavlinkVehicle",
-    "radio_bridge": "RadioBridge",
-    "reporter": "Reporter",
-    "search_planner": "SearchPlanner",
-    "trajectory_superposer": "TrajectorySuperposer",
-    "visualiser": "Visualiser",
+    "bag_player": ("recording", "BagPlayer"),
+    "bag_recorder": ("recording", "BagRecorder"),
+    "builtin_vehicle": ("vehicles", "BuiltinVehicle"),
+    "channel_emulator": ("simulation", "ChannelEmulator"),
+    "channel_estimator": ("onboard", "ChannelEstimator"),
+    "classic_bridge": ("vehicles", "ClassicBridge"),
+    "gazebo_ros_bridge": ("vehicles", "GazeboRosBridge"),
+    "gazebo_vehicle": ("vehicles", "GazeboVehicle"),
+    "mavlink_vehicle": ("vehicles", "MavlinkVehicle"),
+    "radio_bridge": ("onboard", "RadioBridge"),
+    "reporter": ("viewing", "Reporter"),
+    "search_planner": ("onboard", "SearchPlanner"),
+    "trajectory_superposer": ("onboard", "TrajectorySuperposer"),
+    "visualiser": ("viewing", "Visualiser"),
 }
 SIM = [
     "channel_emulator",
@@ -48,14 +48,15 @@ def run(names: list[str]) -> int:
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
-    from uav_relay.errors import InputError
+    from uav_relay.core.errors import InputError
 
     # Our own handlers leave the context alive, so that a vehicle can still command a hold.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor, nodes = SingleThreadedExecutor(), []
     try:
         for name in names:
-            nodes.append(getattr(importlib.import_module(f"uav_relay_ros.{name}"), NODES[name])())
+            group, kind = NODES[name]
+            nodes.append(getattr(importlib.import_module(f"uav_relay_ros.{group}.{name}"), kind)())
             executor.add_node(nodes[-1])
         while not stop.is_set() and all(node.exit_status is None for node in nodes):
             executor.spin_once(timeout_sec=0.1)

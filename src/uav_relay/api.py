@@ -1,0 +1,26 @@
+"""The public names that join layers: a search whose result can write its own report."""
+
+from dataclasses import fields
+from pathlib import Path
+
+from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
+from uav_relay.simulation import result
+from uav_relay.simulation.loop import Simulation
+from uav_relay.world.scenario import Scenario
+
+
+class Result(result.Result):
+    """A finished search: its `answer`, `status`, `track`, `truth` and `summary`."""
+
+    def save(self, folder: str | Path) -> None:
+        """Write result.json, track.csv and report.html."""
+        from uav_relay.reports import search_report  # Matplotlib is slow to load
+
+        search_report.save(self, Path(folder))
+
+
+def run(scenario: Scenario, planner: str | Planner = DEFAULT_PLANNER) -> Result:
+    """Fly one search and judge it against the truth."""
+    flown = Simulation(scenario, planner).run()
+    return Result(*(getattr(flown, field.name) for field in fields(flown)))

@@ -1,0 +1,202 @@
+"""Reading text as people save it, and writing results atomically."""
+
+import codecs
+import csv
+import io
+import json
+import math
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from uav_relay.core.errors import InputError
+
+BUNDLED = Path(__file__).parent.parent / "data"
+MAX_FILE_BYTES = 500_000_000
+MAX_YAML_BYTES = 1_000_000
+MAX_YAML_VALUES = 50_000
+MAX_DEPTH = 32
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    """Only the bytes that are not UTF-8, since files get edited in both."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("uav_relay_cp1252", _as_cp1252)
+
+
+def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
+    """Refuse what is missing, is no regular file or is too large, before reading any of it."""
+    try:
+        if not path.is_file():
+            raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
+        size = path.stat().st_size
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    if size > limit:
+        raise InputError(f"{path}: {size:,} bytes is over the limit of {limit:,}")
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """UTF-8, UTF-16 or UTF-32, else Windows-1252; every line end becomes a newline."""
+    check_file(path, limit)
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding) if encoding else data.decode(errors="uav_relay_cp1252")
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: not valid {encoding} at byte {error.start}") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse_json(text: str, path: Path) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: line {error.lineno}: not valid JSON: {error.msg}") from error
+    except RecursionError as error:
+        raise InputError(f"{path}: nested too deeply") from error
+    except ValueError as error:
+        raise InputError(f"{path}: a number has too many digits") from error
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    return parse_yaml(read_text(path, MAX_YAML_BYTES), str(path))
+
+
+def parse_yaml(text: str, source: str) -> dict[str, Any]:
+    """A YAML mapping whose scalars stay strings, for the settings models to convert.
+
+    That avoids YAML 1.1's guesses, where 1e9 is text, 010 is eight and `no` is false.
+    """
+    text, count = text.replace("\xa0", " "), 0  # as pasted from a web page
+
+    def convert(node: yaml.Node, depth: int) -> Any:
+        nonlocal count
+        count += 1
+        if depth > MAX_DEPTH or count > MAX_YAML_VALUES:
+            raise InputError(
+                f"{source}: over the limit of {MAX_DEPTH} levels or {MAX_YAML_VALUES:,} values"
+            )
+        if isinstance(node, yaml.SequenceNode):
+            return [convert(item, depth + 1) for item in node.value]
+        if isinstance(node, yaml.MappingNode):
+            mapping: dict[str, Any] = {}
+            for key, value in node.value:
+                name = str(convert(key, depth + 1))
+                if name in mapping:
+                    line = key.start_mark.line + 1
+                    raise InputError(f"{source}: line {line}: the key '{name}' is repeated")
+                mapping[name] = convert(value, depth + 1)
+            return mapping
+        if node.tag.endswith(":null"):
+            return None
+        special = node.value.lower().lstrip("+-") in (".nan", ".inf")
+        return node.value.replace(".", "") if special else node.value
+
+    try:
+        _check_nesting(text, source)
+        root = yaml.compose(text, yaml.SafeLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"line {mark.line + 1}: " if mark else ""
+        cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+        cause = "indent with spaces, not tabs" if "'\\t'" in cause else cause
+        raise InputError(f"{source}: {where}not valid YAML: {cause}") from error
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(f"{source}: expected lines of 'key: value'")
+    return convert(root, 0)
+
+
+def parse_changes(pairs: Sequence[str]) -> dict[str, Any]:
+    """Settings typed as KEY=VALUE, where the key is dotted and the value is YAML."""
+    changes = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals or key.count(".") > 8:
+            raise InputError(f"--set {pair}: expected KEY=VALUE, such as flight.budget_m=2000")
+        changes[key.strip()] = parse_yaml(f"value: {value}", f"--set {key}")["value"]
+    return changes
+
+
+def _check_nesting(text: str, source: str) -> None:
+    depth = 0
+    for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if depth > MAX_DEPTH or count > MAX_YAML_VALUES:
+            raise InputError(
+                f"{source}: over the limit of {MAX_DEPTH} levels or {MAX_YAML_VALUES:,} values"
+            )
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot make this folder: {error.strerror}") from error
+
+
+def write(path: Path, content: str | bytes | Iterable[str]) -> None:
+    """Replace the file in one step, so that a crash leaves the old one or the new one."""
+    make_folder(path.parent)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            for part in [content] if isinstance(content, str | bytes) else content:
+                file.write(
+                    part.encode(errors="backslashreplace") if isinstance(part, str) else part
+                )
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_json(path: Path, value: Any) -> None:
+    write(path, json.dumps(_plain(value), indent=2, allow_nan=False) + "\n")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    write(path, [csv_text([header]), csv_text(rows)])
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _cell(value: Any) -> Any:
+    # A spreadsheet would run such a name as a formula.
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return "'" + value
+    return _plain(value)

@@ -1,0 +1,1 @@
+"""Schemes that are told what a drone cannot know."""

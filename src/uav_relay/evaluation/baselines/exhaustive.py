@@ -1,0 +1,115 @@
+"""Exhaustive search over the scoring grid, with full knowledge of the world."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.safety.fence import Fence
+from uav_relay.world.scenario import Scenario
+
+STEP_M = 5.0
+BORDER_M = 200.0
+PLANE_ABOVE_FLOOR_M = 50.0
+_TILE_M = 20  # the side of a square of columns that share one bound
+
+
+@dataclass(frozen=True)
+class Placement:
+    """What a scheme that needs no flight answers."""
+
+    position: Array | None
+    path_length_m: float = 0.0
+
+
+class Grid:
+    """x and y in multiples of 5 m within 200 m of the nodes, z in steps from the floor."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.nodes = scenario, scenario.nodes
+        self.objective = make_objective(scenario.settings)
+        flight = scenario.settings.flight
+        low = np.ceil((self.nodes.min(axis=0) - BORDER_M) / STEP_M)
+        high = np.floor((self.nodes.max(axis=0) + BORDER_M) / STEP_M)
+        xs, ys = (np.arange(low[axis], high[axis] + 1) * STEP_M for axis in (0, 1))
+        self._corner = low[:2] * STEP_M
+        columns = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+        self.columns = columns.compress(Fence(scenario.settings).contains(columns), axis=0)
+        levels = math.floor((flight.max_altitude_m - flight.min_altitude_m) / STEP_M + 1e-9) + 1
+        self.heights = flight.min_altitude_m + STEP_M * np.arange(levels)
+        self.answering = np.array(
+            [n not in scenario.settings.channel.silent for n in scenario.links]
+        )
+
+    def gains(self, points: Array, clear: Array | bool = True) -> Array:
+        """(n, links) mean gains at (n, 3) points."""
+        channel = self.scenario.settings.channel
+        gain = channel.mean_gain_db(points[:, None] - self.nodes, points[:, 2:], clear)
+        return gain if self.answering.all() else np.where(self.answering, gain, np.nan)
+
+    def best_clear(self, heights: Array) -> Array | None:
+        """The best full-LOS point at these heights, by branch and bound over columns."""
+        sight = self.scenario.city.sight(self.nodes)
+        # Without an antenna pattern, the value only falls once the drone is above every node.
+        falls = self.scenario.settings.channel.antenna == "isotropic"
+        top = int(np.searchsorted(heights, self.nodes[:, 2].max())) if falls else len(heights)
+        bound = self._bound(heights[0]) if falls else np.full(len(self.columns), np.inf)
+        order = np.argsort(-bound)
+        best, best_value, start, size = None, -np.inf, 0, 200
+        while start < len(order) and bound[order[start]] > best_value:
+            index = order[start : start + size]
+            columns = self.columns[index[bound[index] > best_value]]
+            start, size = start + size, min(3 * size, 2000)
+            lowest = np.full(len(columns), heights[0])
+            for link in np.flatnonzero(self.answering):
+                lowest = np.maximum(lowest, sight.lowest(int(link), columns, heights[0]))
+                columns, lowest = columns[lowest <= heights[-1]], lowest[lowest <= heights[-1]]
+            level = np.searchsorted(heights, lowest)
+            while len(columns):
+                points = _lift(columns, heights[level])
+                values = self.objective.value(self.gains(points))
+                if values.max() > best_value:
+                    best, best_value = points[values.argmax()], values.max()
+                more = level < min(top, len(heights) - 1)
+                columns, level = columns[more], level[more] + 1
+        return best
+
+    def _bound(self, floor: float) -> Array:
+        """Each column's value if every link could take the spot in its tile that suits it best."""
+        corner = self._corner
+        east, north = ((self.columns[:, k] - corner[k]).astype(int) // _TILE_M for k in (0, 1))
+        tiles = np.indices((east.max(initial=0) + 1, north.max(initial=0) + 1))
+        reach = (_TILE_M - STEP_M) / 2
+        centres = tiles.reshape(2, -1).T * _TILE_M + corner + reach
+        offsets = _lift(centres, floor)[:, None] - self.nodes
+        offsets[..., :2] = np.abs(offsets[..., :2]) - reach
+        gain = self.scenario.settings.channel.mean_gain_db(np.maximum(offsets, 0), floor, True)
+        values = self.objective.value(np.where(self.answering, gain, np.nan))
+        return values.reshape(tiles.shape[1:])[east, north]
+
+
+def _lift(columns: Array, height: Array | float) -> Array:
+    return np.column_stack([columns, np.broadcast_to(height, len(columns))])
+
+
+def exhaustive_3d(scenario: Scenario) -> Placement:
+    """The best full-LOS grid point. The path is what visiting every grid point would take."""
+    grid = Grid(scenario)
+    return Placement(grid.best_clear(grid.heights), STEP_M * len(grid.columns) * len(grid.heights))
+
+
+def exhaustive_2d(scenario: Scenario) -> Placement:
+    """The best point 50 m above the floor; if none there is in full LOS, the best blocked one."""
+    grid, flight = Grid(scenario), scenario.settings.flight
+    height = min(flight.min_altitude_m + PLANE_ABOVE_FLOOR_M, flight.max_altitude_m)
+    best = grid.best_clear(np.array([height]))
+    if best is None:
+        sight = scenario.city.sight(grid.nodes)
+        links = range(len(grid.nodes))
+        clear = np.column_stack([sight.lowest(k, grid.columns, height) <= height for k in links])
+        points = _lift(grid.columns, height)
+        values = grid.objective.value(grid.gains(points, clear))
+        best = points[np.where(scenario.city.inside(points), -np.inf, values).argmax()]
+    return Placement(best, STEP_M * len(grid.columns))

@@ -1,0 +1,1 @@
+"""Many scenarios: drawing them, running them and scoring them."""

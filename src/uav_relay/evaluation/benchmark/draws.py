@@ -1,0 +1,130 @@
+"""Random scenarios on any city, drawn as the benchmark suites are."""
+
+import math
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from uav_relay.core.errors import InputError
+from uav_relay.core.settings import override
+from uav_relay.core.vectors import Array
+from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
+from uav_relay.onboard.objectives import make_objective
+from uav_relay.world.city.interface import City
+from uav_relay.world.scenario import Scenario, build_scenario, load_city
+
+Conditions = Literal["paper", "field"]
+_USER_HEIGHT_M, _MAST_M, _CLUSTER_M = 1.5, 3.0, 40.0
+_ATTEMPTS = 200
+
+
+def default_floor(city: City) -> float:
+    """The height below which 80% of the footprint area lies, and at least 25 m."""
+    return float(max(math.ceil(city.footprints.height_quantile(0.8)), 25))
+
+
+def draw_nodes(city: City, users: int, rng: np.random.Generator, headroom: float) -> Array:
+    """Users outdoors within 40 m of a random point, and a base station on a roof 150 to 300 m off.
+
+    The distances shrink on a small map. The mast's top stays under `headroom`.
+    """
+    bounds = city.footprints.bounds
+    size = bounds[2:] - bounds[:2]
+    scale = min(max(float(size.max()) / 500, 0.1), 1.0)
+    for attempt in range(_ATTEMPTS):
+        centre = bounds[:2] + size * rng.uniform(0.15, 0.85, 2)
+        spots = (centre + _ring(rng, 30 * users, 0, _CLUSTER_M * max(scale, 0.5))).round(2)
+        spots = spots[city.roof(spots) == 0][:users]
+        sites = (centre + _ring(rng, 100, 150 * scale, 300 * scale)).round(2)
+        roofs = city.roof(sites)
+        usable = ((roofs > 0) | (attempt > _ATTEMPTS // 2)) & (roofs + _MAST_M < headroom)
+        if len(spots) == users and usable.any():
+            base = [*sites[usable][0], round(roofs[usable][0] + _MAST_M, 1)]
+            return np.vstack([base, np.column_stack([spots, np.full(users, _USER_HEIGHT_M)])])
+    raise InputError("found no open ground for the users with a place for the base station")
+
+
+def _ring(rng: np.random.Generator, count: int, inner: float, outer: float) -> Array:
+    angle = rng.uniform(0, math.tau, count)
+    radius = np.sqrt(rng.uniform(inner**2, outer**2, count))
+    return radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+
+
+def draw_scenario(
+    city: Any,
+    path: Path,
+    objective: str,
+    users: int,
+    conditions: Conditions,
+    seed: list[int],
+    changes: dict[str, Any],
+) -> dict[str, Any]:
+    """A scenario's content, with a full-LOS point. `city` is as in a scenario beside `path`."""
+    imported = load_city(city, path.parent, None)
+    floor = default_floor(imported.city)
+    ceiling = max(400 if conditions == "paper" else 300, floor + 100)
+    power = float(changes.get("radio.uav_power_dbm", 30))
+    # The paper gives the base station K times the drone's power for the sum rate. Sharing
+    # equally divides each user's SNR by K, so there the base station gets 1/K.
+    ratio_db = 10 * math.log10(users) * (1 if objective == "sum_rate" else -1)
+    for attempt in range(_ATTEMPTS):
+        rng = np.random.default_rng([*seed, attempt])
+        nodes = draw_nodes(imported.city, users, rng, ceiling - 10)
+        data: dict[str, Any] = {
+            "format": 1,
+            "city": city,
+            "base_station": nodes[0].tolist(),
+            "users": nodes[1:].tolist(),
+            "objective": objective,
+            "radio": {"uav_power_dbm": power, "base_power_dbm": round(power + ratio_db, 2)},
+            "flight": {"min_altitude_m": floor, "max_altitude_m": ceiling, "budget_s": 400},
+            "seed": int(rng.integers(1_000_000)),
+        }
+        if conditions == "field":
+            data = override(data, _field_conditions(rng).items())
+        data = override(data, changes.items())
+        scenario = build_scenario(data, path)
+        if conditions == "paper" and "flight.start" not in changes:
+            start = _start_on_surface(scenario)
+            if start is not None:
+                return override(data, [("flight.start", start.round(2).tolist())])
+        elif exhaustive_3d(scenario).position is not None:
+            return data
+    raise InputError(f"{path}: no draw on {city} has a full-LOS point under the ceiling")
+
+
+def _field_conditions(rng: np.random.Generator) -> dict[str, Any]:
+    return {
+        "channel.loss_at_1m_db": round(rng.uniform(40, 47), 2),
+        "channel.exponent": round(rng.uniform(1.9, 2.3), 2),
+        "channel.nlos_loss_db": round(rng.uniform(18, 30), 2),
+        "channel.shadowing_db": 2,
+        "channel.dropout": 0.05,
+        "channel.los_labels": False,
+        "flight.budget_m": 2000,
+        "flight.budget_s": 480,
+        "flight.climb_mps": 3,
+        "flight.descent_mps": 2,
+        "flight.accel_mps2": 3,
+        "flight.range_sensor_m": 30,
+    }
+
+
+def _start_on_surface(scenario: Scenario) -> Array | None:
+    """A full-LOS point on the surface, in the upright plane through base station and users.
+
+    It is the one nearest to 100 m above the floor.
+    """
+    emulator, flight = scenario.emulator(), scenario.settings.flight
+    base, users = scenario.nodes[0], scenario.nodes[1:].mean(axis=0)
+    line = base + np.linspace(0, 1.5, 600)[:, None] * (users - base)
+    heights = np.arange(flight.min_altitude_m + 25, flight.max_altitude_m, 5.0)
+    objective = make_objective(scenario.settings)
+    for height in sorted(heights, key=lambda z: abs(z - flight.min_altitude_m - 100)):
+        line[:, 2] = height
+        backhaul, served = objective.sides(emulator.mean_gain_db(line))
+        crossings = np.flatnonzero(np.diff(backhaul > served))
+        if len(crossings) and emulator.sight.clear(line[crossings[0]].round(2)).all():
+            return line[crossings[0]]
+    return None

@@ -1,0 +1,1 @@
+"""What the drone believes about each link, from its readings alone."""

@@ -1,0 +1,144 @@
+"""Whether each link is clear, from its readings alone.
+
+A building's edge is a step of tens of dB between two samples, whereas distance and shadowing
+change slowly. So each link is a two-state Markov chain with a level tracked in each state.
+
+The base station is at a known distance, so its link gives a scale of plausible strengths.
+That decides a link that has never shown a step, and rescues one whose step was missed: a clear
+link is no weaker than at the greatest range, and no stronger than straight under the drone.
+"""
+
+import math
+
+import numpy as np
+
+from uav_relay.core.vectors import Array, norm
+from uav_relay.onboard.mission import Mission
+
+_SWITCH = 0.03  # chance per sample of crossing a shadow's edge
+_DRIFT_DB = 2.0  # how far a tracked level is off, on top of the noise
+_FOLLOW = 0.18
+_SETTLE_SAMPLES = 4
+_TAILS = 8
+
+
+class _Link:
+    def __init__(self, noise_db: float, blockage_db: float) -> None:
+        self.probability = 0.5
+        self.clear = True
+        self.level = math.nan  # what it reads in its present state
+        self.gap = blockage_db
+        self.variance = noise_db**2 + _DRIFT_DB**2
+        self.stepped = False
+        self.run = 0
+        self.boost = 0.0  # by how much it has been seen to beat the plausible strength
+
+    def miss(self) -> None:
+        self.probability += 0.12 * (1 - 2 * self.probability)
+
+    def hear(self, reading: float, weakest_db: float, strongest_db: float) -> None:
+        if math.isnan(self.level):
+            self.level = reading
+            self._force(reading > weakest_db)
+        spread, error = math.sqrt(self.variance), reading - self.level
+        if self.clear and error > max(0.6 * self.gap, 4 * spread):
+            # Far stronger than "clear": all that came before was shadow.
+            self.level, self.stepped = reading, True
+            self._force(True)
+            return
+        towards = -error if self.clear else error
+        stay = self.probability if self.clear else 1 - self.probability
+        stay += _SWITCH * (1 - 2 * stay)
+        odds = (
+            math.log(stay / (1 - stay))
+            + _log_density(max(towards, 0.0), spread)
+            - _log_density(min(towards - self.gap, 0.0), math.hypot(spread, 0.25 * self.gap))
+        )
+        stay = 0.5 * (1 + math.tanh(odds / 2))
+        self.probability = stay if self.clear else 1 - stay
+        if odds < 0:
+            if self.run >= _SETTLE_SAMPLES:
+                self.stepped = True
+                self.gap += 0.3 * (min(max(towards, 8.0), 60.0) - self.gap)
+            expected = self.level + (-self.gap if self.clear else self.gap)
+            self.level = (reading + expected) / 2
+            self.clear, self.run = not self.clear, 1
+        else:
+            # Clipping keeps the level from swallowing a step that one sample could not prove.
+            self.run += 1
+            error = min(max(error, -2 * spread), 2 * spread)
+            self.level += max(_FOLLOW, 1 / (self.run + 1)) * error * stay**2
+            self.variance += 0.02 * (1.1 * error**2 + 1 - self.variance)
+        self._weigh_strength(weakest_db, strongest_db)
+
+    def _force(self, clear: bool) -> None:
+        self.clear, self.probability, self.run = clear, float(clear), 0
+
+    def _weigh_strength(self, weakest_db: float, strongest_db: float) -> None:
+        margin = self.level - weakest_db
+        if self.clear and self.run > _SETTLE_SAMPLES:
+            self.boost = max(self.boost, self.level - strongest_db - 4)
+        if not self.clear and self.level > strongest_db + self.boost - 0.4 * self.gap:
+            self._force(True)
+        elif not self.stepped:
+            if (margin > 0) != self.clear and abs(margin) > 3:
+                self._force(margin > 0)
+            doubt = 0.45 * math.exp(-abs(margin) / 2)
+            self.probability = min(max(self.probability, doubt), 1 - doubt)
+        elif self.clear and margin < -6 and self.run < 4 * _SETTLE_SAMPLES:
+            self._force(False)  # that step up was the end of a fade
+
+
+class LosFilter:
+    """Gives each link's probability of LOS. A flag from the radio, where there is one, wins."""
+
+    def __init__(self, mission: Mission) -> None:
+        settings = mission.estimator
+        self._links = [_Link(settings.noise_db, settings.blockage_db) for _ in mission.links]
+        self._base = np.array(mission.base_station)
+        self._range_db = _spreading_db(settings.max_range_m)
+        self._gain_at_1m_db = -math.inf
+        self._base_samples = 0
+
+    def update(self, position: Array, reading_db: Array, flags: Array | None) -> Array:
+        labels = [math.nan] * len(reading_db) if flags is None else flags.tolist()
+        if not math.isnan(sum(labels) + sum(reading_db.tolist())):  # nothing is left to infer
+            for link, label in zip(self._links, labels):
+                link.probability = label
+            return np.array(labels, float)
+        base, *users = zip(self._links, reading_db.tolist(), labels)
+        base_db = _spreading_db(norm(position - self._base))
+        # The base station is taken to be clear until it shows otherwise.
+        self._take(*base, -math.inf, self._gain_at_1m_db - base_db if self._base_samples else 0.0)
+        if base[0].probability > 0.5 and not math.isnan(base[1]):
+            self._calibrate(base[1] + base_db)
+        weakest = self._gain_at_1m_db - self._range_db
+        strongest = self._gain_at_1m_db - _spreading_db(0.8 * position[2])
+        for link, reading, label in users:
+            if self._base_samples or label == label:
+                self._take(link, reading, label, weakest, strongest)
+        return np.array([link.probability for link in self._links])
+
+    @staticmethod
+    def _take(link: _Link, reading: float, label: float, weakest: float, strongest: float) -> None:
+        if reading != reading:
+            link.miss()
+        elif label == label:
+            link.probability = label
+        else:
+            link.hear(reading, weakest, strongest)
+
+    def _calibrate(self, sample: float) -> None:
+        if sample - self._gain_at_1m_db > 15:  # the first sample, or the first that is clear
+            self._gain_at_1m_db, self._base_samples = sample, 0
+        self._base_samples += 1
+        self._gain_at_1m_db += (sample - self._gain_at_1m_db) / min(self._base_samples, 30)
+
+
+def _spreading_db(distance_m: float) -> float:
+    return 20 * math.log10(max(distance_m, 1.0))
+
+
+def _log_density(error: float, spread: float) -> float:
+    """Student's t, so that one deep fade proves little."""
+    return -(_TAILS + 1) / 2 * math.log1p((error / spread) ** 2 / _TAILS) - math.log(spread)

@@ -1,0 +1,1 @@
+"""From a radio's stamped readings to measurements in order."""

@@ -1,0 +1,1 @@
+"""Where to fly next: the base class, the built-in planners, and finding one by name."""

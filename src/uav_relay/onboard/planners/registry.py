@@ -1,0 +1,28 @@
+"""Planners by name, with their settings."""
+
+from uav_relay.core.plugins import Plugins
+from uav_relay.core.settings import Settings, validate
+from uav_relay.onboard.mission import Common, Mission
+from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.planners.adaptive.planner import Adaptive
+from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.planners.equipotential.planner import Equipotential
+
+DEFAULT_PLANNER = "adaptive"
+PLANNERS = Plugins("planner", Planner, adaptive=Adaptive, equipotential=Equipotential)
+
+
+def planner_settings(name: str, mission: Common) -> Settings:
+    return validate(PLANNERS.load(name).Options, mission.planners.get(name), f"planners.{name}")
+
+
+def make_planner(name: str, mission: Mission) -> Planner:
+    return PLANNERS.load(name)(mission, planner_settings(name, mission))
+
+
+def check(mission: Common) -> None:
+    """Refuse an unknown objective, planner or planner setting before anything flies."""
+    make_objective(mission)
+    for name in mission.planners:
+        if ":" not in name:  # a file alone never makes a module load
+            planner_settings(name, mission)

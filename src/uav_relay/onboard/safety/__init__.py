@@ -1,0 +1,1 @@
+"""The limits of flight, and the checks that no command gets past."""

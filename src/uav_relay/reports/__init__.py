@@ -1,0 +1,1 @@
+"""Every page, figure and sentence that is meant for people."""

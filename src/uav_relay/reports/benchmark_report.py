@@ -1,0 +1,185 @@
+"""A benchmark's files: rows, scores, the paper's tables and plots, and a page with all of them."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from uav_relay.core.files import write, write_csv, write_json
+from uav_relay.evaluation.benchmark.scores import GROUP, RUN_COLUMNS, column, grouped
+from uav_relay.evaluation.schemes import CURVE_STEP_S, Row
+from uav_relay.reports import page
+
+FORMAT = 1
+_AXIS_NAMES = {"users": "users", "radio.uav_power_dbm": "the drone's power, dBm"}
+
+
+def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequence[Row]) -> None:
+    _write_rows(folder / "runs.csv", rows, RUN_COLUMNS)
+    _write_rows(folder / "summary.csv", summary, list(summary[0]))
+    write_json(folder / "summary.json", {"format": FORMAT, "groups": list(summary)})
+    fixed, swept = (
+        [row for row in summary if bool(row["sweep"]) is kind] for kind in (False, True)
+    )
+    parts = [page.paragraph("A score is the mean value over the mean optimum of the 5 m grid.")]
+    if fixed:
+        parts += [page.heading("Scores"), page.table(score_table(fixed))]
+    for title, key, scale in (
+        ("Capacity, Gbit/s", "gbps", 1),
+        ("Path length, km", "path_length_m", 1e-3),
+    ):
+        if fixed:
+            parts += [page.heading(title), page.table(_pivot(fixed, key, scale))]
+    if errors:
+        _write_rows(folder / "estimation.csv", errors, list(errors[0]))
+    for title, figure in _figures(rows, summary, errors):
+        image = page.png(figure)
+        write(folder / "figures" / f"{re.sub(r'[^a-z0-9]+', '_', title.lower())[:100]}.png", image)
+        parts += [page.heading(title), page.picture(image, title)]
+    if swept:
+        parts += [page.heading("Scores along the sweeps"), page.table(score_table(swept))]
+    failures = [(r["scenario"], r["planner"], r["error"]) for r in rows if r["status"] == "failed"]
+    if failures:
+        parts += [
+            page.heading("Failed runs"),
+            page.table([("scenario", "planner", "cause"), *failures]),
+        ]
+    write(folder / "report.html", page.page("Benchmark", parts))
+
+
+def score_table(summary: Sequence[Row]) -> list[list[str]]:
+    """The summary for people: a header, then rows."""
+
+    def cell(value: Any, form: str) -> str:
+        return "–" if value is None else format(value, form)
+
+    labels = [
+        key for key in GROUP if key != "sweep" and any(row[key] is not None for row in summary)
+    ]
+    table = [[*labels, "runs", "score (95% CI)", "full LOS", "path m", "hits", "failed"]]
+    for row in summary:
+        interval = f" ({row['score_low']:.1%} to {row['score_high']:.1%})" if row["score"] else ""
+        table.append(
+            [cell(row[key], "g" if isinstance(row[key], float) else "") for key in labels]
+            + [str(row["runs"]), cell(row["score"], ".1%") + interval]
+            + [cell(row["full_los"], ".0%"), cell(row["path_length_m"], ",.0f")]
+            + [cell(row["hits"], ""), str(row["failed"])]
+        )
+    return table
+
+
+def _write_rows(path: Path, rows: Sequence[Row], columns: Sequence[str]) -> None:
+    write_csv(path, columns, ([row.get(key) for key in columns] for row in rows))
+
+
+def _pivot(summary: Sequence[Row], key: str, scale: float) -> list[list[str]]:
+    planners = list(dict.fromkeys(row["planner"] for row in summary))
+    table = [["", *planners]]
+    for (experiment, objective, city), group in grouped(
+        summary, ("experiment", "objective", "city")
+    ).items():
+        values = {row["planner"]: row[key] for row in group}
+        cells = ["–" if values.get(p) is None else f"{values[p] * scale:,.3f}" for p in planners]
+        table.append([", ".join(filter(None, (experiment or objective, city))), *cells])
+    return table
+
+
+def _figures(
+    rows: Sequence[Row], summary: Sequence[Row], errors: Sequence[Row]
+) -> Iterator[tuple[str, Figure]]:
+    if errors:
+        yield "Gain error against radius", _error_figure(errors, "gain_error")
+        yield "Gradient error against radius", _error_figure(errors, "gradient_error")
+    done = [row for row in rows if row["status"] != "failed"]
+    colours = {name: f"C{i % 10}" for i, (name,) in enumerate(grouped(done, ["planner"]))}
+    for (experiment, objective, sweep), group in grouped(
+        done, ("experiment", "objective", "sweep")
+    ).items():
+        name, flown = experiment or objective, [row for row in group if "curve" in row]
+        axis = _AXIS_NAMES.get(sweep, sweep)
+        if sweep:
+            yield f"{name}: capacity", _panels(group, colours, _capacity, axis, "capacity, Gbit/s")
+            if flown:
+                yield (
+                    f"{name}: time to converge",
+                    _panels(flown, colours, _time, axis, "time to 99%, s"),
+                )
+            continue
+        if objective != "sum_rate":
+            yield (
+                f"{name}: weakest SNR",
+                _panels(group, colours, _cdf, "weakest user's SNR, dB", "share of runs"),
+            )
+        if flown:
+            yield (
+                f"{name}: convergence",
+                _panels(flown, colours, _convergence, "time, s", "score so far"),
+            )
+
+
+def _panels(
+    rows: list[Row], colours: dict[str, str], draw: Callable[..., None], x: str, y: str
+) -> Figure:
+    """A panel per city and a line per planner."""
+    cities = grouped(rows, ["city"])
+    count = -(-len(cities) // 3), min(len(cities), 3)
+    figure = page.new_figure(2.5 + 4.2 * count[1], 3.8 * count[0])
+    for index, ((city,), group) in enumerate(cities.items()):
+        axes = figure.add_subplot(*count, index + 1)
+        for (planner,), runs in grouped(group, ["planner"]).items():
+            draw(axes, runs, color=colours[planner], label=None if index else page.label(planner))
+        axes.set(title=page.label(city or ""), xlabel=page.label(x), ylabel=y)
+        axes.grid(alpha=0.3)
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def _by_point(runs: list[Row], key: str) -> tuple[list[Any], list[Any]]:
+    points = grouped(runs, ["at"])
+    ticks = [page.label(at) if isinstance(at, str) else at for (at,) in points]
+    return ticks, [column(group, key) for group in points.values()]
+
+
+def _capacity(axes: Any, runs: list[Row], **style: Any) -> None:
+    ticks, rates = _by_point(
+        [r | {"gbps": r["value"] * r["bandwidth_hz"] / 1e9} for r in runs], "gbps"
+    )
+    axes.plot(ticks, [rate.mean() for rate in rates], "o-", ms=4, **style)
+
+
+def _time(axes: Any, runs: list[Row], **style: Any) -> None:
+    ticks, times = _by_point(runs, "converged_s")
+    axes.plot(ticks, [t.mean() for t in times], "o-", ms=4, **style)
+    low, high = np.array([np.quantile(t, [0.25, 0.75]) for t in times]).T
+    axes.fill_between(ticks, low, high, color=style["color"], alpha=0.15, lw=0)
+
+
+def _cdf(axes: Any, runs: list[Row], **style: Any) -> None:
+    snr = np.sort(column(runs, "weakest_snr_db"))
+    shares = np.linspace(0, 1, len(snr) + 1)
+    if len(snr):
+        axes.step(np.append(snr[0], snr), shares, where="post", **style)
+
+
+def _convergence(axes: Any, runs: list[Row], **style: Any) -> None:
+    length = max(len(run["curve"]) for run in runs)
+    curves = [np.pad(run["curve"], (0, length - len(run["curve"])), "edge") for run in runs]
+    best = sum(run["optimum"] or run["value"] for run in runs)
+    axes.plot(np.arange(length) * CURVE_STEP_S, np.sum(curves, axis=0) / best, **style)
+
+
+def _error_figure(errors: Sequence[Row], key: str) -> Figure:
+    figure = page.new_figure(6.5, 3.8)
+    axes = figure.add_subplot()
+    for (samples,), rows in grouped(errors, ["samples"]).items():
+        (line,) = axes.semilogy(column(rows, "radius_m"), column(rows, key), label=f"M = {samples}")
+        if key == "gain_error":
+            axes.axvline(rows[0]["best_radius_m"], color=line.get_color(), ls=":", lw=1)
+    dotted = " (dotted: best by Theorem 2)" * (key == "gain_error")
+    axes.set(xlabel=f"measurement radius, m{dotted}", ylabel="normalised RMS error")
+    axes.grid(alpha=0.3, which="both")
+    axes.legend(frameon=False)
+    return figure

@@ -1,0 +1,206 @@
+"""report.html for a flight log."""
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from uav_relay.core.files import write, write_json
+from uav_relay.core.vectors import Array
+from uav_relay.logs.analysis import Analysis
+from uav_relay.logs.holdout import EVERY, RUN
+from uav_relay.logs.regression import decibels
+from uav_relay.reports import page
+from uav_relay.reports.search_report import BLOCKED_COLOUR, CLEAR_COLOUR, MOST_POINTS, links_figure
+
+OUTPUTS = ("result.json", "track.csv", "channel.yaml", "report.html")
+_MOST_MAPS, _ARROWS = 12, 25
+_STAR: dict[str, Any] = {
+    "marker": "*",
+    "c": "#ffd400",
+    "s": 240,
+    "edgecolors": "black",
+    "zorder": 5,
+}
+
+
+def verdict(analysis: Analysis) -> str:
+    summary = analysis.summary
+    words = "The best point flown is ({:.1f}, {:.1f}, {:.1f})".format(*summary["position"])
+    if summary["geodetic"]:
+        words += ", at {lat:.7f}, {lon:.7f}".format(**summary["geodetic"])
+    words += f", {summary['time_s']:.1f} s into the log, with {analysis.value[analysis.best]:.3f}"
+    words += " bit/s/Hz" if summary["objective"] else " dB of gain"
+    if summary["full_los"]:
+        return f"{words}, in full LOS."
+    return (
+        f"{words}. No point was in full LOS; blocked there: {', '.join(summary['blocked_links'])}."
+    )
+
+
+def held_out_words(analysis: Analysis) -> str:
+    score = analysis.summary["held_out"]
+    if not score["samples"]:
+        return "There are too few clear readings to hold any out."
+    return (
+        f"On {score['samples']:,} held-out readings the estimator is off by "
+        f"{score['rms_db']:.2f} dB RMS; their own noise is {analysis.fit.scatter.noise_db:.2f} dB."
+    )
+
+
+def save(analysis: Analysis, folder: Path) -> None:
+    contents = (analysis.track_csv(), analysis.channel_yaml, render(analysis))
+    write_json(folder / OUTPUTS[0], analysis.summary)
+    for name, content in zip(OUTPUTS[1:], contents):
+        write(folder / name, content)
+
+
+def render(analysis: Analysis) -> str:
+    log, holdout, summary = analysis.log, analysis.holdout, analysis.summary
+    rows = holdout.rows
+    whole = len(rows) == len(log.t)
+    model = np.where(analysis.fit.los[rows] > 0.5, holdout.gain_db, np.nan)
+    states = links_figure(
+        tuple(log.links),
+        log.t,
+        log.reading_db,
+        analysis.fit.los,
+        model if whole else np.broadcast_to(np.nan, log.reading_db.shape),
+        None,
+    )
+    flown = f"{summary['path_length_m']:,.0f} m in {summary['flight_time_s']:,.0f} s"
+    parts = [
+        page.paragraph(verdict(analysis)),
+        page.paragraph(f"{summary['samples']:,} samples, {flown}."),
+        *map(page.paragraph, analysis.warnings()),
+        page.section("The best point flown", _flight_figure(analysis)),
+        page.section(
+            "Inferred LOS state",
+            states,
+            "Blue readings are taken to be clear and orange ones blocked, judged with hindsight."
+            + " The line is the onboard estimator's local model." * whole,
+        ),
+        page.section(
+            "The local channel map",
+            _map_figure(analysis),
+            "The estimator's LOS gain along the track, with arrows up its gradient. Orange is "
+            "shadow. The triangle is where the far end seems to be, if that is in view.",
+        ),
+        page.heading("The estimator's error on held-out samples"),
+        page.paragraph(
+            f"{held_out_words(analysis)} The last {RUN} of every {EVERY} samples are hidden, and "
+            "the clear ones among them are predicted from the samples before."
+            + f" It ran on {len(rows):,} samples, in pieces spread over the log."
+            * (not whole)
+        ),
+        page.table(_link_rows(summary["links"])),
+        page.section(
+            "The fitted channel", _channel_figure(analysis), "Paste this into a scenario."
+        ),
+        f"<pre>{escape(analysis.channel_yaml)}</pre>",
+        page.heading("Reading the log"),
+        page.table([[line] for line in log.account.lines()], header=False),
+    ]
+    return page.page(f"Flight log: {log.path.name}", parts)
+
+
+def _link_rows(links: dict[str, Any]) -> list[list[str]]:
+    rows = [
+        ["link", "readings", "clear", "held out", "RMS, dB", "bias, dB", "far end: east, north, m"]
+    ]
+    for name, link in links.items():
+        score = link["held_out"]
+        errors = [f"{score[key]:.2f}" if score["samples"] else "" for key in ("rms_db", "bias_db")]
+        place = "{:.0f}, {:.0f}".format(*link["position"]) + f" ± {link['position_doubt_m']:.0f}"
+        counts = [f"{link['readings']:,}", f"{link['clear_share']:.0%}", f"{score['samples']:,}"]
+        rows.append([name, *counts, *errors, place])
+    return rows
+
+
+def _thin(rows: Array, most: int = MOST_POINTS) -> Array:
+    return rows[:: len(rows) // most + 1]
+
+
+def _flight_figure(analysis: Analysis) -> Figure:
+    log, value, best, figure = analysis.log, analysis.value, analysis.best, page.new_figure(12, 5)
+    axes = figure.subplot_mosaic([["map", "value"], ["map", "height"]])
+    rows = _thin(np.arange(len(log.t)))
+    clear = analysis.all_clear[rows]
+    groups = (
+        (rows[~clear], BLOCKED_COLOUR, "a link is blocked"),
+        (rows[clear], CLEAR_COLOUR, "full LOS"),
+    )
+    panels: dict[str, Any] = {
+        "map": log.position.T[:2],
+        "value": (log.t, value),
+        "height": (log.t, log.position[:, 2]),
+    }
+    for name, (x, y) in panels.items():
+        for chosen, colour, label in groups:
+            axes[name].scatter(x[chosen], y[chosen], s=5, c=colour, linewidths=0, label=label)
+        axes[name].scatter(x[best], y[best], label="best point", **_STAR)
+    axes["map"].set(xlabel="east, m", ylabel="north, m")
+    axes["map"].set_aspect("equal", "datalim")
+    axes["map"].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    axes["value"].set(ylabel="bit/s/Hz" if len(log.links) > 1 else "gain, dB")
+    axes["height"].set(xlabel="time, s", ylabel="height, m")
+    return figure
+
+
+def _map_figure(analysis: Analysis) -> Figure:
+    log, holdout = analysis.log, analysis.holdout
+    names, plan = log.links[:_MOST_MAPS], log.position[holdout.rows, :2]
+    columns = min(len(names), 3)
+    lines = -(-len(names) // columns)
+    figure = page.new_figure(4 * columns + 2 * (columns == 1), 3.4 * lines + (columns == 1))
+    middle, half = (plan.min(axis=0) + plan.max(axis=0)) / 2, 0.65 * np.ptp(plan, axis=0).max() + 10
+    for link, name in enumerate(names):
+        axes: Any = figure.add_subplot(lines, columns, link + 1)
+        los = analysis.fit.los[holdout.rows, link]
+        axes.scatter(
+            *plan[_thin(np.flatnonzero(los <= 0.5))].T, s=3, c=BLOCKED_COLOUR, linewidths=0
+        )
+        seen = _thin(np.flatnonzero((los > 0.5) & ~np.isnan(holdout.gain_db[:, link])))
+        if len(seen):
+            dots = axes.scatter(*plan[seen].T, c=holdout.gain_db[seen, link], s=12, linewidths=0)
+            figure.colorbar(dots, ax=axes, label="gain, dB", shrink=0.8)
+            arrows = _thin(seen, _ARROWS)
+            slope = holdout.gradient[arrows, link, :2]
+            slope = slope / np.maximum(np.linalg.norm(slope, axis=1, keepdims=True), 1e-9)
+            axes.quiver(*plan[arrows].T, *slope.T, scale=16, width=0.005, color="#333")
+        axes.scatter(
+            *analysis.fit.nodes[link, :2], marker="^", c="#c51b7d", s=70, edgecolors="black"
+        )
+        axes.set(aspect="equal", xlim=middle[0] + (-half, half) * np.ones(2))
+        axes.set(ylim=middle[1] + (-half, half) * np.ones(2))
+        axes.set_title(page.label(name), loc="left", fontsize=10)
+    figure.supxlabel("east, m", fontsize=10)
+    figure.supylabel("north, m", fontsize=10)
+    return figure
+
+
+def _channel_figure(analysis: Analysis) -> Figure:
+    log, fit, figure = analysis.log, analysis.fit, page.new_figure(12, 4)
+    axes, ends = figure.add_subplot(), []
+    for link in range(len(log.links)):
+        rows = _thin(
+            np.flatnonzero(~np.isnan(log.reading_db[:, link])), 3 * MOST_POINTS // len(log.links)
+        )
+        distance = 100 * 10 ** (decibels(log.position[rows] - fit.nodes[link]) / 10)
+        colours = np.where(fit.los[rows, link] > 0.5, CLEAR_COLOUR, BLOCKED_COLOUR)
+        axes.scatter(
+            distance, log.reading_db[rows, link] - fit.offset_db[link], 3, colours, linewidths=0
+        )
+        ends += [distance.min(), distance.max()]
+    span, values = np.array([min(ends), max(ends)]), fit.parameters()
+    line = -values["loss_at_1m_db"][0] - 10 * values["exponent"][0] * np.log10(span)
+    axes.plot(span, line, color="black", label="clear")
+    if fit.stepped.any():
+        axes.plot(span, line - fit.loss_db, "--", color="black", label="blocked")
+    axes.set(xscale="log", xlabel="distance to where the far end seems to be, m", ylabel="gain, dB")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" * (f"{x:e}"[0] in "235"))
+    axes.legend(frameon=False)
+    return figure

@@ -1,0 +1,1 @@
+"""The loop that flies onboard code against the world, its result and its true score."""

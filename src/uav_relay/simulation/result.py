@@ -1,0 +1,148 @@
+"""A finished search: its track, its answer, and the files that hold them."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_relay.core.files import write_csv, write_json
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.mission import Mission
+from uav_relay.onboard.signals import Answer, Estimate, Phase, Status
+from uav_relay.simulation.truth import Truth
+from uav_relay.world.radio.emulator import Emulator
+from uav_relay.world.scenario import Scenario
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Track:
+    """One row per sample."""
+
+    t: Array
+    position: Array
+    """(n, 3) where the drone really was."""
+    phase: Array
+    reading_db: Array
+    """(n, links), NaN where missing."""
+    los: Array
+    """(n, links) the onboard probability of LOS."""
+    gain_db: Array
+    """(n, links) the local model's LOS gain."""
+    best_position: Array
+    """(n, 3) the answer so far; NaN before there is one."""
+    best_value: Array
+
+    @property
+    def length_m(self) -> float:
+        return float(np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum())
+
+
+@dataclass(frozen=True)
+class Result:
+    mission: Mission
+    planner: str
+    status: Status
+    answer: Answer | None
+    track: Track
+    truth: Truth | None = None
+    """Only a simulation has this."""
+
+    @property
+    def found(self) -> bool:
+        """Whether the answer is in full LOS: by the planner, and by the truth where known."""
+        believed = self.answer is not None and self.answer.full_los
+        return believed and (self.truth is None or self.truth.full_los)
+
+    def judged(self, scenario: Scenario, emulator: Emulator) -> "Result":
+        end = self.answer.position if self.answer else self.track.position[-1]
+        return replace(self, truth=Truth(scenario, emulator, self.track.position, end))
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of result.json."""
+        answer, mission, track = self.answer, self.mission, self.track
+        summary: dict[str, Any] = {
+            "format": FORMAT,
+            "status": self.status.value,
+            "full_los": self.found,
+            "planner": self.planner,
+            "objective": mission.objective,
+            "position": answer.position.tolist() if answer else None,
+            "geodetic": geodetic(mission, answer.position) if answer else None,
+            "predicted_bps_per_hz": answer.value if answer else None,
+            "interval_90_bps_per_hz": answer.interval if answer else None,
+            "power_split": dict(zip(mission.links[1:], answer.power_split.tolist()))
+            if answer
+            else None,
+            "blocked_links": answer.blocked if answer else self._blocked_at_end(),
+            "silent_links": answer.silent if answer else self._silent_at_end(),
+            "path_length_m": track.length_m,
+            "flight_time_s": float(track.t[-1] - track.t[0]),
+        }
+        if self.truth:
+            summary["truth"] = self.truth.summary()
+        return summary | {"mission": mission.model_dump(mode="json")}
+
+    def _blocked_at_end(self) -> list[str]:
+        silent, last = self._silent_at_end(), zip(self.mission.links, self.track.los[-1])
+        return [name for name, los in last if los <= 0.5 and name not in silent]
+
+    def _silent_at_end(self) -> list[str]:
+        heard = np.isfinite(self.track.reading_db[-20:]).sum(axis=0)
+        return list(compress(self.mission.links, heard == 0))
+
+    def save_data(self, folder: Path) -> None:
+        """Write result.json and track.csv."""
+        track, links = self.track, self.mission.links
+        header = ["t", "x", "y", "z", "phase", "best_bps_per_hz"]
+        header += [f"{kind}_{name}" for kind in ("gain_db", "los") for name in links]
+        numbers = np.column_stack([track.best_value, track.reading_db, track.los]).round(4)
+        rows = zip(track.t.tolist(), track.position.tolist(), track.phase, numbers.tolist())
+        write_csv(folder / "track.csv", header, ([t, *p, phase, *n] for t, p, phase, n in rows))
+        write_json(folder / "result.json", self.summary)
+
+
+def geodetic(mission: Mission, position: Array) -> dict[str, float] | None:
+    """Latitude, longitude and height above the ground, if the frame has an origin."""
+    if mission.origin is None:
+        return None
+    lon, lat = mission.origin.to_geodetic(position[:2]).tolist()
+    return {"lat": lat, "lon": lon, "height": float(position[2])}
+
+
+class Recorder:
+    """Collects a track, sample by sample."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._rows: list[tuple[Any, ...]] = []
+        self._nowhere = np.full(3, np.nan)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, estimate: Estimate, phase: Phase, answer: Answer | None) -> None:
+        e = estimate
+        best = (answer.position, answer.value) if answer else (self._nowhere, math.nan)
+        self._rows.append((e.t, e.position, phase.value, e.reading_db, e.los, e.gain_db, *best))
+
+    def finish(self, planner: str, status: Status, answer: Answer | None) -> Result:
+        track = Track(*(np.array(column) for column in zip(*self._rows)))
+        return Result(self._mission, planner, status, answer, track)
+
+
+def true_value_so_far(result: Result, truth: Truth) -> Array:
+    """(samples,) the true value of the answer as it stood at each sample; 0 before the first."""
+    best = result.track.best_position
+    known = ~np.isnan(best[:, 0])
+    curve = np.zeros(len(best))
+    if known.any():
+        points, index = np.unique(best[known], axis=0, return_inverse=True)
+        curve[known] = truth.values(points)[index.ravel()]
+    return curve

@@ -1,0 +1,93 @@
+"""Judging a flight against the world that it flew in."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.safety.fence import Fence
+from uav_relay.world.radio.emulator import Emulator
+from uav_relay.world.scenario import Scenario
+
+_TOLERANCE = 1e-6
+
+
+class Truth:
+    """`positions` is the (n, 3) track, one sample period apart, and `end` the point to score."""
+
+    def __init__(
+        self, scenario: Scenario, emulator: Emulator, positions: Array, end: Array
+    ) -> None:
+        self.scenario, self.emulator = scenario, emulator
+        self.objective = make_objective(scenario.settings)
+        self._positions, self.end = positions, end
+        self._answering = np.array([n not in emulator.channel.silent for n in emulator.links])
+        self._answering[0] = True
+
+    def clear(self, points: Array) -> Array:
+        """(n, links) LOS at (n, 3) points."""
+        return np.array([self.emulator.sight.clear(point) for point in points])
+
+    def gain_db(self, points: Array) -> Array:
+        """(n, links) on the mean channel, with the NLOS loss where blocked."""
+        gain = self.emulator.mean_gain_db(points, self.clear(points))
+        return np.where(self._answering, gain, np.nan)
+
+    def values(self, points: Array) -> Array:
+        return self.objective.value(self.gain_db(points))
+
+    @cached_property
+    def value(self) -> float:
+        return float(self.values(self.end[None])[0])
+
+    @cached_property
+    def full_los(self) -> bool:
+        return bool(self.clear(self.end[None])[0, self._answering].all())
+
+    @cached_property
+    def track_clear(self) -> Array:
+        return self.clear(self._positions)
+
+    @cached_property
+    def hits(self) -> int:
+        """How many times the track enters a building."""
+        inside = self.scenario.city.blocked(self._positions[:-1], self._positions[1:])
+        return int((np.diff(inside.astype(int), prepend=0) == 1).sum())
+
+    def drift_survival(self, distance_m: float = 1.0) -> float:
+        """The share of directions in which the end point keeps full LOS after this drift."""
+        count = 64
+        z = (np.arange(count) + 0.5) / count * 2 - 1
+        angle, ring = np.arange(count) * np.pi * (3 - 5**0.5), np.sqrt(1 - z**2)
+        drift = np.column_stack([ring * np.cos(angle), ring * np.sin(angle), z]) * distance_m
+        return float(self.clear(self.end + drift)[:, self._answering].all(axis=1).mean())
+
+    def broken_limits(self) -> list[str]:
+        flight, positions = self.scenario.settings.flight, self._positions
+        velocity = np.diff(positions, axis=0, prepend=positions[:1]) * flight.sample_hz
+        speed = np.linalg.norm(velocity, axis=1)
+        accel = np.linalg.norm(np.diff(velocity, axis=0), axis=1) * flight.sample_hz
+        excess = {
+            "floor": flight.min_altitude_m - positions[:, 2].min(),
+            "ceiling": positions[:, 2].max() - flight.max_altitude_m,
+            "speed": speed.max() - flight.speed_mps,
+            "climb": velocity[:, 2].max() - flight.up_mps,
+            "descent": -velocity[:, 2].min() - flight.down_mps,
+            "acceleration": accel.max(initial=0) - (flight.accel_mps2 or np.inf),
+            "budget_m": speed.sum() * flight.period_s - flight.budget_m,
+            "budget_s": (len(positions) - 1) * flight.period_s - flight.budget_s,
+            "geofence": not Fence(self.scenario.settings).contains(positions).all(),
+        }
+        return [name for name, amount in excess.items() if amount > _TOLERANCE]
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.name,
+            "bps_per_hz": self.value,
+            "start_bps_per_hz": float(self.values(self._positions[:1])[0]),
+            "full_los": self.full_los,
+            "building_hits": self.hits,
+            "survives_1m_drift": self.drift_survival(),
+        }

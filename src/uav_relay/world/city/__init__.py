@@ -1,0 +1,1 @@
+"""Buildings: their shapes, what they hide, and the files that they come from."""

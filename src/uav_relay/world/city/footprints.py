@@ -1,0 +1,147 @@
+"""A city of upright prisms with flat roofs."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from uav_relay.core.vectors import Array
+from uav_relay.world.city.horizon import Horizons
+from uav_relay.world.city.sight import Sight, spans
+
+STOREY_M = 3.0
+
+
+class Footprints:
+    """Polygons, which may have holes and may overlap, each with a height and a name."""
+
+    def __init__(
+        self, polygons: Sequence[Any], heights: Sequence[float] | Array, names: Sequence[str] = ()
+    ) -> None:
+        shapes = np.empty(len(polygons), object)
+        shapes[:] = list(polygons)
+        parts, source = shapely.get_parts(shapes, return_index=True)
+        self.polygons: Array = shapely.orient_polygons(parts)
+        self.heights: Array = np.asarray(heights, float)[source]
+        self.names = [names[i] if names else "" for i in source]
+        self._tree = shapely.STRtree(self.polygons)
+
+        rings, ring_owner = shapely.get_rings(self.polygons, return_index=True)
+        corners, ring = shapely.get_coordinates(rings, return_index=True)
+        wall = (ring[:-1] == ring[1:]) & (corners[:-1] != corners[1:]).any(axis=1)
+        self.walls: Array = np.hstack([corners[:-1], corners[1:]])[wall]
+        """(walls, 4) as x0, y0, x1, y1, with the building on the left."""
+        self.owner: Array = ring_owner[ring[:-1][wall]]
+        self._wall_count = np.bincount(self.owner, minlength=len(parts))
+        self._first_wall = np.cumsum(self._wall_count) - self._wall_count
+
+    @property
+    def footprints(self) -> "Footprints":
+        return self
+
+    @cached_property
+    def bounds(self) -> Array:
+        """West, south, east, north."""
+        return shapely.total_bounds(self.polygons) if len(self.polygons) else np.zeros(4)
+
+    def density(self) -> tuple[float, float]:
+        """Coverage and floor area ratio over the bounding box, counting overlaps once."""
+        west, south, east, north = self.bounds
+        areas = self._own_areas
+        land = max((east - west) * (north - south), 1e-9)
+        return float(areas.sum() / land), float(areas @ self.heights / STOREY_M / land)
+
+    def height_quantile(self, share: float) -> float:
+        """The height below which this share of the footprint area lies."""
+        order = np.argsort(self.heights)
+        area = np.cumsum(self._own_areas[order])
+        return float(self.heights[order][area >= share * area[-1]][0]) if len(area) else 0.0
+
+    @cached_property
+    def _own_areas(self) -> Array:
+        """Each polygon's area, less what taller ones cover."""
+        low, high = self._tree.query(self.polygons, predicate="intersects")
+        rank = np.argsort(np.argsort(self.heights))
+        under = rank[low] < rank[high]
+        visible = self.polygons.copy()
+        for a, b in zip(low[under], high[under]):
+            visible[a] = visible[a].difference(self.polygons[b])
+        return shapely.area(visible)
+
+    def sight(self, nodes: Array) -> Sight:
+        return Horizons(self, nodes)
+
+    def roof(self, columns: Array) -> Array:
+        point, polygon = self._tree.query(shapely.points(columns), predicate="within")
+        heights = np.zeros(len(columns))
+        np.maximum.at(heights, point, self.heights[polygon])
+        return heights
+
+    def inside(self, points: Array) -> Array:
+        roof = self.roof(points[:, :2])
+        return (roof > 0) & (roof > points[:, 2])
+
+    def blocked(self, starts: Array, ends: Array) -> Array:
+        lines = shapely.linestrings(np.stack([starts[:, :2], ends[:, :2]], axis=1))
+        segment, polygon = self._tree.query(lines)
+        height, z0, z1 = self.heights[polygon], starts[segment, 2], ends[segment, 2]
+        low = np.minimum(z0, z1) < height
+        segment, polygon, height, z0, z1 = (a[low] for a in (segment, polygon, height, z0, z1))
+        # Keep the part of each segment that is under the roof, and test that on the map.
+        cut = ((height - z0) / np.where(z0 == z1, 1, z1 - z0))[:, None]
+        a, b = starts[segment, :2], ends[segment, :2]
+        middle = a + (b - a) * cut
+        a, b = (
+            np.where((z0 < height)[:, None], a, middle),
+            np.where((z1 < height)[:, None], b, middle),
+        )
+        under = np.where(
+            (a == b).all(axis=1), shapely.points(a), shapely.linestrings(np.stack([a, b], axis=1))
+        )
+        result = np.zeros(len(starts), bool)
+        result[segment[shapely.relate_pattern(self.polygons[polygon], under, "T********")]] = True
+        return result
+
+    def ranges(self, position: Array, azimuths: Array, elevations: Array, reach: float) -> Array:
+        x, y, z = position.tolist()
+        result = np.full((len(azimuths), len(elevations)), np.inf)
+        near = self._tree.query(shapely.box(x - reach, y - reach, x + reach, y + reach))
+        near = near[self.heights[near] > z - reach]
+        if not len(near):
+            return result
+        walls = spans(self._first_wall[near], self._wall_count[near])[1]
+        ax, ay, bx, by = (self.walls[walls] - (x, y, x, y)).T
+        cos, sin = np.cos(azimuths)[:, None], np.sin(azimuths)[:, None]
+        side_a, side_b = cos * ay - sin * ax, cos * by - sin * bx
+        beam, wall = np.nonzero((side_a > 0) != (side_b > 0))
+        turn = (side_b - side_a)[beam, wall]
+        distance = (ax * by - ay * bx)[wall] / turn
+        owner = self.owner[walls][wall]
+        order = np.lexsort((distance, owner, beam))
+        beam, owner, distance, turn = beam[order], owner[order], distance[order], turn[order]
+
+        # A full line leaves each polygon right after it enters, so crossings come in pairs.
+        enter, leave = np.maximum(distance[::2], 0)[:, None], distance[1::2, None]
+        slope = np.tan(elevations) + 1e-12
+        roof_at = (self.heights[owner[::2]][:, None] - z) / slope
+        first = np.where(slope < 0, np.maximum(enter, roof_at), enter)
+        last = np.where(slope < 0, leave, np.minimum(leave, roof_at))
+        length = first / np.cos(elevations)
+        np.minimum.at(
+            result, beam[::2], np.where((first < last) & (length <= reach), length, np.inf)
+        )
+        return result
+
+    def triangles(self) -> tuple[Array, Array]:
+        top = self.heights[self.owner][:, None]
+        a, b, ground = self.walls[:, :2], self.walls[:, 2:], np.zeros_like(top)
+        a0, b0, a1, b1 = (np.hstack(p) for p in ((a, ground), (b, ground), (a, top), (b, top)))
+        pieces, owner = shapely.get_parts(
+            shapely.constrained_delaunay_triangles(self.polygons), return_index=True
+        )
+        roofs = shapely.get_coordinates(shapely.orient_polygons(pieces)).reshape(-1, 4, 2)[:, :3]
+        roofs = np.dstack([roofs, np.repeat(self.heights[owner][:, None], 3, axis=1)])
+        soup = np.concatenate([np.stack([a0, b0, b1], 1), np.stack([a0, b1, a1], 1), roofs])
+        return soup.reshape(-1, 3), np.arange(3 * len(soup)).reshape(-1, 3)

@@ -1,0 +1,29 @@
+"""A city as read from a file, with an account of the reading."""
+
+from dataclasses import dataclass, field
+
+from uav_relay.core.account import Account
+from uav_relay.core.errors import InputError
+from uav_relay.core.geodesy import Origin
+from uav_relay.world.city.interface import City
+
+MAX_BUILDINGS = 250_000
+MAX_FEATURES = 500_000
+MAX_CORNERS = 5_000_000
+MAX_TRIANGLES = 5_000_000
+
+
+@dataclass
+class Imported:
+    city: City
+    origin: Origin | None = None
+    account: Account = field(default_factory=Account)
+
+    def warnings(self) -> list[str]:
+        """One line for each kind of guess and omission."""
+        return self.account.warnings()
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"over the limit of {limit:,} {what}; cut out the district that you need")

@@ -1,0 +1,210 @@
+"""Mesh files: OBJ, STL, PLY, glTF and COLLADA, alone, in a folder or in a Mitsuba scene."""
+
+import io
+import logging
+import re
+import warnings
+from pathlib import Path
+from xml.etree.ElementTree import tostring
+
+import numpy as np
+
+from uav_relay.core.account import Account, printable
+from uav_relay.core.errors import InputError, require
+from uav_relay.core.files import check_file, read_text
+from uav_relay.core.geodesy import Origin
+from uav_relay.core.settings import MAX_COORDINATE_M
+from uav_relay.core.vectors import Array
+from uav_relay.world.city.formats.imported import MAX_TRIANGLES, Imported, check_count
+from uav_relay.world.city.formats.markup import read_xml
+from uav_relay.world.city.formats.options import CityFile
+from uav_relay.world.city.formats.placing import LOCAL, check_extent, place
+from uav_relay.world.city.mesh import GROUND_M, Mesh
+
+SUFFIXES = (".obj", ".stl", ".ply", ".gltf", ".glb", ".dae")
+_DRESSING = re.compile(
+    r"(library|instance)_(image|effect|material|light|camera|animation|controller)s?"
+    r"|bind_material|asset|extra"
+)
+# Rows are the file's axes as east, north and up.
+TO_Z_UP = {
+    "x": np.array([[0, 0, 1], [-1, 0, 0], [0, -1, 0]]),
+    "y": np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]]),
+    "z": np.eye(3),
+}
+
+
+def read(options: CityFile, origin: Origin | None) -> Imported:
+    """One mesh file, or every one in a folder."""
+    path, account = options.file, Account()
+    files = [path]
+    if path.is_dir():
+        everything = sorted(file for file in path.iterdir() if not file.name.startswith("."))
+        files = [file for file in everything if file.suffix.lower() in SUFFIXES]
+        account.left_out["file or folder that is no mesh"] += len(everything) - len(files)
+        if not files:
+            raise InputError(f"no mesh ({', '.join(SUFFIXES)}) in this folder; name a city file")
+    soups, stated, count = [], [], 0
+    for file in files:
+        unit, up = _conventions(file)
+        soup = load(file, account) * (options.scale or unit or 1.0)
+        up = options.up_axis or up
+        soups.append(soup @ TO_Z_UP[up.lower()] if up else soup)
+        stated.append((bool(options.scale or unit), up))
+        check_count(count := count + len(soup), MAX_TRIANGLES, "triangles")
+    account.read["mesh file"] += len(files)
+    soup = np.concatenate(soups)
+    if not any(up for _, up in stated):
+        up = _guess_up(soup)
+        account.guessed[f"{up} is up, which the file does not state (--up-axis)"] += 1
+        soup = soup @ TO_Z_UP[up]
+    elif not options.up_axis and all(up == "y" for _, up in stated) and _lies_on_its_side(soup):
+        account.guessed["y is up, as the format says, though the shape suggests --up-axis z"] += 1
+    if not all(unit for unit, _ in stated):
+        account.guessed["the unit is the metre, which the file does not state (--scale)"] += 1
+    return build_city(soup, options, origin, account)
+
+
+def build_city(soup: Array, options: CityFile, origin: Origin | None, account: Account) -> Imported:
+    """From (n, 3, 3) triangles in metres, with z up."""
+    ground, lowest = options.ground_m, soup[..., 2].min()
+    if options.crs:
+        own_unit = 1.0 if options.crs.lower() == LOCAL else options.scale or 1.0
+        plan = soup[..., :2].reshape(-1, 2) / own_unit
+        local, origin = place(plan, options.crs, origin, account)
+        soup[..., :2] = local.reshape(-1, 3, 2)
+        if ground is None:
+            ground = lowest
+            account.guessed[f"the ground is at the lowest point, {lowest:g} m (--ground)"] += 1
+    elif np.abs(soup).max() > MAX_COORDINATE_M:
+        raise InputError(
+            f"coordinates reach {np.abs(soup).max():.7g}, past the limit of 100 km: give the crs "
+            "(--crs) if they are projected, or the scale (--scale) if they are not metres"
+        )
+    elif ground is None and abs(lowest) > 2:
+        account.guessed[
+            f"the ground is z = 0, though the mesh starts at {lowest:g} m (--ground)"
+        ] += 1
+    soup[..., 2] -= ground or 0
+    check_extent(soup)
+    above = soup[..., 2].max(axis=1) > GROUND_M
+    if not above.any():
+        raise InputError("nothing stands above z = 0; give the up axis (--up-axis) or --ground")
+    account.read["triangle"] += int(above.sum())
+    account.left_out["triangle on or under the ground"] += int((~above).sum())
+    require("open3d", "mesh")
+    return Imported(Mesh(soup[above]), origin, account)
+
+
+def load(path: Path, account: Account, part: str = "") -> Array:
+    """(n, 3, 3) triangles in the file's own units and axes; only those named `part`, if given."""
+    check_file(path)
+    trimesh, kind = require("trimesh", "mesh"), path.suffix.lower()
+    if kind not in SUFFIXES:
+        raise InputError(f"{path}: not a mesh format that is read ({', '.join(SUFFIXES)})")
+    if kind == ".dae":
+        require("collada", "mesh")
+        data, part = _bare_collada(path, part, account), ""
+    else:
+        data = read_text(path).encode() if kind in (".obj", ".gltf") else path.read_bytes()
+    logging.getLogger("trimesh").setLevel(logging.CRITICAL)  # it logs tracebacks about textures
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            scene = trimesh.load(
+                io.BytesIO(data),
+                file_type=kind[1:],
+                resolver=trimesh.resolvers.FilePathResolver(str(path)),
+                force="scene",
+                process=False,
+                skip_materials=True,
+                ignore_broken=False,
+                **({"split_objects": True, "group_material": False} if part else {}),
+            )
+            placed = [(node, *scene.graph[node]) for node in scene.graph.nodes_geometry]
+    except Exception as error:  # each of trimesh's parsers fails in its own way
+        raise InputError(f"{path}: not a readable mesh: {printable(repr(error))}") from None
+    surfaces = [entry for entry in placed if hasattr(scene.geometry[entry[2]], "faces")]
+    account.left_out["set of points or lines"] += len(placed) - len(surfaces)
+    placed = surfaces
+    if part:
+        placed = [(node, matrix, key) for node, matrix, key in placed if part in (node, key)]
+        if not placed:
+            raise KeyError(part)
+    count = sum(len(scene.geometry[key].faces) for _, _, key in placed)
+    check_count(count, MAX_TRIANGLES, "triangles")
+    if not count:
+        raise InputError(f"{path}: no triangles in it; a point cloud must be meshed first")
+    soups = []
+    for _, matrix, key in placed:
+        mesh = scene.geometry[key]
+        if np.shape(mesh.vertices)[1:] != (3,) or not (np.abs(mesh.vertices) < 1e12).all():
+            raise InputError(f"{path}: a vertex is not three finite numbers")
+        if len(mesh.faces) and not 0 <= mesh.faces.min() <= mesh.faces.max() < len(mesh.vertices):
+            raise InputError(f"{path}: a face refers to a vertex that is not there")
+        soup = np.asarray(mesh.vertices)[mesh.faces] @ matrix[:3, :3].T + matrix[:3, 3]
+        soups.append(soup[:, ::-1] if np.linalg.det(matrix) < 0 else soup)
+    return np.concatenate(soups)
+
+
+def load_for_gazebo(path: Path, part: str, centred: bool, account: Account) -> Array:
+    """In metres. Gazebo takes a mesh's axes as they are, whatever the file calls up."""
+    unit, up = _conventions(path)
+    if up not in (None, "z"):
+        account.guessed[f"z is up, as in Gazebo, in {printable(path.name)}, which says {up}"] += 1
+    try:
+        soup = load(path, account, part) * (unit or 1.0)
+    except KeyError:
+        account.guessed[f"all of {printable(path.name)} for its part '{printable(part)}'"] += 1
+        soup = load(path, account) * (unit or 1.0)
+    return soup - centred * (soup.min(axis=(0, 1)) + soup.max(axis=(0, 1))) / 2
+
+
+def _bare_collada(path: Path, part: str, account: Account) -> bytes:
+    """Without materials and the like, since a broken one would take its geometry with it."""
+    root = read_xml(path)
+    skins = len(root.findall(".//instance_controller"))
+    account.left_out[f"animated skin in {printable(path.name)}"] += skins
+    named = [node for node in root.iter("node") if part in (node.get("name"), node.get("id"))]
+    if part and not named:
+        raise KeyError(part)
+    wanted = {shape for node in named for shape in node.iter("instance_geometry")}
+    others = set(root.iter("instance_geometry")) - wanted if part else set()
+    for element in root.iter():
+        element[:] = [c for c in element if c not in others and not _DRESSING.fullmatch(c.tag)]
+    return tostring(root)
+
+
+def _conventions(path: Path) -> tuple[float | None, str | None]:
+    """Metres per unit and the up axis, where the format states them."""
+    if path.suffix.lower() in (".gltf", ".glb"):
+        return 1.0, "y"
+    if path.suffix.lower() != ".dae":
+        return None, None
+    root = read_xml(path)
+    unit = root.find("asset/unit")
+    text = "1" if unit is None else unit.get("meter", "1")
+    up = (root.findtext("asset/up_axis") or "Y_UP").strip()[:1].lower()
+    try:
+        metres = float(text.replace(",", "."))
+    except ValueError:
+        metres = 0.0
+    if not 0 < metres < 1e6 or up not in TO_Z_UP:
+        raise InputError(f"{path}: <asset> has no usable unit or up_axis")
+    return metres, up
+
+
+def _lies_on_its_side(soup: Array) -> bool:
+    """Whether a mesh that was turned from y up is flat, or stands on zero, along its own z."""
+    low, high = soup.min(axis=(0, 1)), soup.max(axis=(0, 1))
+    east, north, up = high - low
+    stood, stands = abs(high[1]) <= 0.05 * north, abs(low[2]) <= 0.05 * up
+    return bool((stood and not stands) or (2 if stood or not stands else 4) * north < min(east, up))
+
+
+def _guess_up(soup: Array) -> str:
+    """A city is flat, and stands on zero."""
+    low, size = soup.min(axis=(0, 1)), np.ptp(soup.reshape(-1, 3), axis=0)
+    stands = np.abs(low) <= 0.05 * size
+    flat = 4 * size[1] < min(size[0], size[2])
+    return "y" if stands[1] and (flat or (not stands[2] and size[1] < size[2])) else "z"

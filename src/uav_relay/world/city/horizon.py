@@ -1,0 +1,125 @@
+"""Exact visibility among upright prisms, from walls sorted by azimuth and steepness.
+
+A sight line is cut by a wall exactly when it passes under the wall's top. So a point at
+horizontal distance D is visible if it rises above D times the steepest slope before it.
+"""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from uav_relay.core.vectors import Array
+from uav_relay.world.city.sight import Sight, spans
+
+_BINS = 256
+_PER_RADIAN = _BINS / math.tau
+
+
+class Prisms(Protocol):
+    """What this needs of `Footprints`."""
+
+    walls: Array
+    owner: Array
+    heights: Array
+
+    def roof(self, columns: Array) -> Array: ...
+
+    def inside(self, points: Array) -> Array: ...
+
+
+class _Horizon:
+    """The walls around one node."""
+
+    def __init__(self, city: Prisms, node: Array) -> None:
+        self.x, self.y, self.z = x, y, z = node.tolist()
+        ax, ay, bx, by = (city.walls - (x, y, x, y)).T
+        rise = city.heights[city.owner] - z
+        area = ax * by - ay * bx
+        # A roof above the node cuts at its near wall, one below it at its far wall.
+        keep = np.flatnonzero(np.where(rise > 0, area < 0, area > 0))
+        ax, ay, bx, by, rise, area = (column[keep] for column in (ax, ay, bx, by, rise, area))
+        flip = area < 0
+        ax, bx = np.where(flip, bx, ax), np.where(flip, ax, bx)
+        ay, by = np.where(flip, by, ay), np.where(flip, ay, by)
+        area = np.abs(area)
+
+        dx, dy = bx - ax, by - ay
+        foot = np.clip(-(ax * dx + ay * dy) / (dx * dx + dy * dy), 0, 1)
+        nearest = np.sqrt((ax + foot * dx) ** 2 + (ay + foot * dy) ** 2)
+        farthest = np.sqrt(np.maximum(ax * ax + ay * ay, bx * bx + by * by))
+        steepest = rise / np.where(rise > 0, np.maximum(nearest, 1e-9), farthest)
+        self._walls = np.stack([steepest, ax, ay, bx, by, area, rise / area], axis=1)
+
+        first = np.floor(np.arctan2(ay, ax) * _PER_RADIAN - 1e-6).astype(int)
+        last = np.floor(np.arctan2(by, bx) * _PER_RADIAN + 1e-6).astype(int)
+        wall, bins = spans(first, (last - first) % _BINS + 1)
+        keys = _key(bins % _BINS, steepest[wall])
+        order = np.argsort(keys)
+        self._keys, self._order = keys[order], wall[order]
+        self._starts = np.searchsorted(self._keys, np.arange(_BINS + 1))
+        self._bounds: list[int] = self._starts.tolist()
+        self._lists: list[list[list[float]] | None] = [None] * _BINS
+
+    def sees(self, x: float, y: float, z: float) -> bool:
+        x, y, z = x - self.x, y - self.y, z - self.z
+        index = math.floor(math.atan2(y, x) * _PER_RADIAN) % _BINS
+        distance = math.hypot(x, y)
+        walls = self._lists[index]
+        if walls is None:
+            walls = self._lists[index] = []
+        start, stop = self._bounds[index], self._bounds[index + 1]
+        for count in range(stop - start):
+            if count == len(walls):  # plain floats are faster here; most walls are never reached
+                chunk = self._order[start + count : min(start + 2 * count + 4, stop)]
+                walls += self._walls[chunk].tolist()
+            steepest, ax, ay, bx, by, area, scale = walls[count]
+            if steepest * distance <= z:
+                break
+            left, right = ax * y - ay * x, x * by - y * bx
+            if left >= 0 and right >= 0 and area < left + right and z < scale * (left + right):
+                return False
+        return True
+
+    def lowest(self, columns: Array, floor: float) -> Array:
+        x, y = columns[:, 0] - self.x, columns[:, 1] - self.y
+        bins = np.floor(np.arctan2(y, x) * _PER_RADIAN).astype(int) % _BINS
+        slope = (floor - self.z) / np.maximum(np.hypot(x, y), 1e-9)
+        starts = self._starts[bins]
+        counts = np.searchsorted(self._keys, _key(bins, slope) + 1e-9) - starts
+        column, entry = spans(starts, counts)
+        _, ax, ay, bx, by, area, scale = self._walls[self._order[entry]].T
+        x, y = x[column], y[column]
+        left, right = ax * y - ay * x, x * by - y * bx
+        cuts = (left >= 0) & (right >= 0) & (area < left + right)
+        heights = np.full(len(columns), float(floor))
+        np.maximum.at(heights, column[cuts], (self.z + scale * (left + right))[cuts])
+        return heights
+
+
+def _key(bins: Array, slope: Array) -> Array:
+    """Sorts by bin, then from steep to shallow."""
+    return bins + 0.5 - np.arctan(slope) / 4
+
+
+class Horizons(Sight):
+    def __init__(self, city: Prisms, nodes: Array) -> None:
+        self._city = city
+        self._horizons = [_Horizon(city, node) for node in nodes]
+        self._highest = float(nodes[:, 2].max())
+
+    def clear(self, position: Array) -> Array:
+        x, y, z = position.tolist()
+        # Below a node, a point can be inside a building without having passed a wall that cuts.
+        if z < self._highest and self._city.inside(position[None])[0]:
+            return np.zeros(len(self._horizons), bool)
+        return np.array([horizon.sees(x, y, z) for horizon in self._horizons])
+
+    def lowest(self, node: int, columns: Array, floor: float) -> Array:
+        horizon = self._horizons[node]
+        chunks = np.array_split(columns, len(columns) // 4096 + 1)
+        heights = np.concatenate([horizon.lowest(chunk, floor) for chunk in chunks])
+        below = heights < horizon.z
+        if below.any():
+            heights[below] = np.maximum(heights[below], self._city.roof(columns[below]))
+        return heights

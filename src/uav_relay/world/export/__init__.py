@@ -1,0 +1,1 @@
+"""Writing a city for other programs."""

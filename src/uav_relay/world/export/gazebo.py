@@ -1,0 +1,114 @@
+"""The SDF world that Gazebo flies in and the emulator reads back. It needs no download."""
+
+import re
+from copy import deepcopy
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, fromstring, indent, tostring
+
+import numpy as np
+
+from uav_relay.core.files import BUNDLED
+from uav_relay.core.geodesy import Origin
+from uav_relay.core.vectors import Array
+from uav_relay.world.city.footprints import Footprints
+from uav_relay.world.scenario import Scenario
+
+DRONE = "uav_relay_drone"
+_YAW = 0.1
+_NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def world_sdf(
+    city: Footprints | str, origin: Origin | None, scenario: Scenario | None, simulator: str
+) -> str:
+    """`city` is footprints or a mesh's URI. Without a scenario the drone starts over the centre."""
+    root = fromstring((BUNDLED / "world.sdf").read_text())
+    world, drone = root[0], root.findall(f"world/model[@name='{DRONE}']")[0]
+    for parent in (world, drone):
+        for child in parent.findall("*[@only]"):
+            if simulator not in child.attrib.pop("only").split():
+                parent.remove(child)
+    if origin:
+        _add(
+            SubElement(world, "spherical_coordinates"),
+            surface_model="EARTH_WGS84",
+            latitude_deg=repr(origin.lat),
+            longitude_deg=repr(origin.lon),
+            elevation=0,
+            heading_deg=0,
+        )
+    top = 100.0 if isinstance(city, str) else city.heights.max(initial=0) + 10
+    start = scenario.start if scenario else np.array([0, 0, top])
+    drone.findall("pose")[0].text = _text([*start, 0, 0, 0])
+    view = [*(start + np.array([-120, -120, 110])), 0, 0.6, np.pi / 4]
+    for pose in world.findall("gui/camera/pose"):
+        pose.text = _text(view)
+    if scenario:
+        for name, node in zip(scenario.links, scenario.nodes):
+            _marker(world, name, node)
+    _buildings(world, city)
+    indent(root)
+    return '<?xml version="1.0"?>\n' + tostring(root, encoding="unicode") + "\n"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return " ".join(f"{number:.6f}".rstrip("0").rstrip(".") for number in np.ravel(value))
+
+
+def _add(parent: Element, **children: Any) -> Element:
+    for tag, value in children.items():
+        SubElement(parent, tag).text = _text(value)
+    return parent
+
+
+def _static_link(world: Element, name: str, position: Any = (0, 0, 0)) -> Element:
+    model = _add(SubElement(world, "model", name=name), static="true", pose=[*position, 0, 0, 0])
+    return SubElement(model, "link", name="link")
+
+
+def _visual(link: Element, name: str, geometry: Element, colour: Any) -> Element:
+    visual = SubElement(link, "visual", name=name)
+    visual.append(deepcopy(geometry))
+    _add(SubElement(visual, "material"), ambient=[*colour, 1], diffuse=[*colour, 1])
+    return visual
+
+
+def _marker(world: Element, name: str, position: Array) -> None:
+    geometry = Element("geometry")
+    _add(SubElement(geometry, "sphere"), radius=2.5 if name == "base" else 1.5)
+    colour = (0.84, 0.15, 0.16) if name == "base" else (0.1, 0.7, 0.3)
+    _visual(_static_link(world, f"uav_relay_{name}", position), "visual", geometry, colour)
+
+
+def _buildings(world: Element, city: Footprints | str) -> None:
+    """All in one link: as separate models, Gazebo runs a hundred times slower."""
+    link = _static_link(world, "city")
+    if isinstance(city, str):
+        mesh = Element("geometry")
+        _add(SubElement(mesh, "mesh"), uri=city)
+        shapes = [("", (mesh, [0.0] * 6))]
+    else:
+        shapes = list(zip(city.names, map(_prism, city.polygons, city.heights)))
+    for index, (name, (geometry, pose)) in enumerate(shapes):
+        label = _NOT_XML.sub("", name).replace("::", ":")[:80]  # '::' nests names in SDF
+        collision = SubElement(link, "collision", name=f"b{index} {label}".strip())
+        _add(collision, pose=pose).append(geometry)
+        _add(_visual(link, f"v{index}", geometry, (0.72, 0.72, 0.75)), pose=pose)
+
+
+def _prism(polygon: Any, height: float) -> tuple[Element, list[float]]:
+    """The geometry in a turned frame of its own, and that frame's pose.
+
+    Gazebo rounds points to six digits, and then drops a building in which a triangle's centre
+    is exactly level with a corner. On a map's grid, that is one building in 500.
+    """
+    geometry, anchor = Element("geometry"), np.array(polygon.exterior.coords[0])
+    cos, sin = np.cos(_YAW), np.sin(_YAW)
+    for ring in (polygon.exterior, *polygon.interiors):
+        polyline = SubElement(geometry, "polyline")
+        for corner in (np.array(ring.coords) - anchor) @ [[cos, -sin], [sin, cos]]:
+            _add(polyline, point=corner)
+        _add(polyline, height=height)
+    return geometry, [*anchor, 0, 0, 0, _YAW]

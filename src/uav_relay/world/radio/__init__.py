@@ -1,0 +1,1 @@
+"""The radio channel that the emulator plays."""

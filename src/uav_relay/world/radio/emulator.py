@@ -1,0 +1,78 @@
+"""Plays the channel, sample by sample."""
+
+import math
+
+import numpy as np
+
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.signals import Measurement
+from uav_relay.world.city.interface import City
+from uav_relay.world.radio.channel import Channel
+
+_WAVES = 128
+
+
+class _Field:
+    """Unit-variance fields with exponential correlation, as sums of random plane waves."""
+
+    def __init__(self, rng: np.random.Generator, links: int, distance_m: float) -> None:
+        # The spectrum of exp(-d) is the multivariate Cauchy distribution.
+        scale = distance_m * np.abs(rng.standard_normal((links, _WAVES, 1)))
+        self._waves = rng.standard_normal((links, _WAVES, 3)) / scale
+        self._phases = rng.uniform(0, math.tau, (links, _WAVES))
+
+    def __call__(self, position: Array) -> Array:
+        return np.cos(self._waves @ position + self._phases).sum(axis=1) * math.sqrt(2 / _WAVES)
+
+
+class Emulator:
+    """Plays the channel between the drone and (links, 3) nodes. A seed gives one run."""
+
+    def __init__(
+        self, city: City, nodes: Array, links: tuple[str, ...], channel: Channel, seed: int
+    ) -> None:
+        self.city, self.channel, self.links = city, channel, links
+        self.nodes = nodes.copy()
+        self.sight = city.sight(self.nodes)
+        self._rng, fields = (np.random.default_rng([seed, stream]) for stream in (0, 1))
+        self._shadow = _Field(fields, len(links), channel.shadowing_distance_m)
+        self._blocked_shadow = _Field(fields, len(links), 50.0)
+        self._missing = np.array([1.0 if n in channel.silent else channel.dropout for n in links])
+        self.clear: Array = np.ones(len(links), bool)
+        """The true LOS state at the last measurement."""
+
+    def move(self, link: str, position: Array) -> None:
+        """Put a user somewhere else."""
+        if link not in self.links[1:]:
+            raise ValueError(f"'{link}' is not one of the users {', '.join(self.links[1:])}")
+        if not (np.abs(position) < 1e5).all() or position[2] < 0:
+            raise ValueError("the position is not finite, is absurd or is under the ground")
+        if self.city.inside(position[None])[0]:
+            raise ValueError("the position is inside a building")
+        self.nodes[self.links.index(link)] = position
+        self.sight = self.city.sight(self.nodes)
+
+    def mean_gain_db(self, points: Array, clear: Array | bool = True) -> Array:
+        """(..., links) at (..., 3) points."""
+        return self.channel.mean_gain_db(points[..., None, :] - self.nodes, points[..., 2:], clear)
+
+    def measure(self, t: float, position: Array) -> Measurement:
+        channel, count = self.channel, len(self.links)
+        self.clear = clear = self.sight.clear(position)
+        gain = self.mean_gain_db(position, clear) + self._rng.normal(0, channel.noise_db, count)
+        if channel.preset == "3gpp_uma_av":
+            spread = 4.64 * math.exp(-0.0066 * max(position[2], 0))
+            gain += np.where(
+                clear, spread * self._shadow(position), 6 * self._blocked_shadow(position)
+            )
+        elif channel.shadowing_db:
+            gain += channel.shadowing_db * self._shadow(position)
+        if channel.rician_k_db is not None:
+            factor = np.where(clear, 10 ** (channel.rician_k_db / 10), 0.0)
+            real, imaginary = self._rng.normal(0, math.sqrt(0.5), (2, count))
+            gain += 10 * np.log10(((np.sqrt(factor) + real) ** 2 + imaginary**2) / (1 + factor))
+        flags = clear.astype(float)
+        if channel.dropout or channel.silent:
+            missing = self._rng.random(count) < self._missing
+            gain[missing] = flags[missing] = np.nan
+        return Measurement(t, position, gain, flags if channel.los_labels else None)

@@ -1,0 +1,1 @@
+"""What all nodes share: the base classes, topics, parameters and conversions."""

@@ -1,0 +1,1 @@
+"""The nodes that fly. They never see ground truth."""

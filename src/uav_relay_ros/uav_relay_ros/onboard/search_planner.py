@@ -1,0 +1,179 @@
+"""Runs a planner on the estimates, and keeps the best point."""
+
+import math
+from typing import Any
+
+from std_msgs.msg import String
+
+from uav_relay.bags.messages import seconds, to_estimate
+from uav_relay.bags.setup_note import search_note
+from uav_relay.onboard.inputs.stamp_order import StampOrder
+from uav_relay.onboard.planners import registry
+from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status
+from uav_relay_msgs.msg import Estimates, SearchState
+from uav_relay_msgs.srv import GetBest
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import encode
+from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
+from uav_relay_ros.common.parameters import declare, declare_settings
+from uav_relay_ros.common.watchdog import Watchdog
+from uav_relay_ros.onboard.search_action import SearchAction
+
+_AIRBORNE_M = 2.0  # an automatic start waits until the drone is this near the floor
+_LEFT_M = 6.0
+
+
+class SearchPlanner(MissionNode):
+    def __init__(self) -> None:
+        super().__init__("search_planner")
+        self.default_planner = declare(
+            self, "planner", registry.DEFAULT_PLANNER, "A planner's name, or module:Class"
+        )
+        self._autostart = declare(
+            self, "autostart", True, "Search without a goal, once the drone is at the floor"
+        )
+        self._start_s = declare(
+            self, "start_s", 0.0, "Stamp before which no search starts by itself"
+        )
+        registry.PLANNERS.load(self.default_planner)
+        self.planner: Planner | None = None
+        self.state = SearchState()
+        """The latest, for the action."""
+        self.failure = ""
+        self._name = ""
+        self._was_up = False
+        self._began_s: float | None = None
+        self._best = SearchState()
+        self._answer: tuple[Answer | None, Any] | None = None
+        self._reference: Any = None
+        self._order: StampOrder[Estimate] = StampOrder()
+
+        self._references = self.publisher(topics.REFERENCE)
+        self._states = self.publisher(topics.SEARCH_STATE)
+        self._bests = self.publisher(topics.BEST)
+        self._setup = self.publisher(topics.SETUP)
+        self.subscribe(topics.BEST_BACKUP, self._on_backup)
+        self.create_service(GetBest, "get_best", self._get_best)
+        self._action = SearchAction(self)
+        self.subscribe_early(topics.ESTIMATES, self._on_estimates)
+        self.await_mission()
+
+    def begin(self) -> None:
+        self._options(self.default_planner)
+        self._watchdog = Watchdog(self, "estimates are silent")
+
+    def _options(self, name: str) -> Any:
+        prefix = name.rpartition(":")[2]
+        return declare_settings(self, prefix, registry.planner_settings(name, self.mission))
+
+    def start(self, name: str, budgets: dict[str, float]) -> None:
+        """Search from the next estimate on. Raises `InputError` for an unknown planner."""
+        flight = self.mission.flight.model_copy(update=budgets)
+        mission = self.mission.model_copy(update={"flight": flight})
+        self.planner = registry.PLANNERS.load(name)(mission, self._options(name))
+        self._name, self._began_s, self._reference, self._answer = name, None, None, None
+        self.state, self.failure = SearchState(status=Status.SEARCHING.value), ""
+
+    def _on_estimates(self, message: Estimates) -> None:
+        try:
+            estimate = to_estimate(message, self.mission.links)
+        except ValueError as error:
+            self.report(ERROR, str(error))
+            return
+        admitted = self._order.admit(estimate.t, estimate)
+        if self._order.rewound:
+            self.get_logger().warning("The clock jumped back: the search is over.")
+            self.planner, self.failure = None, "the clock jumped back"
+        if estimate.t == self._order.t and not admitted:  # lock-step is waiting for a node
+            if self._reference is None:
+                admitted = [estimate]
+            else:
+                self._references.publish(self._reference)
+        for estimate in admitted:
+            self._watchdog.feed()
+            self._step(estimate)
+
+    def _step(self, estimate: Estimate) -> None:
+        t, floor = estimate.t, self.mission.flight.min_altitude_m
+        airborne = estimate.position[2] > floor - _AIRBORNE_M or self._start_s > 0
+        if self.planner is None and self._autostart and airborne and t >= self._start_s:
+            self.start(self.default_planner, {})
+        if self.planner is None:
+            self._reference = None
+            self.report(
+                WARN,
+                "idle: waiting for the drone to climb"
+                if self._autostart
+                else "idle: waiting for a search goal",
+            )
+            return
+        if self._was_up and estimate.position[2] < floor - _LEFT_M:
+            # Otherwise the next take-off would fly on to the old answer, unasked.
+            self.planner.cancel()
+            self.failure = "the search is over: the drone was taken below the floor"
+        self._was_up = estimate.position[2] > floor - (_LEFT_M if self._was_up else _AIRBORNE_M)
+        if self._began_s is None:
+            self._began_s = t
+            self._setup.publish(String(data=search_note(self._name, self.planner, t)))
+        try:
+            reference = self.planner.step(estimate)
+            self._reference = encode.reference(reference)
+        except Exception as error:  # a researcher's bug must not take the node down
+            self.failure = f"the planner failed: {type(error).__name__}: {error}"
+            self.planner.status, reference = (
+                Status.CANCELLED,
+                Reference(t, estimate.position, Phase.HOLD),
+            )
+            self._reference = encode.reference(reference)
+        self._references.publish(self._reference)
+        self._publish_state(t, self.planner, reference.phase)
+
+    def _publish_state(self, t: float, planner: Planner, phase: Phase) -> None:
+        changed = self._answer is None or self._answer[0] is not planner.answer
+        if changed or self._answer is None:
+            self._answer = (planner.answer, encode.answer(planner.answer, self.mission))
+        status = self.state.status
+        self.state = encode.state(t, self._name, planner, phase, self._answer[1])
+        self._states.publish(self.state)
+        if changed or status != self.state.status:
+            self._best = self.state if planner.answer or not self._best.answer.valid else self._best
+            self._bests.publish(self._best)
+        self._action.tell(self.state)
+
+        silent = planner.names(~planner.answering)
+        if self.failure:
+            self.report(ERROR, self.failure)
+        elif phase is Phase.HOLD and planner.status is Status.SEARCHING:
+            self.report(ERROR, "holding: the radio gives no readings")
+        elif silent:
+            self.report(WARN, f"{planner.status.value}; silent: {', '.join(silent)}")
+        elif planner.status is Status.SEARCHING or self.state.answer.full_los:
+            self.report(OK, planner.status.value)
+        else:
+            self.report(
+                WARN,
+                f"{planner.status.value}; blocked: {', '.join(self.state.answer.blocked_links)}",
+            )
+
+    def _on_backup(self, state: SearchState) -> None:
+        """A search older than this process means that it was restarted in flight."""
+        began = math.inf if self._began_s is None else self._began_s
+        if not self._action.used and seconds(state.header.stamp) < began and state != self._best:
+            self._autostart, self.planner, self._reference = False, None, None
+            self.get_logger().warning("Restarted in flight: holding until a search goal comes.")
+            self._best = state
+            self._bests.publish(state)
+
+    def _get_best(self, _: GetBest.Request, response: GetBest.Response) -> GetBest.Response:
+        response.answer = self._best.answer
+        return response
+
+    def close(self) -> None:
+        self._action.close()
+        answer = self._best.answer
+        if answer.valid:
+            place = answer.position
+            self.get_logger().info(
+                f"Best point: {place.x:.1f} m east, {place.y:.1f} m north, {place.z:.1f} m up."
+            )

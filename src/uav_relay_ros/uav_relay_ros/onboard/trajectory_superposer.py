@@ -1,0 +1,157 @@
+"""Adds the spiral to the planner's centre line, and guards the result."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import PointCloud2
+
+from uav_relay.bags.messages import FRAME, seconds, to_reference
+from uav_relay.core.vectors import ZERO, plausible
+from uav_relay.onboard.control.superposer import Superposer
+from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
+from uav_relay.onboard.signals import Command, Phase, Reference
+from uav_relay_msgs.msg import SearchState
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import BODY, rotation, to_points, trajectory, where
+from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
+from uav_relay_ros.common.parameters import declare
+from uav_relay_ros.common.watchdog import Watchdog
+
+
+class TrajectorySuperposer(MissionNode):
+    """Commands once per sample period.
+
+    While time stands still, as in lock-step, it waits for the reference and the scan of the
+    same stamp. Once time has moved on without it, it goes by the odometry alone.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("trajectory_superposer")
+        self._sensor_frame = declare(
+            self, "sensor_frame", BODY, "Frame of scans that are in body axes"
+        )
+        self._order: StampOrder[Odometry] = StampOrder()
+        self._odom: Odometry | None = None
+        self._free_running = False
+        self._commands = self.publisher(topics.COMMAND)
+        self._backup = self.publisher(topics.BEST_BACKUP)
+        self._backed_up = False
+        self.subscribe(topics.BEST, self._on_best)
+        self.await_mission()
+
+    def begin(self) -> None:
+        self._reset()
+        self._watchdog = Watchdog(self, "holding: odometry is silent", self._on_silence)
+        self.subscribe(topics.ODOM, self._on_odom)
+        self.subscribe(topics.REFERENCE, self._on_reference)
+        self.subscribe(topics.OBSTACLES, self._on_obstacles)
+
+    def _reset(self) -> None:
+        self._superposer = Superposer(self.mission)
+        self._metronome = Metronome(self.mission.flight.period_s)
+        self._reference: Reference | None = None
+        self._command: Command | None = None
+        self._scan_t = -math.inf
+
+    def _on_odom(self, message: Odometry) -> None:
+        t, position = where(message)
+        if not plausible(position):
+            self.report(ERROR, "odometry is not finite")
+            return
+        previous = self._order.t
+        admitted = self._order.admit(t, message)
+        if self._order.rewound:
+            self._reset()
+        if t == previous and not self._free_running:
+            self._watchdog.feed()
+            if self._command and self._command.t == t:
+                self._commands.publish(trajectory(self._command))
+        if admitted:
+            self._watchdog.feed()
+            self._free_running |= self._odom is not None and self._metronome.due(previous)
+            self._odom = admitted[-1]
+            if self._free_running and self._superposer.overdue(t, position, self._reference):
+                self._hurry()
+            self._step_if_due()
+
+    def _on_reference(self, message: Any) -> None:
+        reference, last = to_reference(message), self._reference
+        if reference.t > self._order.t + 2 or (last and reference.t <= last.t):
+            return
+        self._reference = reference
+        sudden_hold = reference.phase is Phase.HOLD and last and last.phase is not Phase.HOLD
+        if sudden_hold and self._free_running and self._command and self._order.t > self._command.t:
+            self._hurry()
+        self._step_if_due()
+
+    def _hurry(self) -> None:
+        """A hold does not wait for the beat."""
+        self._metronome = Metronome(self.mission.flight.period_s)
+
+    def _on_obstacles(self, message: PointCloud2) -> None:
+        t, frame = seconds(message.header.stamp), message.header.frame_id
+        try:
+            points = to_points(message)
+            points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
+            if frame == self._sensor_frame and self._odom:
+                points = (
+                    rotation(self._odom.pose.pose.orientation).apply(points) + where(self._odom)[1]
+                )
+            elif frame != FRAME:
+                raise ValueError(f"scans are in '{frame}', not '{FRAME}' or '{self._sensor_frame}'")
+        except ValueError as error:
+            self.get_logger().warning(f"Ignoring a scan: {error}", throttle_duration_sec=10)
+            return
+        if abs(t - self._order.t) > 1e6 and self._odom:  # stamped by another clock than odom's
+            t = self._order.t
+        if t > self._scan_t and not (self._free_running and t > self._order.t + 2):
+            self._scan_t = t
+            self._superposer.see(t, points)
+            self._step_if_due()
+
+    def _step_if_due(self) -> None:
+        if self._odom is None:
+            return
+        (t, position), reference = where(self._odom), self._reference
+        scanned = self._scan_t >= t or not self.mission.flight.range_sensor_m
+        complete = reference is not None and reference.t >= t and scanned
+        if not (complete or self._free_running) or not self._metronome.tick(t):
+            return
+        beat = self._metronome.beat
+        if beat != t and self._command:
+            position = position - self._command.velocity * (t - beat)
+        if reference and reference.t != beat:
+            reference = replace(
+                reference, centre=reference.centre + reference.velocity * (beat - reference.t)
+            )
+        command = self._superposer.step(beat, position, reference)
+        holding = self._superposer.fault or (reference and reference.phase is Phase.HOLD)
+        if (
+            holding
+            and self._free_running
+            and (command.velocity.any() or command.acceleration.any())
+        ):
+            command = Command(beat, position, ZERO, ZERO)  # let the vehicle brake as hard as it can
+        self._send(command)
+        if self._superposer.fault:
+            self.report(ERROR if reference else WARN, f"holding: {self._superposer.fault}")
+        else:
+            self.report(OK, "avoiding an obstacle" if self._superposer.avoiding else "commanding")
+
+    def _on_silence(self, silence_s: float) -> None:
+        if self._odom and self._free_running:
+            t, position = where(self._odom)
+            self._commands.publish(trajectory(Command(t + silence_s, position, ZERO, ZERO)))
+
+    def _send(self, command: Command) -> None:
+        self._command = command
+        self._commands.publish(trajectory(command))
+
+    def _on_best(self, state: SearchState) -> None:
+        """Keep a copy, which outlives the planner's process."""
+        if state.answer.valid or not self._backed_up:
+            self._backed_up = True
+            self._backup.publish(state)

@@ -1,0 +1,1 @@
+"""Bags, for installations without rosbag2."""

@@ -1,0 +1,84 @@
+"""Plays the radio channel and the range sensor at the drone's position."""
+
+import time
+from typing import Any
+
+from geometry_msgs.msg import Pose, PoseArray
+from nav_msgs.msg import Odometry
+from std_msgs.msg import String
+
+from uav_relay.bags.messages import xyz
+from uav_relay.core.vectors import Array, plausible
+from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
+from uav_relay.world.range_sensor import RangeSensor
+from uav_relay_msgs.srv import MoveUser
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import cloud, encode, where
+from uav_relay_ros.common.node import ERROR, OK, WARN, RelayNode
+from uav_relay_ros.simulation.scenario_parameter import declare_scenario
+
+
+class ChannelEmulator(RelayNode):
+    def __init__(self) -> None:
+        super().__init__("channel_emulator")
+        scenario = declare_scenario(self)
+        flight = scenario.settings.flight
+        for note in scenario.notes:
+            self.get_logger().warning(f"City: {note}")
+        self._emulator = scenario.emulator()
+        self._sensor = (
+            RangeSensor(scenario.city, flight.range_sensor_m) if flight.range_sensor_m else None
+        )
+        self._order: StampOrder[tuple[float, Array]] = StampOrder()
+        self._metronome = Metronome(flight.period_s)
+        self._sent: list[tuple[Any, Any]] = []
+        self._sent_at = (-1.0, 0.0)
+
+        self._measurements = self.publisher(topics.MEASUREMENTS)
+        self._obstacles = self.publisher(topics.OBSTACLES)
+        self._nodes = self.publisher(topics.TRUE_NODES)
+        self.publisher(topics.MISSION).publish(String(data=scenario.mission.model_dump_json()))
+        self._publish_nodes()
+        self.subscribe(topics.ODOM, self._on_odom)
+        self.create_service(MoveUser, "move_user", self._move_user)
+        self.report(WARN, "waiting for odometry")
+
+    def _on_odom(self, message: Odometry) -> None:
+        t, position = where(message)
+        if not plausible(position):
+            self.report(ERROR, "odometry is not finite")
+            return
+        # A vehicle in lock-step repeats itself until every node is there to answer.
+        if t == self._sent_at[0] and time.monotonic() > self._sent_at[1] + 0.05:
+            self._send(t)
+        for stamp, place in self._order.admit(t, (t, position)):
+            if self._metronome.tick(stamp):
+                measurement = self._emulator.measure(stamp, place)
+                self._sent = [
+                    (self._measurements, encode.measurement(measurement, self._emulator.links))
+                ]
+                if self._sensor:
+                    self._sent.insert(0, (self._obstacles, cloud(stamp, self._sensor.scan(place))))
+                self._send(stamp)
+                self.report(OK, "measuring")
+
+    def _send(self, t: float) -> None:
+        self._sent_at = (t, time.monotonic())
+        for publisher, message in self._sent:
+            publisher.publish(message)
+
+    def _move_user(
+        self, request: MoveUser.Request, response: MoveUser.Response
+    ) -> MoveUser.Response:
+        try:
+            self._emulator.move(request.link, xyz(request.position))
+        except ValueError as error:
+            response.message = str(error)
+        else:
+            response.success = True
+            self._publish_nodes()
+        return response
+
+    def _publish_nodes(self) -> None:
+        poses = [Pose(position=encode.point(node)) for node in self._emulator.nodes]
+        self._nodes.publish(PoseArray(header=encode.header(0.0), poses=poses))

@@ -1,0 +1,10 @@
+"""Ground truth as a node's parameter. No onboard node may import this."""
+
+from uav_relay.world.scenario import Scenario, load_scenario
+from uav_relay_ros.common.node import RelayNode
+from uav_relay_ros.common.parameters import declare
+
+
+def declare_scenario(node: RelayNode) -> Scenario:
+    path = declare(node, "scenario", "", "Scenario file; empty for the bundled one")
+    return load_scenario(path or None, node.changes())

@@ -1,0 +1,1 @@
+"""The built-in vehicle, Gazebo and MAVLink, all behind `command` and `odom`."""

@@ -1,0 +1,136 @@
+"""PX4 or ArduCopter behind the same `command` and `odom` topics as every other vehicle."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from rosgraph_msgs.msg import Clock
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import NavSatFix
+from std_srvs.srv import Trigger
+from trajectory_msgs.msg import MultiDOFJointTrajectory
+
+from uav_relay.bags.messages import xyz
+from uav_relay.onboard.mission_file import REAL_RATES
+from uav_relay_msgs.msg import SearchState
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import encode, odometry, to_command
+from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
+from uav_relay_ros.common.parameters import declare
+from uav_relay_ros.vehicles.mavlink.link import Link
+from uav_relay_ros.vehicles.mavlink.supervisor import State, Supervisor
+from uav_relay_ros.vehicles.mavlink.telemetry import Telemetry
+
+_POLL_S = 0.005
+
+
+class MavlinkVehicle(MissionNode):
+    """It stamps with the autopilot's clock, and publishes that as `/clock`."""
+
+    def __init__(self) -> None:
+        super().__init__("mavlink_vehicle")
+        self._link = Link(
+            declare(
+                self,
+                "connection",
+                "udpin:127.0.0.1:14540",
+                "udpin:, udpout: or tcp:HOST:PORT, or /dev/DEVICE:BAUD",
+            ),
+            declare(self, "target_system", 1, "The autopilot's MAVLink system id", 1, 255),
+            declare(self, "target_component", 1, "The autopilot's MAVLink component id", 1, 255),
+        )
+        self._cleared = declare(
+            self,
+            "floor_clears_obstacles",
+            False,
+            "Your word that nothing reaches the floor; needed without a range sensor",
+        )
+        self._battery = declare(
+            self,
+            "battery_min_percent",
+            25.0,
+            "Return home below this; 0 leaves it to the autopilot",
+            0,
+            100,
+        )
+        self._height = declare(
+            self,
+            "origin_height_m",
+            0.0,
+            "Height above the ground of the spot where the autopilot was switched on",
+            -500,
+            1000,
+        )
+        self._best: SearchState | None = None
+        self._odom = self.publisher(topics.ODOM)
+        self._clock_out = self.publisher(topics.CLOCK)
+        self._fixes = self.publisher(topics.BEST_FIX)
+        requests = {
+            "takeoff": Supervisor.take_off,
+            "resume": Supervisor.resume,
+            "return_home": Supervisor.return_home,
+        }
+        for name, request in requests.items():
+            self.create_service(Trigger, name, partial(self._serve, request))
+        self.await_mission()
+
+    def begin(self) -> None:
+        flight = self.mission.flight
+        rates = {name: getattr(flight, name) or rate for name, rate in REAL_RATES.items()}
+        mission = self.mission.model_copy(update={"flight": flight.model_copy(update=rates)})
+        self._drone = Telemetry(self._link, mission, self._height)
+        self._supervisor = Supervisor(
+            self._link, self._drone, mission, self._cleared, self._battery
+        )
+        self.subscribe(topics.COMMAND, self._on_command)
+        self.subscribe(topics.BEST, self._on_best)
+        self.every(_POLL_S, self._poll)
+
+    def _serve(
+        self, request: Callable[[Supervisor], str], _: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        refusal = request(self._supervisor) if self.ready else "no mission has arrived"
+        response.success, response.message = not refusal, refusal or "under way; see /diagnostics"
+        return response
+
+    def _on_command(self, message: MultiDOFJointTrajectory) -> None:
+        self._supervisor.checker.take(to_command(message), self._drone.now(), self._drone.position)
+
+    def _on_best(self, state: SearchState) -> None:
+        self._best = state if state.answer.valid else None
+
+    def _poll(self) -> None:
+        drone, supervisor = self._drone, self._supervisor
+        moved = drone.update()
+        supervisor.step()
+        if moved:
+            self._publish_odometry()
+        if self._best and drone.origin and drone.offset is not None:
+            place, fix = xyz(self._best.answer.position), NavSatFix(header=self._best.header)
+            fix.longitude, fix.latitude = drone.origin.to_geodetic(place[:2]).tolist()
+            fix.altitude, self._best = drone.ground_amsl_m + float(place[2]), None
+            self._fixes.publish(fix)
+
+        state, cause = supervisor.state, supervisor.cause
+        if state is State.IDLE:
+            cause = supervisor.obstacle()
+            name = drone.family.name if drone.family else ""
+            self.report(WARN if cause else OK, f"idle: {cause or name + ' is ready'}")
+        elif state is State.STARTING and drone.fault():
+            self.report(ERROR, f"{state.value}, but holding: {drone.fault()}")
+        elif state is State.FOLLOWING and cause:
+            self.report(ERROR, f"holding: {cause}")
+        else:
+            self.report(ERROR if cause else OK, f"{state.value}: {cause}" if cause else state.value)
+
+    def _publish_odometry(self) -> None:
+        drone, (roll, pitch, yaw) = self._drone, self._drone.attitude
+        to_map = Rotation.from_euler("ZYX", [math.pi / 2 - yaw, -pitch, roll])
+        velocity = to_map.inv().apply(drone.velocity)
+        self._clock_out.publish(Clock(clock=encode.stamp(drone.stamp)))
+        self._odom.publish(odometry(drone.stamp, drone.position, velocity, to_map.as_quat()))
+
+    def close(self) -> None:
+        if self.ready:
+            self._supervisor.close()
+        self._link.close()

@@ -1,0 +1,1 @@
+"""The nodes that only watch: RViz markers and the report."""

@@ -1,0 +1,96 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from mcap.reader import make_reader
+from rosbags.highlevel import AnyReader
+from rosbags.rosbag2 import Writer
+
+from uav_relay import load_scenario
+from uav_relay.bags.reader import read_bag
+from uav_relay.bags.replay import replay
+from uav_relay.bags.types import typestore
+from uav_relay.bags.writer import record
+from uav_relay.simulation.loop import Simulation
+
+
+@pytest.fixture(scope="module")
+def flown(tmp_path_factory):
+    from support.scenes import write_scene
+
+    folder = tmp_path_factory.mktemp("flown")
+    flight = Simulation(load_scenario(write_scene(folder, field=True, flight={"budget_m": 600})))
+    return folder / "bag", record(flight, folder / "bag", lambda _: None)
+
+
+def rewrite(source, target, times=1, space=""):
+    """As sqlite3, by another library."""
+    with AnyReader([source]) as reader, Writer(target, version=8) as writer:
+        new = {
+            c.id: writer.add_connection(space + c.topic, c.msgtype, typestore=typestore())
+            for c in reader.connections
+        }
+        for lap in range(times):
+            for connection, stamp, data in reader.messages():
+                writer.write(new[connection.id], stamp + lap * 10**12, data)
+    return target
+
+
+def test_the_bag_opens_elsewhere_by_its_own_definitions(flown):
+    bag, result = flown
+    with AnyReader([bag]) as reader:
+        chosen = [c for c in reader.connections if c.topic == "/measurements"]
+        places = [
+            reader.deserialize(data, c.msgtype).position.z for c, _, data in reader.messages(chosen)
+        ]
+    assert places == result.track.position[:, 2].tolist()
+    with next(bag.glob("*.mcap")).open("rb") as file:
+        assert make_reader(file, validate_crcs=True).get_header().profile == "ros2"
+
+
+@pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
+def test_replay_reproduces_the_estimates_and_the_best_point(flown, tmp_path, storage):
+    bag, original = flown
+    again = replay(
+        read_bag(bag if storage == "mcap" else rewrite(bag, tmp_path / "db", space="/uav"))
+    )
+    assert again.track.gain_db == pytest.approx(original.track.gain_db, abs=1e-9, nan_ok=True)
+    assert again.answer.position == pytest.approx(original.answer.position, abs=1e-9)
+    assert again.status is original.status
+
+
+def test_the_command_replays_with_other_settings(flown, cli):
+    assert cli("replay", flown[0]).status == 0
+    said = cli("replay", flown[0], "--set", "estimator.window=20", "--out", "other")
+    assert "differ from the recorded ones by at most 0 dB" not in said.out
+    assert json.loads(Path("other/result.json").read_text())["mission"]["estimator"]["window"] == 20
+    assert Path("other/report.html").exists()
+
+
+@pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
+def test_a_bag_cut_off_by_a_crash_gives_what_it_holds(flown, tmp_path, storage):
+    bag, original = flown
+    whole = next(
+        (bag if storage == "mcap" else rewrite(bag, tmp_path / "db")).glob(
+            "*_0.mcap" if storage == "mcap" else "*.db3"
+        )
+    )
+    cut = tmp_path / whole.name
+    cut.write_bytes(whole.read_bytes()[: whole.stat().st_size * 2 // 3])
+    recording = read_bag(cut)
+    track = replay(recording).track
+    assert "cut off" in recording.warnings[0] and 0.4 < len(track.t) / len(original.track.t) < 0.8
+    assert np.array_equal(track.position, original.track.position[: len(track.t)])
+
+
+def test_a_clock_that_jumps_back_starts_afresh(flown, tmp_path):
+    recording = read_bag(rewrite(flown[0], tmp_path / "twice", times=2))
+    assert replay(recording).answer.position == pytest.approx(flown[1].answer.position)
+    assert "jumps back" in recording.warnings[0]
+
+
+def test_what_is_no_bag_is_refused(cli):
+    Path("a.mcap").write_text("hello")
+    said = cli("replay", "a.mcap")
+    assert said.status == 2 and "a.mcap: neither MCAP nor sqlite3" in said.err

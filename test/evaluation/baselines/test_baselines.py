@@ -1,0 +1,76 @@
+import csv
+
+import numpy as np
+import pytest
+import shapely
+
+from uav_relay import load_scenario, make_objective
+from uav_relay.evaluation import schemes
+from uav_relay.evaluation.baselines.relaxed_geometry import shadow
+from uav_relay.evaluation.baselines.statistical import fit_curve, los_probability
+from uav_relay.world.city.footprints import Footprints
+
+
+@pytest.mark.parametrize("antenna", ["isotropic", "dipole"])
+def test_exhaustive_search_matches_trying_every_point(scene, antenna):
+    path = scene(
+        base_station=[0, 0, 38],
+        channel={"antenna": antenna},
+        flight={"max_altitude_m": 85, "geofence_radius_m": 160},
+    )
+    scenario = load_scenario(path)
+    points = np.mgrid[-160:161:5, -160:161:5, 30:86:5].reshape(3, -1).T * 1.0
+    points = points[np.hypot(*points.T[:2]) < 159.9]
+    for node in scenario.nodes:
+        points = points[~scenario.city.blocked(np.tile(node, (len(points), 1)), points)]
+    values = make_objective(scenario.settings).value(scenario.emulator().mean_gain_db(points))
+    assert schemes.optimum(scenario) == pytest.approx(values.max())
+    assert schemes.place(scenario, "exhaustive_2d")[1].value == pytest.approx(
+        values[points[:, 2] == 80].max()
+    )
+
+
+@pytest.mark.parametrize("suite", ["paper", "field"])
+def test_exhaustive_search_matches_a_separate_implementation(shared, suite):
+    folder = shared / "suites" / suite
+    with (folder / "optimum.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    ratios = [
+        schemes.optimum(load_scenario(folder / f"{r['scenario']}.yaml")) / float(r["bps_per_hz"])
+        for r in rows
+    ]
+    assert np.mean(np.abs(np.array(ratios) - 1) < 0.005) >= 0.98
+
+
+def test_a_shadow_polyhedron_is_what_the_building_hides():
+    rng, node = np.random.default_rng(0), np.array([-40.0, 5, 2])
+    hull = shapely.convex_hull(shapely.multipoints(rng.uniform(0, 30, (9, 2))))
+    points = rng.uniform((-60, -80, 3), (150, 120, 90), (3000, 3))
+    inside = (np.column_stack([points, np.ones(3000)]) @ shadow(hull, 25, node).T < 0).all(axis=1)
+    assert (
+        inside.any()
+        and (inside == Footprints([hull], [25]).blocked(np.tile(node, (3000, 1)), points)).all()
+    )
+
+
+def test_relaxed_geometry_ends_clear_and_near_the_optimum(scene):
+    scenario = load_scenario(scene(radio={"base_power_dbm": 30}))
+    truth = schemes.place(scenario, "relaxed_geometry")[1]
+    assert truth.full_los and truth.value > 0.97 * schemes.optimum(scenario)
+
+
+def test_the_los_curve_follows_the_map():
+    scenario, rng = load_scenario(), np.random.default_rng(5)
+    sites = (scenario.nodes.mean(axis=0) + rng.uniform(-300, 300, (3000, 3))) * (1, 1, 0) + (
+        0,
+        0,
+        1.5,
+    )
+    sites = sites[~scenario.city.inside(sites)]
+    angle, curve = rng.uniform(0, 2 * np.pi, len(sites)), fit_curve(scenario, 1.5)
+    for degrees in (10, 30, 60):
+        rays = np.column_stack(
+            [np.cos(angle), np.sin(angle), np.full_like(angle, np.tan(np.radians(degrees)))]
+        )
+        share = 1 - scenario.city.blocked(sites, sites + 150 * rays).mean()
+        assert los_probability(degrees, *curve) == pytest.approx(share, abs=0.12)

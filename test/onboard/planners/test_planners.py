@@ -1,0 +1,143 @@
+import csv
+import gc
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from uav_relay import Phase, Status, load_scenario, run
+from uav_relay.evaluation import schemes
+from uav_relay.simulation.loop import Simulation
+
+BOTH = pytest.mark.parametrize("planner", ["equipotential", "adaptive"])
+# A deep yard round the first user, whom the base station cannot see from over it.
+YARD = [
+    (-20, 115, 0, 120, 200),
+    (-20, 130, 0, 135, 200),
+    (-20, 115, -15, 135, 200),
+    (-5, 115, 0, 135, 200),
+]
+
+
+@BOTH
+@pytest.mark.parametrize("objective", ["sum_rate", "balancing", "sensing"])
+def test_a_search_from_shadow_ends_hovering_near_the_optimum(scene, planner, objective):
+    radio = {"base_power_dbm": 36 if objective == "sum_rate" else 26}
+    scenario = load_scenario(
+        scene(objective=objective, radio=radio, flight={"budget_m": 3500, "budget_s": 500})
+    )
+    result = run(scenario, planner)
+    assert result.found and result.truth.value > 0.88 * schemes.optimum(scenario)
+    assert np.linalg.norm(result.track.position[-1] - result.answer.position) < 0.5
+    assert result.truth.broken_limits() == []
+
+
+@BOTH
+def test_a_seed_gives_one_run(scene, planner):
+    path = scene(field=True, flight={"budget_m": 400})
+    first, again, other = (
+        run(load_scenario(path, {"seed": s}), planner).track.position for s in (1, 1, 2)
+    )
+    assert np.array_equal(first, again) and not np.array_equal(first, other)
+
+
+@BOTH
+@pytest.mark.parametrize("budget", [{"budget_m": 5}, {"budget_m": 300}, {"budget_s": 40}])
+def test_the_budget_includes_the_way_back(scene, planner, budget):
+    result = run(load_scenario(scene(field=True, flight=budget)), planner)
+    assert result.status is Status.BUDGET and result.truth.broken_limits() == []
+
+
+@pytest.mark.parametrize("base_dbm", [-10, 75])
+def test_without_a_surface_it_says_so_and_still_answers(scene, base_dbm):
+    path = scene(radio={"base_power_dbm": base_dbm}, flight={"budget_m": 9000, "budget_s": 1500})
+    result = run(load_scenario(path), "equipotential")
+    assert result.status is Status.NO_SURFACE and result.found
+
+
+def test_a_silent_user_does_not_hold_up_the_others(scene):
+    scenario = load_scenario(scene(field=True, channel={"silent": ["user_2"]}))
+    result = run(scenario)
+    assert result.found and result.summary["silent_links"] == ("user_2",)
+    assert result.summary["power_split"]["user_2"] == 0
+    assert result.truth.value > 0.85 * schemes.optimum(scenario)
+
+
+def test_without_a_full_los_point_it_names_the_link_and_offers_the_best(scene, cli):
+    users = [[-10, 125, 1.5], [30, 80, 1.5], [40, 90, 1.5]]
+    path = scene(
+        blocks=YARD, users=users, field=True, flight={"max_altitude_m": 60, "budget_m": 2000}
+    )
+    said = cli("run", path)
+    assert said.status == 1 and "blocked: user_1." in said.out and "best point flown" in said.out
+
+
+def hover(flight, steps):
+    return [flight.step()[1].phase for _ in range(steps)]
+
+
+@pytest.mark.parametrize("place", [(40, 163, 1.5), (0, 260, 1.5)], ids=["hidden", "farther"])
+def test_it_searches_again_when_a_user_moves(scene, place):
+    flight = Simulation(load_scenario(scene(field=True)))
+    flight.run()
+    assert set(hover(flight, 200)) == {Phase.HOVER}
+    flight.emulator.move("user_1", np.array(place))
+    assert set(hover(flight, 60)) != {Phase.HOVER}
+    assert flight.run().found
+
+
+def test_an_hours_hover_is_calm_and_keeps_memory_flat(scene):
+    flight = Simulation(load_scenario(scene(channel={"los_labels": False, "dropout": 0.05})))
+    flight.run()
+    hover(flight, 100)
+    tracemalloc.start()
+    assert set(hover(flight, 11_520)) == {Phase.HOVER}
+    gc.collect()
+    grown = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert grown < 100_000
+
+
+def test_the_margin_keeps_the_answer_off_the_shadows_edge(scene):
+    path = scene(
+        radio={"base_power_dbm": 30},
+        flight={"min_altitude_m": 15, "budget_m": 3000, "budget_s": 900},
+    )
+    survival = {
+        margin: [
+            run(
+                load_scenario(path, {"planners.adaptive.margin_m": margin, "seed": seed})
+            ).truth.drift_survival(3)
+            for seed in range(3)
+        ]
+        for margin in (0, 4)
+    }
+    assert np.mean(survival[0]) < 0.95 < np.mean(survival[4])
+
+
+def scores(shared, suite, planner, pattern):
+    with (shared / "suites" / suite / "optimum.csv").open() as file:
+        optimum = {row["scenario"]: float(row["bps_per_hz"]) for row in csv.DictReader(file)}
+    paths = sorted((shared / "suites" / suite).glob(f"*-{pattern}.yaml"))
+    rows = [schemes.evaluate(load_scenario(path), planner) for path in paths]
+    assert rows and not any(row["broken_limits"] for row in rows)
+    assert suite == "paper" or not any(row["hits"] for row in rows)
+    return sum(row["value"] for row in rows) / sum(optimum[path.stem] for path in paths), rows
+
+
+@pytest.mark.parametrize("objective, least", [("sum_rate", 0.94), ("balancing", 0.90)])
+def test_equipotential_on_the_whole_paper_suite(shared, objective, least):
+    assert scores(shared, "paper", "equipotential", f"{objective}-*")[0] > least
+
+
+@pytest.mark.parametrize(
+    "suite, planner, least",
+    [
+        ("paper", "genie", 0.96),
+        ("paper", "adaptive", 0.96),
+        ("field", "adaptive", 0.88),
+        ("field", "equipotential", 0),
+    ],
+)
+def test_a_sample_of_the_suites(shared, suite, planner, least):
+    assert scores(shared, suite, planner, "*-0[01]")[0] > least

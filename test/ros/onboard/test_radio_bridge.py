@@ -1,0 +1,106 @@
+"""The radio bridge, with readings over a topic, UDP and a serial port."""
+
+import math
+import os
+import socket
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from uav_relay.bags.messages import to_measurement
+from uav_relay.onboard.mission_file import load_mission
+
+pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
+
+from std_srvs.srv import Trigger
+from support.graph import ONBOARD
+
+from uav_relay_msgs.msg import Rssi
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import encode, odometry, where
+
+TEMPLATE = Path(__file__).parents[3] / "config/mission.yaml"
+
+
+@pytest.fixture
+def udp():
+    """A free loopback address, and a function that sends text there."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = probe.getsockname()
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
+        yield f"127.0.0.1:{address[1]}", lambda text: sender.sendto(text.encode(), address)
+
+
+def test_late_and_uneven_readings_get_their_own_position(graph, udp):
+    (address, send), (terminal, port) = udp, os.openpty()
+    links, began = load_mission(TEMPLATE).links, time.monotonic()
+    odom, rssi, heard = (
+        graph.publisher(topics.ODOM),
+        graph.publisher(topics.RSSI),
+        graph.listen(topics.MEASUREMENTS),
+    )
+    graph.start("radio_bridge", mission=TEMPLATE, udp=address, serial=os.ttyname(port))
+    rng, speaking = np.random.default_rng(0), set(links[:2])
+
+    def fly():
+        """East at 1 m/s. A reading is -50 dBm less a tenth of where it was taken."""
+        t = 10 + time.monotonic() - began
+        odom.publish(odometry(t, np.array([t, 0, 50]), np.zeros(3)))
+        taken = t - rng.uniform(0, 1.5)
+        dbm = -50 - taken / 10
+        if "base" in speaking:
+            send(f"base {dbm} {taken}\nnonsense\nstranger -60\nuser_1 nan")
+        if "user_1" in speaking and rng.random() < 0.3:
+            os.write(terminal, f"user_1,{dbm},{taken}\r\n".encode())
+        if "user_2" in speaking:
+            rssi.publish(Rssi(header=encode.header(taken), link="user_2", rssi_dbm=dbm))
+
+    graph.until(lambda: graph.health["radio_bridge"])
+    graph.node.create_timer(0.05, fly)
+    graph.until(lambda: graph.health["radio_bridge"][-1] == "silent: user_2")
+    speaking.add("user_2")
+    graph.until(lambda: graph.health["radio_bridge"][-1] == "measuring" and len(heard) > 15)
+    speaking.clear()
+    graph.until(lambda: graph.health["radio_bridge"][-1] == "the radio is silent")
+    found = [to_measurement(message, links) for message in heard]
+    gains, places = (
+        np.array([m.gain_db for m in found]),
+        np.array([m.taken_at[:, 0] for m in found]),
+    )
+    errors = gains - (-50 - places / 10 - np.array([24, 16, 16]))
+    assert np.isfinite(gains).any(axis=0).all() and np.nanmax(np.abs(errors)) < 1e-6
+    assert np.median([m.position[0] - m.taken_at[0, 0] for m in found]) > 0.4
+    os.close(terminal)
+    graph.says("radio_bridge", "cannot read")
+    os.close(port)
+
+
+def test_the_template_flies_with_a_radio_and_holds_when_it_falls_silent(
+    graph, udp, autopilot, stops
+):
+    address, send = udp
+    drone, track = (
+        autopilot("arducopter", speed=4, origin=(47.3978, 8.5456, 488)),
+        graph.listen(topics.ODOM),
+    )
+    nodes = {"base": (0, 0, 5), "user_1": (90, 60, 1.5), "user_2": (110, 40, 1.5)}
+
+    def transmit():
+        for name, place in nodes.items() if track else ():
+            send(f"{name} {-20 - 20 * math.log10(math.dist(place, where(track[-1])[1])):.1f}")
+
+    radio = graph.node.create_timer(0.03, transmit)
+    graph.start("radio_bridge", mission=TEMPLATE, udp=address, use_sim_time=True)
+    graph.start("mavlink_vehicle", connection=drone.address, floor_clears_obstacles=True)
+    graph.start(*ONBOARD, use_sim_time=True)
+    states = graph.listen(topics.SEARCH_STATE)
+    graph.says("mavlink_vehicle", "is ready")
+    assert graph.call(Trigger, "takeoff").success
+    graph.until(lambda: states and states[-1].answer.full_los and states[-1].flown_m > 20)
+    drone.speed = 1
+    # The bridge passes readings on once per sample period, so their absence shows that much later.
+    stops(drone, radio.cancel, within_s=1 + 1 / 3.2)
+    graph.says("search_planner", "the radio gives no readings")

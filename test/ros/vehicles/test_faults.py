@@ -1,0 +1,224 @@
+"""Each fault, across real processes, ends in a hold or a hand-over that names its cause."""
+
+import math
+import signal
+
+import numpy as np
+import pytest
+from support import autopilot as modes
+
+from uav_relay.bags.messages import xyz
+from uav_relay.onboard.signals import Command
+
+pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
+
+from rclpy.action import ActionClient
+from std_srvs.srv import Trigger
+from support.graph import ONBOARD
+
+from uav_relay_msgs.action import Search
+from uav_relay_msgs.srv import GetBest
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import cloud, trajectory, where
+
+both = pytest.mark.parametrize("family", ["px4", "arducopter"])
+MISSION = "base_station: [0, 0, 5]\nlinks: [base, a]\nflight: {min_altitude_m: 8}\n"
+
+
+def take_off(graph, drone):
+    graph.says("mavlink_vehicle", "is ready")
+    drone.speed = 4
+    assert graph.call(Trigger, "takeoff").success
+    graph.until(lambda: graph.health["mavlink_vehicle"][-1].startswith(("following", "holding")))
+    drone.speed = 1
+
+
+@pytest.fixture
+def vehicle(graph, autopilot, tmp_path):
+    """Only the vehicle node, and commands from the test that keep it flying east."""
+
+    def start(family, fly=True, **parameters):
+        drone, odometry, commands = (
+            autopilot(family),
+            graph.listen(topics.ODOM),
+            graph.publisher(topics.COMMAND),
+        )
+        drone.edit = lambda command: [command]
+
+        def lead():
+            if odometry:
+                t, position = where(odometry[-1])
+                for command in drone.edit(Command(t, position, np.array([3.0, 0, 0]), np.zeros(3))):
+                    commands.publish(trajectory(command))
+
+        graph.node.create_timer(0.1, lead)
+        (tmp_path / "mission.yaml").write_text(MISSION)
+        parameters = {"floor_clears_obstacles": True, "mission": "mission.yaml"} | parameters
+        graph.start("mavlink_vehicle", connection=drone.address, **parameters)
+        if fly:
+            take_off(graph, drone)
+        return drone
+
+    return start
+
+
+def mode_requests(drone, since):
+    return [entry for entry in drone.commands if entry[0] > since and entry[1] in (176, 400, 22)]
+
+
+@both
+def test_bad_input_to_the_vehicle(family, graph, vehicle, stops):
+    drone = vehicle(family)
+    healthy = drone.edit
+
+    def edit(change):
+        return lambda: setattr(drone, "edit", change)
+
+    for change, cause in [
+        (lambda c: [], "stale"),
+        (lambda c: [Command(c.t, c.position * math.nan, c.velocity, c.acceleration)], "not finite"),
+        (lambda c: [Command(c.t, c.position + 500, c.velocity, c.acceleration)], "absurd"),
+        (lambda c: [Command(c.t - 5, c.position, c.velocity, c.acceleration)], "stale"),
+    ]:
+        stops(drone, edit(change))
+        graph.says("mavlink_vehicle", cause)
+        drone.edit = healthy
+
+    # Duplicates and stragglers that would turn the drone round change nothing.
+    graph.until(lambda: drone.setpoints[-1][3].any())
+    drone.edit = lambda c: [
+        c,
+        *(Command(c.t - age, c.position, -c.velocity, c.acceleration) for age in (0, 0.3)),
+    ]
+    began = drone.t
+    graph.until(lambda: drone.t > began + 2)
+    assert all(velocity[1] >= 0 for t, _, _, velocity, _ in drone.setpoints if t > began)
+
+    stops(drone, lambda: drone.muted.add(32))
+    graph.says("mavlink_vehicle", "odometry")
+    drone.muted.clear()
+
+    stops(drone, lambda: setattr(drone, "error", np.array([40.0, 0, 0])))
+    graph.says("mavlink_vehicle", "jumped")
+    graph.until(lambda: drone.setpoints[-1][1] == 3072)
+    assert np.linalg.norm(drone.setpoints[-1][2] - drone.position - drone.error) < 1
+    assert graph.call(Trigger, "resume").success
+
+    # PX4 beats once a second, so a beat is missed up to a second after the fault.
+    graph.until(lambda: drone.setpoints[-1][3].any())
+    began = drone.t
+    stops(drone, lambda: drone.muted.add(0), within_s=2 if drone.px4 else 1)
+    graph.says("mavlink_vehicle", "heartbeat is lost")
+    drone.muted.clear()
+    released = drone.t
+    graph.until(lambda: drone.t > released + 2.5)
+    assert drone.setpoints[-1][0] < released + 0.1 and not mode_requests(drone, began)
+
+
+@both
+def test_the_pilot_keeps_control_until_asked_for_it(family, graph, vehicle):
+    drone = vehicle(family)
+    drone.mode, began = modes.POSITION if drone.px4 else modes.LOITER, drone.t
+    graph.says("mavlink_vehicle", "changed the mode")
+    drone.battery = 5
+    assert not graph.call(Trigger, "return_home").success
+    graph.until(lambda: drone.t > began + 3)
+    assert drone.setpoints[-1][0] < began + 1.2 and not mode_requests(drone, began)
+
+    assert "battery" in graph.call(Trigger, "resume").message
+    drone.battery = 80
+    graph.until(lambda: drone.t > began + 5)
+    assert graph.call(Trigger, "resume").success
+    graph.until(lambda: drone.mode == drone.guided and drone.setpoints[-1][3].any())
+
+    drone.battery, began = 10, drone.t
+    graph.says("mavlink_vehicle", "released: the battery is low")
+    assert drone.mode == (modes.PX4_RETURN if drone.px4 else modes.RTL)
+    assert mode_requests(drone, began)[0][0] < began + 1
+
+
+@pytest.mark.parametrize(
+    "family, how", [("px4", signal.SIGINT), ("arducopter", signal.SIGINT), ("px4", signal.SIGHUP)]
+)
+def test_ctrl_c_or_a_hang_up_leaves_the_autopilot_holding(family, how, graph, vehicle, stops):
+    drone = vehicle(family)
+    stops(drone, lambda: graph.processes["mavlink_vehicle"].send_signal(how))
+    assert graph.ended("mavlink_vehicle") == 0
+    assert drone.mode == (modes.PX4_HOLD if drone.px4 else modes.BRAKE)
+
+
+def test_it_takes_off_from_a_roof_above_the_floor(vehicle):
+    assert vehicle("px4", origin_height_m=20).position[2] < -2
+
+
+def test_take_off_is_refused_with_the_reason(graph, vehicle):
+    drone = vehicle("arducopter", fly=False, floor_clears_obstacles=False)
+    graph.says("mavlink_vehicle", "no range sensor")
+    assert "floor_clears_obstacles" in graph.call(Trigger, "takeoff").message
+    graph.stop("mavlink_vehicle")
+    assert not mode_requests(drone, 0)
+
+    drone = vehicle("arducopter", fly=False)
+    drone.refusal = "PreArm: Compass not calibrated"
+    graph.says("mavlink_vehicle", "ArduCopter is ready")
+    assert "under way" in graph.call(Trigger, "takeoff").message
+    graph.says("mavlink_vehicle", "refused arming: PreArm: Compass not calibrated")
+    assert not drone.armed
+
+
+def test_nodes_die_and_sensors_go_silent(graph, autopilot, scene, stops):
+    drone, scans = autopilot("px4"), graph.publisher(topics.OBSTACLES)
+    flight = {"min_altitude_m": 12, "range_sensor_m": 30, "budget_s": 2000, "budget_m": 5000}
+    path = scene(blocks=[(200, 0, 210, 10, 5)], flight=flight)
+    own = {"scenario": path, "use_sim_time": True, "planner": "equipotential"}
+    graph.start("mavlink_vehicle", connection=drone.address)
+    # The test plays the range sensor, so that it can fall silent alone.
+    graph.start("channel_emulator", scenario=path, remap="obstacles:=unused")
+    graph.start(*ONBOARD, **own)
+    odometry = graph.listen(topics.ODOM)
+    sensor = graph.node.create_timer(
+        0.1, lambda: odometry and scans.publish(cloud(where(odometry[-1])[0], np.empty((0, 3))))
+    )
+    take_off(graph, drone)
+
+    def kill(name):
+        return lambda: graph.processes[name].kill()
+
+    stops(drone, sensor.cancel)
+    graph.says("trajectory_superposer", "the range sensor is silent")
+    sensor.reset()
+    for name, witness, cause in [
+        ("channel_emulator", "channel_estimator", "measurements are silent"),
+        ("channel_estimator", "search_planner", "estimates are silent"),
+        ("trajectory_superposer", "mavlink_vehicle", "commands are stale"),
+    ]:
+        stops(drone, kill(name))
+        graph.says(witness, cause)
+        graph.start(name, **own, **({"remap": "obstacles:=unused"} if "emulator" in name else {}))
+
+    graph.until(lambda: graph.call(GetBest, "get_best").answer.valid)
+    kept = graph.listen(topics.BEST_BACKUP)
+    stops(drone, kill("search_planner"))
+    graph.says("trajectory_superposer", "the reference is stale")
+    best = xyz(kept[-1].answer.position)
+    graph.start("search_planner", **own)
+    graph.says("search_planner", "waiting for a search goal")
+    assert xyz(graph.call(GetBest, "get_best").answer.position) == pytest.approx(best)
+    assert not drone.setpoints[-1][3].any()
+
+    client = ActionClient(graph.node, Search, "search")
+    graph.until(client.server_is_ready)
+    client.send_goal_async(Search.Goal())
+    graph.until(lambda: drone.setpoints[-1][3].any())
+
+    # The pilot brings it down. Taking control again climbs to the floor, and goes no farther.
+    drone.mode, drone.speed = modes.PX4_LAND, 4
+    graph.says("search_planner", "below the floor")
+    drone.mode = modes.POSITION
+    graph.pause(1)
+    assert graph.call(Trigger, "resume").success
+    graph.until(lambda: drone.position[2] < -11.3)
+    place = drone.position[:2].copy()
+    graph.pause(2)
+    assert np.linalg.norm(drone.position[:2] - place) < 2
+    client.destroy()

@@ -1,0 +1,109 @@
+"""What RViz is given, and what the manual says of the graph."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
+
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from support.graph import ONBOARD
+
+from uav_relay_ros.common import topics
+from uav_relay_ros.viewing.markers import MAX_TRAIL_POINTS, Trail
+
+ROOT = Path(__file__).parents[3]
+TYPES = {
+    "MarkerArray": "visualization_msgs/msg/MarkerArray",
+    "PointCloud2": "sensor_msgs/msg/PointCloud2",
+}
+
+
+def test_every_display_has_its_topic(graph, scene):
+    view, world, links = map(graph.listen, (topics.VIEW, topics.TRUE_WORLD, topics.TRUE_LINKS))
+    graph.start(
+        "sim", "visualiser", scenario=scene(field=True), real_time_factor=20, exit_when_done=False
+    )
+    wanted = {"base_station", "drone", "centre_line", "track", "links", "surface", "best", "status"}
+    graph.until(lambda: view and {m.ns for m in view[-1].markers if m.action == m.ADD} == wanted)
+    graph.until(lambda: world and links)
+    for array in (view[-1], world[-1], links[-1]):
+        assert len({(m.ns, m.id) for m in array.markers}) == len(array.markers)
+        assert all(
+            m.header.frame_id == "map" and len(m.colors) in (0, len(m.points))
+            for m in array.markers
+        )
+    assert max(point.z for point in world[-1].markers[0].points) == 45
+    assert len(links[-1].markers[0].points) == 3
+
+    manager = yaml.safe_load((ROOT / "config/search.rviz").read_text())["Visualization Manager"]
+    displays = [display for display in manager["Displays"] if "Topic" in display]
+    assert len(displays) == 4
+    for display in displays:
+        asked = display["Topic"]
+        (offer,) = graph.node.get_publishers_info_by_topic(f"{graph.namespace}/{asked['Value']}")
+        assert offer.topic_type == TYPES[display["Class"].split("/")[1]]
+        reliable = offer.qos_profile.reliability == ReliabilityPolicy.RELIABLE
+        assert reliable or asked["Reliability Policy"] == "Best Effort"
+        latched = offer.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+        assert latched == (asked["Durability Policy"] == "Transient Local")
+
+
+def test_a_trail_stays_bounded_and_keeps_both_ends():
+    trail = Trail("track", 1)
+    for step in range(10_000):
+        trail.add(np.array([2.0 * step, 0, 30]), "#ffffff")
+    points = trail.marker().points
+    assert len(points) <= MAX_TRAIL_POINTS and (points[0].x, points[-1].x) == (0, 19_998)
+
+
+def table(title):
+    section = (ROOT / "docs/ros.md").read_text().split(f"## {title}\n")[1].split("\n## ")[0]
+    rows = [line.strip("|\n").split("|") for line in section.splitlines() if line.startswith("| `")]
+    return [[re.findall(r"`([^`]+)`", cell) for cell in row] for row in rows]
+
+
+def test_the_manuals_tables_match_the_running_nodes(graph, every_node):
+    names = every_node
+
+    def short(name):
+        return name.removeprefix(f"{graph.namespace}/")
+
+    def offered(query, node):
+        found = query(node, graph.namespace)
+        hidden = ("/_action/", f"/{node}/", "/rosout", "/parameter_events", "/tf")
+        return {(short(n), kinds[0], node) for n, kinds in found if not any(h in n for h in hidden)}
+
+    def stated(rows):
+        return {
+            (name[0], kind[0], node)
+            for name, kind, nodes, *_ in rows
+            for node in nodes or names
+            if node in names and "/action/" not in kind[0]
+        }
+
+    def everything(query):
+        return set().union(*(offered(query, node) for node in names))
+
+    for title, query in [
+        ("Topics", graph.node.get_publisher_names_and_types_by_node),
+        ("Services and the action", graph.node.get_service_names_and_types_by_node),
+    ]:
+        graph.until_equal(partial(everything, query), stated(table(title)))
+
+    for node in ONBOARD:
+        heard = offered(graph.node.get_subscriber_names_and_types_by_node, node)
+        assert heard and not [name for name, *_ in heard if name.startswith("ground_truth")]
+
+    rows = table("Parameters")
+    for node in names:
+        declared = graph.parameters(node)
+        documented = {name[0] for name, nodes, *_ in rows if node in nodes}
+        assert {re.sub(r"\..*", ".*", about.name) for about in declared} == documented, node
+        for about in declared:
+            assert about.description
+            assert bool(about.integer_range or about.floating_point_range) == (about.type in (2, 3))

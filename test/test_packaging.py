@@ -1,0 +1,64 @@
+"""The library as pip installs it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import uav_relay
+
+ROOT = Path(__file__).parents[1]
+
+
+def install(source, target):
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+    ]
+    subprocess.run([*pip, "--target", target, source], check=True)
+
+
+def command(folder, code, *arguments):
+    """Outside the checkout, and with ROS out of reach."""
+    prelude = "import sys; sys.modules['rclpy'] = None; from uav_relay.cli import main; "
+    environment = os.environ | {"PYTHONPATH": str(folder / "site")}
+    line = [sys.executable, "-c", f"{prelude}{code}; sys.exit(main())", *map(str, arguments)]
+    return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
+    junk = shutil.ignore_patterns(
+        ".*", "build", "install", "log", "out", "*.egg-info", "__pycache__"
+    )
+    install(shutil.copytree(ROOT, tmp_path / "copy", symlinks=True, ignore=junk), tmp_path / "site")
+    shutil.rmtree(tmp_path / "copy")
+    said = command(tmp_path, "print(main.__code__.co_filename)", "run", "--record")
+    assert said.returncode == 0 and said.stdout.startswith(str(tmp_path / "site")), said.stderr
+    assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
+
+
+def test_the_example_plugs_in_by_entry_points(tmp_path, scene):
+    install(shutil.copytree(ROOT / "examples", tmp_path / "copy"), tmp_path / "site")
+    roomy = {"max_altitude_m": 300, "budget_m": 5000, "budget_s": 600}
+    path = scene(objective="equal_power", planners={"ascent": {"step_m": 0.8}}, flight=roomy)
+    said = command(tmp_path, "pass", "run", path, "--planner", "ascent")
+    assert said.returncode == 0, said.stderr
+    result = json.loads((tmp_path / "out/result.json").read_text())
+    assert list(result["power_split"].values()) == pytest.approx([1 / 3] * 3)
+    assert result["truth"]["bps_per_hz"] > 2 * result["truth"]["start_bps_per_hz"]
+
+
+def test_the_manual_lists_every_public_name():
+    manual = (ROOT / "docs/extending.md").read_text()
+    for name in uav_relay.__all__:
+        assert getattr(uav_relay, name) and f"`{name}" in manual

@@ -1,0 +1,87 @@
+import json
+
+import numpy as np
+import pytest
+from support.city_files import MUNICH, notes, projector, read, roofs, square
+
+from uav_relay.core.errors import InputError
+
+FACES = [(3, 2, 1, 0), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)]
+UTM = "https://www.opengis.net/def/crs/EPSG/0/25832"
+
+
+@pytest.fixture
+def document():
+    vertices, convert = [], projector("EPSG:25832")
+
+    def solid(lod, east, ground, tops):
+        first, ring = len(vertices), square(east, 0)[:4]
+        vertices.extend([*convert(*p), ground] for p in ring)
+        vertices.extend([*convert(*p), ground + top] for p, top in zip(ring, np.resize(tops, 4)))
+        shell = [[[first + corner for corner in face]] for face in FACES]
+        return {"type": "Solid", "lod": lod, "boundaries": [shell]}
+
+    outline = {
+        "type": "MultiSurface",
+        "lod": "0",
+        "boundaries": solid(0, 0, 520, 1)["boundaries"][0][:1],
+    }
+    objects = {
+        "house": {
+            "type": "Building",
+            "geometry": [outline],
+            "children": ["main"],
+            "attributes": {"measuredHeight": 11},
+        },
+        "main": {
+            "type": "BuildingPart",
+            "parents": ["house"],
+            "geometry": [solid("1.2", 0, 520, 12), solid("2.2", 0, 520, [10, 10, 15, 15])],
+        },
+        "uphill": {"type": "Building", "geometry": [solid(1, 50, 540, 20)]},
+        "oak": {"type": "SolitaryVegetationObject", "geometry": [solid("1", 100, 520, 9)]},
+    }
+    zero = np.min(vertices, axis=0)
+    return {
+        "type": "CityJSON",
+        "version": "2.0",
+        "metadata": {"referenceSystem": UTM},
+        "transform": {"scale": [0.001] * 3, "translate": zero.tolist()},
+        "vertices": ((vertices - zero) * 1000).round().astype(int).tolist(),
+        "CityObjects": objects,
+    }
+
+
+def saved(folder, document):
+    (folder / "town.city.json").write_text(json.dumps(document))
+    return folder / "town.city.json"
+
+
+@pytest.mark.parametrize(
+    ("lod", "height"), [(None, 15), ("2", 15), ("1", 12), ("1.2", 12), ("0", 11)]
+)
+def test_one_level_of_detail_on_flat_ground(tmp_path, document, lod, height):
+    city = read(saved(tmp_path, document), MUNICH, lod=lod)
+    assert roofs(city, (0, 0), (50, 0), (100, 0)) == [height, 20, 0]
+    assert len(city.city.heights) == 2
+    assert "SolitaryVegetationObject" in notes(city)
+    assert ("sloped" in notes(city)) == (height == 15)
+
+
+def test_an_absent_level(tmp_path, document):
+    with pytest.raises(InputError, match=r"no 3; choose from 0, 1, 1.2, 2.2"):
+        read(saved(tmp_path, document), lod="3")
+
+
+def test_without_a_reference_system(tmp_path, document):
+    del document["metadata"]
+    with pytest.raises(InputError, match="look projected"):
+        read(saved(tmp_path, document))
+    document["transform"]["translate"] = [0, 0, 0]
+    assert roofs(read(saved(tmp_path, document)), (5, 5)) == [15]
+
+
+def test_a_missing_vertex(tmp_path, document):
+    del document["vertices"][10:]
+    with pytest.raises(InputError, match="not valid CityJSON"):
+        read(saved(tmp_path, document))
