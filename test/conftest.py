@@ -10,11 +10,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Processes in real time can be starved by a busy machine. The summary lists each rerun."""
+    """Graphs fly in real time, so one worker runs them in turn while the other does the rest."""
     for item in items:
-        if "graph" in item.fixturenames:
-            item.add_marker(pytest.mark.flaky(reruns=1))
+        flies = "graph" in item.fixturenames
+        item.add_marker(pytest.mark.xdist_group("graphs" if flies else "library"))
+        if flies:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 import uav_relay
+from uav_relay import load_scenario
+from uav_relay.evaluation.schemes import optimum
 
 ROOT = Path(__file__).parents[1]
 
@@ -36,6 +38,7 @@ def command(folder, code, *arguments):
     return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
     junk = shutil.ignore_patterns(
         ".*", "build", "install", "log", "out", "*.egg-info", "__pycache__"
@@ -47,6 +50,7 @@ def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
     assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
 
 
+@pytest.mark.slow
 def test_the_example_plugs_in_by_entry_points(tmp_path, scene):
     install(shutil.copytree(ROOT / "examples", tmp_path / "copy"), tmp_path / "site")
     roomy = {"max_altitude_m": 300, "budget_m": 5000, "budget_s": 600}
@@ -55,7 +59,7 @@ def test_the_example_plugs_in_by_entry_points(tmp_path, scene):
     assert said.returncode == 0, said.stderr
     result = json.loads((tmp_path / "out/result.json").read_text())
     assert list(result["power_split"].values()) == pytest.approx([1 / 3] * 3)
-    assert result["truth"]["bps_per_hz"] > 2 * result["truth"]["start_bps_per_hz"]
+    assert result["truth"]["bps_per_hz"] > 0.9 * optimum(load_scenario(scene(flight=roomy)))
 
 
 def test_the_manual_lists_every_public_name():

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -60,12 +61,13 @@ def test_replay_reproduces_the_estimates_and_the_best_point(flown, tmp_path, sto
     assert again.status is original.status
 
 
+@pytest.mark.slow
 def test_the_command_replays_with_other_settings(flown, cli):
-    assert cli("replay", flown[0]).status == 0
+    assert "differ from the recorded ones by at most 0 dB" in cli("replay", flown[0]).out
     said = cli("replay", flown[0], "--set", "estimator.window=20", "--out", "other")
-    assert "differ from the recorded ones by at most 0 dB" not in said.out
+    assert float(re.search(r"at most (\S+) dB", said.out)[1]) > 0.5
     assert json.loads(Path("other/result.json").read_text())["mission"]["estimator"]["window"] == 20
-    assert Path("other/report.html").exists()
+    assert "Replay: adaptive, sum_rate" in Path("other/report.html").read_text()
 
 
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])

@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -34,12 +35,13 @@ def fly_and_compare(graph, path, planner):
     result = json.loads((graph.folder / "out/result.json").read_text())
     assert result["position"] == pytest.approx(alone.answer.position, abs=1e-6)
     assert result["truth"]["full_los"]
-    assert result["truth"]["bps_per_hz"] > result["truth"]["start_bps_per_hz"]
+    assert result["truth"]["bps_per_hz"] == pytest.approx(alone.truth.value)
 
 
 def test_the_graph_flies_the_same_track_as_the_library(graph, scene):
     fly_and_compare(graph, scene(field=True), "adaptive")
-    assert all(graph.health[name] for name in SIM)
+    for name in SIM:
+        graph.until(partial(graph.health.get, name))
 
 
 def test_the_graph_flies_the_papers_search_over_a_real_city(graph, shared):
@@ -55,6 +57,7 @@ def test_the_action_and_the_services(graph, scene):
     )
     graph.says("search_planner", "waiting for a search goal")
     graph.until(client.server_is_ready)
+    graph.until(lambda: odometry)
     assert not graph.call(GetBest, "get_best").answer.valid
 
     def send(**fields):
@@ -98,6 +101,7 @@ def test_the_action_and_the_services(graph, scene):
     inside = graph.call(MoveUser, "move_user", link="user_1", position=Point(x=40.0, y=50.0, z=1.5))
     assert not inside.success and "inside a building" in inside.message
     states = graph.listen(topics.SEARCH_STATE)
+    graph.until(lambda: states)
     assert graph.call(
         MoveUser, "move_user", link="user_1", position=Point(x=40.0, y=163.0, z=1.5)
     ).success

@@ -31,6 +31,7 @@ def test_exhaustive_search_matches_trying_every_point(scene, antenna):
 
 
 @pytest.mark.parametrize("suite", ["paper", "field"])
+@pytest.mark.slow
 def test_exhaustive_search_matches_a_separate_implementation(shared, suite):
     folder = shared / "suites" / suite
     with (folder / "optimum.csv").open() as file:

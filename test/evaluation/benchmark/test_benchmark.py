@@ -58,6 +58,7 @@ def test_it_scores_resumes_and_notices_a_changed_scenario(cli, suite):
     assert second[4]["x"] != first[4]["x"]
 
 
+@pytest.mark.slow
 def test_a_failed_run_does_not_lose_the_rest(cli, suite):
     (suite / "faulty.py").write_text(FAULTY)
     (suite / "s1.yaml").unlink()
@@ -69,6 +70,7 @@ def test_a_failed_run_does_not_lose_the_rest(cli, suite):
     assert "<b>oops" not in Path("out/bench/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_dask_workers_give_identical_results(cli, suite):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
     cli("bench", suite, "--out", "local")
@@ -84,6 +86,7 @@ def test_dask_workers_give_identical_results(cli, suite):
     assert untimed(runs()) == untimed(runs("local"))
 
 
+@pytest.mark.slow
 def test_the_papers_study_gives_its_tables_and_plots(cli):
     small = ["draws=1", "cities={A: {preset: A, size_m: 600}}", "flight.budget_m=600"]
     said = cli(

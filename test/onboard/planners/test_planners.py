@@ -63,6 +63,7 @@ def test_a_silent_user_does_not_hold_up_the_others(scene):
     assert result.truth.value > 0.85 * schemes.optimum(scenario)
 
 
+@pytest.mark.slow
 def test_without_a_full_los_point_it_names_the_link_and_offers_the_best(scene, cli):
     users = [[-10, 125, 1.5], [30, 80, 1.5], [40, 90, 1.5]]
     path = scene(
@@ -77,6 +78,7 @@ def hover(flight, steps):
 
 
 @pytest.mark.parametrize("place", [(40, 163, 1.5), (0, 260, 1.5)], ids=["hidden", "farther"])
+@pytest.mark.slow
 def test_it_searches_again_when_a_user_moves(scene, place):
     flight = Simulation(load_scenario(scene(field=True)))
     flight.run()
@@ -86,6 +88,7 @@ def test_it_searches_again_when_a_user_moves(scene, place):
     assert flight.run().found
 
 
+@pytest.mark.slow
 def test_an_hours_hover_is_calm_and_keeps_memory_flat(scene):
     flight = Simulation(load_scenario(scene(channel={"los_labels": False, "dropout": 0.05})))
     flight.run()
@@ -98,6 +101,7 @@ def test_an_hours_hover_is_calm_and_keeps_memory_flat(scene):
     assert grown < 100_000
 
 
+@pytest.mark.slow
 def test_the_margin_keeps_the_answer_off_the_shadows_edge(scene):
     path = scene(
         radio={"base_power_dbm": 30},
@@ -126,6 +130,7 @@ def scores(shared, suite, planner, pattern):
 
 
 @pytest.mark.parametrize("objective, least", [("sum_rate", 0.94), ("balancing", 0.90)])
+@pytest.mark.slow
 def test_equipotential_on_the_whole_paper_suite(shared, objective, least):
     assert scores(shared, "paper", "equipotential", f"{objective}-*")[0] > least
 
@@ -133,11 +138,13 @@ def test_equipotential_on_the_whole_paper_suite(shared, objective, least):
 @pytest.mark.parametrize(
     "suite, planner, least",
     [
-        ("paper", "genie", 0.96),
-        ("paper", "adaptive", 0.96),
-        ("field", "adaptive", 0.88),
-        ("field", "equipotential", 0),
+        ("paper", "genie", 0.98),
+        ("paper", "adaptive", 0.98),
+        ("field", "adaptive", 0.90),
+        ("field", "equipotential", 0.42),
     ],
 )
+@pytest.mark.slow
 def test_a_sample_of_the_suites(shared, suite, planner, least):
-    assert scores(shared, suite, planner, "*-0[01]")[0] > least
+    """Each floor is the whole suite's score in docs/results.md, less a sample's scatter."""
+    assert least < scores(shared, suite, planner, "*-0[01]")[0] < 1.02

@@ -198,6 +198,7 @@ def test_nodes_die_and_sensors_go_silent(graph, autopilot, scene, stops):
 
     graph.until(lambda: graph.call(GetBest, "get_best").answer.valid)
     kept = graph.listen(topics.BEST_BACKUP)
+    graph.until(lambda: kept and kept[-1].answer.valid)
     stops(drone, kill("search_planner"))
     graph.says("trajectory_superposer", "the reference is stale")
     best = xyz(kept[-1].answer.position)
@@ -208,6 +209,7 @@ def test_nodes_die_and_sensors_go_silent(graph, autopilot, scene, stops):
 
     client = ActionClient(graph.node, Search, "search")
     graph.until(client.server_is_ready)
+    graph.greet("search_planner")
     client.send_goal_async(Search.Goal())
     graph.until(lambda: drone.setpoints[-1][3].any())
 

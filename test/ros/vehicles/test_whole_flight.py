@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from support.scenes import ORIGIN
 
-from uav_relay.bags.messages import xyz
+from uav_relay import load_scenario
+from uav_relay.bags.messages import seconds, xyz
 from uav_relay.core.geodesy import Origin
+from uav_relay.evaluation.schemes import optimum
 
 SITL = os.environ.get("UAV_RELAY_MAVLINK")
 
@@ -36,11 +38,16 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
         from support.scenes import without_origin
 
         without_origin(path)
-    odometry, fixes = graph.listen(topics.ODOM), graph.listen(topics.BEST_FIX)
+    odometry, fixes, bests = map(graph.listen, (topics.ODOM, topics.BEST_FIX, topics.BEST))
     graph.start("mavlink_vehicle", connection=SITL or drone.address, battery_min_percent=0)
     graph.start("channel_emulator", "reporter", *ONBOARD, scenario=path, use_sim_time=True)
     graph.says("mavlink_vehicle", "is ready", 300)
     graph.says("search_planner", "waiting for the drone to climb")
+
+    def final_s():
+        ended = (seconds(best.header.stamp) for best in bests if best.status != "searching")
+        return next(ended, np.inf)
+
     if drone:
         assert not drone.armed and not drone.setpoints
         drone.deaf_to |= {176, 400, 22}
@@ -56,13 +63,14 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
 
     result = json.loads((tmp_path / "out/result.json").read_text())
     truth = result["truth"]
-    assert truth["full_los"] and truth["bps_per_hz"] > truth["start_bps_per_hz"]
+    assert truth["full_los"] and truth["bps_per_hz"] > 0.75 * optimum(load_scenario(path))
     assert truth["building_hits"] == 0
     assert np.linalg.norm(xyz(odometry[-1].pose.pose.position) - result["position"]) < 2
     heights = np.array([message.pose.pose.position.z for message in odometry])
     assert heights[np.argmax(heights > 30) :].min() > 28
+    # The last fix may still be on its way when the reporter ends.
+    graph.until(lambda: fixes and seconds(fixes[-1].header.stamp) >= final_s())
     assert graph.stop("mavlink_vehicle") == 0
-    assert fixes[-1].latitude or fixes[-1].longitude
     if not drone:
         return
 

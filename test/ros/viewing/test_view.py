@@ -45,7 +45,8 @@ def test_every_display_has_its_topic(graph, scene):
     assert len(displays) == 4
     for display in displays:
         asked = display["Topic"]
-        (offer,) = graph.node.get_publishers_info_by_topic(f"{graph.namespace}/{asked['Value']}")
+        name = f"{graph.namespace}/{asked['Value']}"
+        (offer,) = graph.until(partial(graph.node.get_publishers_info_by_topic, name))
         assert offer.topic_type == TYPES[display["Class"].split("/")[1]]
         reliable = offer.qos_profile.reliability == ReliabilityPolicy.RELIABLE
         assert reliable or asked["Reliability Policy"] == "Best Effort"

@@ -4,7 +4,7 @@ import shapely
 from matplotlib.path import Path
 
 from uav_relay.world.city.footprints import Footprints
-from uav_relay.world.city.generator import PRESETS, Generated, generate
+from uav_relay.world.city.generator import Generated, generate
 from uav_relay.world.range_sensor import RangeSensor
 
 
@@ -72,7 +72,6 @@ def test_range_returns_lie_on_the_first_surface():
 
 @pytest.mark.parametrize("preset, coverage, ratio", [("A", 0.18, 1.0), ("B", 0.33, 1.86)])
 def test_generated_cities_are_as_dense_as_the_papers(preset, coverage, ratio):
-    assert preset in PRESETS
     first, again, other = (generate(Generated(preset=preset, seed=seed)) for seed in (1, 1, 2))
     areas = shapely.area(first.polygons)
     assert (areas.sum() / 1e6, areas @ first.heights / 3e6) == pytest.approx(
