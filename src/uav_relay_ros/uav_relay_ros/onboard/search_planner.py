@@ -22,6 +22,7 @@ from uav_relay_ros.onboard.search_action import SearchAction
 
 _AIRBORNE_M = 2.0  # an automatic start waits until the drone is this near the floor
 _LEFT_M = 6.0
+_DISCOVERY_S = 5.0  # a superposer that is running has been discovered by then
 
 
 class SearchPlanner(MissionNode):
@@ -57,7 +58,20 @@ class SearchPlanner(MissionNode):
         self.create_service(GetBest, "get_best", self._get_best)
         self._action = SearchAction(self)
         self.subscribe_early(topics.ESTIMATES, self._on_estimates)
-        self.await_mission()
+        # Started anew in flight, it must not set off before it has learnt that from the backup.
+        self._backup_wait = self.every(_DISCOVERY_S, self._check_for_backup)
+        self.report(WARN, "waiting for the superposer's backup")
+        if not self._autostart:
+            self._stop_waiting()
+
+    def _check_for_backup(self) -> None:
+        if not self.count_publishers(self.resolve_topic_name(topics.BEST_BACKUP.name)):
+            self._stop_waiting()  # as in a replay
+
+    def _stop_waiting(self) -> None:
+        if not self._backup_wait.is_canceled():
+            self._backup_wait.cancel()
+            self.await_mission()
 
     def begin(self) -> None:
         self._options(self.default_planner)
@@ -159,11 +173,13 @@ class SearchPlanner(MissionNode):
     def _on_backup(self, state: SearchState) -> None:
         """A search older than this process means that it was restarted in flight."""
         began = math.inf if self._began_s is None else self._began_s
-        if not self._action.used and seconds(state.header.stamp) < began and state != self._best:
+        older = state.planner and seconds(state.header.stamp) < began and state != self._best
+        if older and not self._action.used:
             self._autostart, self.planner, self._reference = False, None, None
             self.get_logger().warning("Restarted in flight: holding until a search goal comes.")
             self._best = state
             self._bests.publish(state)
+        self._stop_waiting()
 
     def _get_best(self, _: GetBest.Request, response: GetBest.Response) -> GetBest.Response:
         response.answer = self._best.answer

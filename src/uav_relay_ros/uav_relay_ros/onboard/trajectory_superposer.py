@@ -38,6 +38,7 @@ class TrajectorySuperposer(MissionNode):
         self._free_running = False
         self._commands = self.publisher(topics.COMMAND)
         self._backup = self.publisher(topics.BEST_BACKUP)
+        self._backup.publish(SearchState())  # tells a planner that there was none before it
         self._backed_up = False
         self.subscribe(topics.BEST, self._on_best)
         self.await_mission()
