@@ -8,6 +8,7 @@ PIP := .venv/bin/python -m pip install --quiet
 ALONE := ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_LOCALHOST_ONLY=$(if $(filter humble,$(ROS_DISTRO)),1) \
 	ROS_DOMAIN_ID=$$((1 + $$$$ % 20))
 SYSTEM_ROS := [ ! -e .venv/.wheels ] && $(PYTHON) -c 'import rclpy' 2>/dev/null
+ON_SYSTEM := grep -q 'system-site-packages = true' .venv/pyvenv.cfg
 INPUTS := $(shell find src launch config worlds -type f -not -name '*.pyc' -not -path '*.egg-info/*')
 
 .PHONY: demo test test-quick test-gazebo gazebo lint benchmark build clean
@@ -59,7 +60,7 @@ build/.done: .venv/.ready colcon.meta $(INPUTS)
 	@touch $@
 
 .venv/.ready: .venv/.library requirements/ros.txt
-	@if grep -q 'system-site-packages = true' .venv/pyvenv.cfg; then \
+	@if $(ON_SYSTEM); then \
 		$(PIP) colcon-common-extensions; \
 	else \
 		$(PIP) -r requirements/ros.txt && \
@@ -69,6 +70,8 @@ build/.done: .venv/.ready colcon.meta $(INPUTS)
 
 .venv/.dev: .venv/.library requirements/dev.txt
 	$(PIP) -e '.[dask,gis,mesh]' -r requirements/dev.txt
+	@# The tracer may need a newer NumPy than a system ROS was built with.
+	$(ON_SYSTEM) || $(PIP) -e '.[trace]' -r requirements/dev.txt
 	@touch $@
 
 clean:

@@ -174,9 +174,22 @@ def planning():
     )
 
 
+def tracing():
+    """The whole command, with its start."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "s.yaml")
+        write_json(path, content(8, "field", **{"flight.max_altitude_m": 120}))
+        command = [sys.executable, "-m", "uav_relay", "trace", path, "--extent", "600"]
+        (seconds,) = fastest(
+            lambda: subprocess.run(command, capture_output=True, check=True), repeats=1
+        )
+    yield "tracing 600 m square and nine nodes on all cores, s", seconds, "<", 120
+
+
 def main():
     parts = {
-        p.__name__: p for p in (exhaustive, estimator, search, graph, scaling, memory, planning)
+        p.__name__: p
+        for p in (exhaustive, estimator, search, graph, scaling, memory, planning, tracing)
     }
     missed = False
     for title, value, sense, target in itertools.chain(

@@ -1,8 +1,8 @@
-"""A planner and an objective from outside the package."""
+"""A planner, an objective and a channel from outside the package."""
 
 import numpy as np
 
-from uav_relay import Estimate, Objective, Planner, Reference, Settings, Status
+from uav_relay import ChannelModel, Estimate, Objective, Planner, Reference, Settings, Status
 
 
 class Ascent(Planner):
@@ -36,3 +36,16 @@ class EqualPower(Objective):
 
     def utility(self, received: np.ndarray) -> np.ndarray:
         return np.log2(1 + received).sum(axis=-1)
+
+
+class SoftShadow(ChannelModel):
+    """Free space. A building costs less the more steeply the drone looks down."""
+
+    class Options(Settings):
+        level_loss_db: float = 35.0
+
+    def gain_db(self, nodes: np.ndarray, points: np.ndarray, clear: np.ndarray) -> np.ndarray:
+        offsets = points - nodes
+        distance = np.maximum(np.linalg.norm(offsets, axis=-1), 1)
+        free_space = -32.45 - 20 * np.log10(distance * self.channel.frequency_ghz)
+        return free_space - ~clear * self.options.level_loss_db * (1 - offsets[..., 2] / distance)

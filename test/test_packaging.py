@@ -1,5 +1,6 @@
 """The library as pip installs it."""
 
+import csv
 import json
 import os
 import shutil
@@ -60,6 +61,22 @@ def test_the_example_plugs_in_by_entry_points(tmp_path, scene):
     result = json.loads((tmp_path / "out/result.json").read_text())
     assert list(result["power_split"].values()) == pytest.approx([1 / 3] * 3)
     assert result["truth"]["bps_per_hz"] > 0.9 * optimum(load_scenario(scene(flight=roomy)))
+
+
+@pytest.mark.slow
+def test_the_examples_channel_plugs_in_under_the_radios_habits(tmp_path, scene):
+    install(shutil.copytree(ROOT / "examples", tmp_path / "copy"), tmp_path / "site")
+    channel = {"preset": "soft_shadow", "options": {"level_loss_db": 20}, "frequency_ghz": 1}
+    path = scene(channel=channel | {"noise_db": 0, "step_db": 0.5, "link_gain_db": {"base": 3}})
+    said = command(tmp_path, "pass", "bench", path, "--planner", "exhaustive_3d", "statistical")
+    assert said.returncode == 0, said.stderr
+    assert command(tmp_path, "pass", "run", path).returncode == 0
+    with (tmp_path / "out/track.csv").open() as file:
+        first = next(csv.DictReader(file))
+    # 20 m over the base station, and 128.6 m from a hidden user who is 28.5 m lower.
+    assert (first["gain_db_base"], first["gain_db_user_1"]) == ("-55.5", "-90.0")
+    said = command(tmp_path, "pass", "run", path, "--set", "channel.options={level_loss: 1}")
+    assert said.returncode == 2 and "did you mean 'level_loss_db'" in said.stderr
 
 
 def test_the_manual_lists_every_public_name():

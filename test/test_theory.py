@@ -6,7 +6,6 @@ from uav_relay.core.vectors import unit
 from uav_relay.onboard.mission import Radio
 from uav_relay.onboard.objectives import Balancing, SumRate
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
-from uav_relay.world.radio.channel import Channel
 
 BASE = np.array([0.0, 0, 20])
 USERS = np.array([[200.0, 10, 0], [220, -25, 0], [185, 30, 0]])
@@ -14,7 +13,7 @@ NODES = np.vstack([BASE, USERS])
 
 
 def gains(points):
-    return Channel().mean_gain_db(points[..., None, :] - NODES, 0, True)
+    return -46.53 - 20 * np.log10(np.linalg.norm(points[..., None, :] - NODES, axis=-1))
 
 
 def balancing(base_watts):

@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that onboard code never loads the world.
 _HOMES = {
     "Answer": "onboard.signals",
+    "ChannelModel": "world.radio.models",
     "Estimate": "onboard.signals",
     "Estimator": "onboard.estimation.estimator",
     "InputError": "core.errors",

@@ -79,6 +79,13 @@ def test_searches_match_the_built_in_vehicle(graph, gazebo, scene):
     assert np.mean(ratios) == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.skipif(not importlib.util.find_spec("sionna"), reason="needs the trace extra")
+def test_a_search_on_a_traced_map(graph, gazebo, scene, cli):
+    path = scene(field=True, channel={"map": "map.npz", "shadowing_db": 0})
+    assert cli("trace", path, "--out", "map.npz", "--extent", 300, "--rays", 500_000).status == 0
+    assert search(graph, gazebo, path) == pytest.approx(1, abs=0.15)
+
+
 def test_the_drone_stops_at_the_wall_that_blocks_the_signal(graph, gazebo, scene):
     odometry, contacts = graph.listen(topics.ODOM), graph.listen(topics.TRUE_CONTACTS)
     twists = graph.publisher(topics.CMD_VEL)

@@ -5,7 +5,6 @@ from scipy.optimize import minimize
 from uav_relay.onboard.mission import Radio
 from uav_relay.onboard.objectives import Balancing, Sensing, SumRate
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
-from uav_relay.world.radio.channel import Channel
 
 KINDS = pytest.mark.parametrize("kind", [SumRate, Balancing, Sensing])
 RADIO = Radio(sensing_weight=3)
@@ -40,7 +39,7 @@ def test_the_surface_normal_matches_finite_differences(kind):
     nodes, point = rng.uniform(-150, 150, (5, 3)) * (1, 1, 0), np.array([10.0, 20, 60])
 
     def gains(x):
-        return Channel().mean_gain_db(x - nodes, 0, True)
+        return -46.53 - 20 * np.log10(np.linalg.norm(x - nodes, axis=-1))
 
     def slope(function):
         return (

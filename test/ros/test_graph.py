@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from support.radio_maps import shadowed_map
 
 from uav_relay import load_scenario, run
 from uav_relay.bags.messages import xyz
@@ -27,25 +28,32 @@ SIM = ("builtin_vehicle", *ONBOARD[::-1], "channel_emulator")  # against the flo
 def fly_and_compare(graph, path, planner):
     common = {"scenario": path, "planner": planner, "use_sim_time": True}
     graph.start(*SIM, "reporter", wait_for="reporter", **common)
-    assert graph.ended("reporter", 400) == 0
-    alone = run(load_scenario(path), planner)
+    status, alone = graph.ended("reporter", 400), run(load_scenario(path), planner)
+    assert status == int(not alone.found)
     track = np.loadtxt(graph.folder / "out/track.csv", delimiter=",", skiprows=1, usecols=range(4))
     assert track[:, 0] == pytest.approx(alone.track.t, abs=1e-9)
     assert np.abs(track[:, 1:] - alone.track.position).max() < 1e-6
     result = json.loads((graph.folder / "out/result.json").read_text())
     assert result["position"] == pytest.approx(alone.answer.position, abs=1e-6)
-    assert result["truth"]["full_los"]
     assert result["truth"]["bps_per_hz"] == pytest.approx(alone.truth.value)
+    return alone
 
 
 def test_the_graph_flies_the_same_track_as_the_library(graph, scene):
-    fly_and_compare(graph, scene(field=True), "adaptive")
+    assert fly_and_compare(graph, scene(field=True), "adaptive").found
     for name in SIM:
         graph.until(partial(graph.health.get, name))
 
 
 def test_the_graph_flies_the_papers_search_over_a_real_city(graph, shared):
-    fly_and_compare(graph, shared / "suites/paper/nyc_stuyvesant-sum_rate-00.yaml", "equipotential")
+    path = shared / "suites/paper/nyc_stuyvesant-sum_rate-00.yaml"
+    assert fly_and_compare(graph, path, "equipotential").found
+
+
+def test_the_graph_flies_a_radio_map_with_a_rough_radio(graph, scene, tmp_path):
+    shadowed_map(tmp_path / "map.npz", load_scenario(scene()).city)
+    habits = {"step_db": 1, "repeat": 0.4, "glitch": 0.05, "sensitivity_db": -115, "airframe_db": 3}
+    fly_and_compare(graph, scene(field=True, channel={"map": "map.npz"} | habits), "adaptive")
 
 
 def test_the_action_and_the_services(graph, scene):

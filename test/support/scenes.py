@@ -15,6 +15,7 @@ BLOCKS = [
     (-60, 130, -35, 160, 18),
     (30, 135, 55, 160, 15),
 ]
+BASE, USERS = [0, 0, 10], [[-10, 125, 1.5], [12, 130, 1.5], [0, 145, 1.5]]
 FIELD = {
     "channel": {"shadowing_db": 1.5, "dropout": 0.05, "los_labels": False},
     "flight": {"climb_mps": 3, "descent_mps": 2, "accel_mps2": 3, "range_sensor_m": 30},
@@ -38,8 +39,8 @@ def write_scene(folder, blocks=BLOCKS, field=False, **changes):
     content = {
         "city": "town.geojson",
         "origin": ORIGIN,
-        "base_station": [0, 0, 10],
-        "users": [[-10, 125, 1.5], [12, 130, 1.5], [0, 145, 1.5]],
+        "base_station": BASE,
+        "users": USERS,
         "flight": {"min_altitude_m": 30, "budget_m": 900, "budget_s": 240},
     }
     for key, value in [*(FIELD.items() if field else ()), *changes.items()]:

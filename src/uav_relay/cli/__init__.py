@@ -51,12 +51,7 @@ def parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if out:
             sub.add_argument("--out", type=Path, default=Path(out), help=f"folder (default: {out})")
-            sub.add_argument(
-                "--set",
-                action="append",
-                metavar="KEY=VALUE",
-                help="replace a setting, such as flight.budget_m=2000; may be repeated",
-            )
+            _set_option(sub)
         return sub
 
     run = command("run", "Fly one search in simulation.", "out")
@@ -68,7 +63,7 @@ def parser() -> argparse.ArgumentParser:
 
     bench = command("bench", "Score planners on many scenarios.", "out/bench")
     bench.add_argument(
-        "source", type=Path, help="a folder of scenarios, a study, or 'paper' or 'field'"
+        "source", type=Path, help="a folder of scenarios, a study, or 'paper', 'field' or 'traced'"
     )
     bench.add_argument(
         "--planner", nargs="+", action="extend", help="default: the study's, or adaptive"
@@ -104,6 +99,12 @@ def parser() -> argparse.ArgumentParser:
     init.add_argument("--force", action="store_true", help="overwrite the file")
     _city_options(init)
 
+    trace = command("trace", "Ray-trace a scenario's city into a radio map.")
+    trace.add_argument("scenario", type=Path)
+    trace.add_argument("-o", "--out", type=Path, help="default: the scenario's name, with .npz")
+    _set_option(trace)
+    _trace_options(trace)
+
     replay = command("replay", "Run the estimator and planner on a bag or a CSV log.", "out/replay")
     replay.add_argument("recording", type=Path, help="a bag folder, .mcap, .db3 or .csv")
     replay.add_argument("--planner", help="default: the one recorded")
@@ -133,6 +134,39 @@ def parser() -> argparse.ArgumentParser:
     )
     replay.add_argument("--ground", type=float, dest="ground_m", help="its height in a log, m")
     return top
+
+
+def _set_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument(
+        "--set",
+        action="append",
+        metavar="KEY=VALUE",
+        help="replace a setting, such as flight.budget_m=2000; may be repeated",
+    )
+
+
+def _trace_options(sub: argparse.ArgumentParser) -> None:
+    add = sub.add_argument_group("tracing").add_argument
+    add("--frequency-ghz", type=float, metavar="F", help="default: 3.5")
+    add("--material", help="of buildings: concrete (default), brick, glass, marble, metal, wood")
+    add(
+        "--ground-material",
+        metavar="MATERIAL",
+        help="medium_dry_ground (default), very_dry_ground, wet_ground, another, or none",
+    )
+    add("--depth", type=int, help="the most reflections on a path (default: 3)")
+    add("--diffraction", action="store_true", help="also bend round edges")
+    add("--spacing", type=float, dest="spacing_m", metavar="M", help="of the grid (default: 5)")
+    add(
+        "--extent",
+        type=float,
+        nargs="+",
+        dest="extent_m",
+        metavar="M",
+        help="a square's side, or west south east north (default: the geofence's, or 600)",
+    )
+    add("--rays", type=int, help="from each node (default: 2000000)")
+    add("--residue-db", type=float, metavar="DB", help="loss where no path leads (default: 40)")
 
 
 def _city_options(sub: argparse.ArgumentParser) -> None:

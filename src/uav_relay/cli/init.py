@@ -40,6 +40,7 @@ radio:
   bandwidth_hz: 1e9
   noise_dbm_per_hz: -150
 channel:  # `uav-relay replay LOG.csv` fits this block to your own radio
+  # map: scenario.npz  # ray-traced gains from `uav-relay trace`, in place of the next three lines
   loss_at_1m_db: 46.53  # mean LOS loss = this + 10 * exponent * log10(distance)
   exponent: 2.0
   nlos_loss_db: 30  # added where a building blocks the link

@@ -16,8 +16,8 @@ def main(arguments: Namespace) -> int:
     schemes.check_name(arguments.planner)
     scenario = load_scenario(arguments.scenario, arguments.changes)
     make_folder(arguments.out)
-    for note in scenario.notes:
-        print(f"City: {note}")
+    for subject, words in scenario.warnings:
+        print(f"{subject}: {words}")
     if arguments.planner in schemes.BASELINES:
         result = schemes.placed_result(scenario, arguments.planner)
     else:

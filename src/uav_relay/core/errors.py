@@ -14,7 +14,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest one, or else all of them."""
     names = sorted(known)
     nearest = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.5)
-    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"
+    if nearest:
+        return f"did you mean '{nearest[0]}'?"
+    return f"choose from {', '.join(names)}" if names else "none is taken here"
 
 
 def require(module: str, extra: str) -> ModuleType:

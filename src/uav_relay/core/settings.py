@@ -1,9 +1,10 @@
 """The base of every settings block, and its errors in plain words."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from uav_relay.core.errors import InputError, suggest
 
@@ -11,6 +12,17 @@ MAX_COORDINATE_M = 100_000.0
 
 Coordinate = Annotated[float, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
 Point = tuple[Coordinate, Coordinate, Coordinate]
+
+
+def _local_path(name: object) -> str:
+    if not isinstance(name, str | Path) or "\0" in str(name) or not str(name).strip():
+        raise ValueError("expected the name of a file")
+    if "://" in str(name):
+        raise ValueError("addresses are never fetched; download the file and give its path")
+    return str(name).strip().replace("\\", "/")
+
+
+LocalPath = Annotated[Path, BeforeValidator(_local_path)]
 
 
 class Settings(BaseModel):

@@ -77,7 +77,7 @@ def placed_result(scenario: Scenario, name: str) -> Result:
 
 
 def optimum(scenario: Scenario) -> float:
-    """The best full-LOS value on the scoring grid; NaN if there is none."""
+    """The value of `exhaustive_3d`; NaN if it finds no point."""
     placement, truth = place(scenario, "exhaustive_3d")
     return math.nan if placement.position is None else truth.value
 

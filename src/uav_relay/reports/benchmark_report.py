@@ -24,7 +24,12 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
     fixed, swept = (
         [row for row in summary if bool(row["sweep"]) is kind] for kind in (False, True)
     )
-    parts = [page.paragraph("A score is the mean value over the mean optimum of the 5 m grid.")]
+    parts = [
+        page.paragraph(
+            "A score is the mean value over the mean optimum: the best full-LOS point "
+            "of a 5 m grid, or with a radio map the best safe point of its grid."
+        )
+    ]
     if fixed:
         parts += [page.heading("Scores"), page.table(score_table(fixed))]
     for title, key, scale in (

@@ -83,7 +83,7 @@ def _facts(result: Result) -> list[tuple[str, str]]:
         )
         blind = " (no range sensor)" * (not result.mission.flight.range_sensor_m)
         facts.append(("Building hits", f"{truth.hits}{blind}"))
-        facts += [("City", note) for note in truth.scenario.notes]
+        facts += truth.scenario.warnings
     flown = f"{summary['path_length_m']:,.0f} m in {summary['flight_time_s']:.0f} s"
     return [*facts, ("Flown", flown)]
 

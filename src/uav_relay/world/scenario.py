@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from uav_relay.core.account import Account
-from uav_relay.core.errors import InputError
+from uav_relay.core.errors import InputError, suggest
 from uav_relay.core.files import BUNDLED, read_yaml
 from uav_relay.core.geodesy import Geodetic, Origin
 from uav_relay.core.settings import Point, override, validate
@@ -24,7 +24,11 @@ from uav_relay.world.city.formats.imported import Imported
 from uav_relay.world.city.generator import Generated, generate
 from uav_relay.world.city.interface import City
 from uav_relay.world.radio.channel import Channel
+from uav_relay.world.radio.coverage import fenced_to_grid
 from uav_relay.world.radio.emulator import Emulator
+from uav_relay.world.radio.map_file import read_map
+from uav_relay.world.radio.models import ChannelModel, preset_model
+from uav_relay.world.radio.radio_map import MapPlayback, RadioMap
 
 DEFAULT_SCENARIO = BUNDLED / "demo.yaml"
 
@@ -47,11 +51,23 @@ class Scenario:
     settings: ScenarioFile
     city: City
     account: Account = field(default_factory=Account)
+    radio_map: RadioMap | None = None
 
     @property
     def notes(self) -> list[str]:
         """What the city's import guessed or left out."""
         return self.account.warnings()
+
+    @property
+    def warnings(self) -> list[tuple[str, str]]:
+        """All that a user should know before trusting a result, each with its subject."""
+        lines, grid = [("City", note) for note in self.notes], self.radio_map
+        if grid and self.settings.flight.min_altitude_m < grid.z[0] - 0.01:
+            words = f"the floor is under the grid, so gains there are those at {grid.z[0]:g} m"
+            lines.append(("Radio map", words))
+        if grid and grid.gain_db.min() >= 0:
+            lines.append(("Radio map", "no gain is negative: are they losses, or not in dB?"))
+        return lines
 
     @property
     def links(self) -> tuple[str, ...]:
@@ -75,8 +91,12 @@ class Scenario:
         return Mission(links=self.links, **shared)
 
     def emulator(self) -> Emulator:
-        settings = self.settings
-        return Emulator(self.city, self.nodes, self.links, settings.channel, settings.seed)
+        return Emulator(self.city, self.nodes, self.links, _model(self), self.settings.seed)
+
+
+def _model(scenario: Scenario) -> ChannelModel:
+    channel, radio_map = scenario.settings.channel, scenario.radio_map
+    return MapPlayback(channel, radio_map) if radio_map else preset_model(channel)
 
 
 def load_scenario(path: str | Path | None = None, changes: Mapping[str, Any] = {}) -> Scenario:
@@ -92,7 +112,7 @@ def load_scenario(path: str | Path | None = None, changes: Mapping[str, Any] = {
 
 
 def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
-    """Check a scenario's content. `path` names it in errors and anchors its city."""
+    """Check a scenario's content. `path` names it in errors and anchors its city and map."""
     try:
         if "city" not in data:
             validate(ScenarioFile, data, "")
@@ -103,8 +123,13 @@ def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
             raise InputError(f"city: {str(error).removeprefix('city: ')}") from None
         settings = validate(ScenarioFile, _to_local(data, origin or imported.origin), "")
         registry.check(settings)
-        scenario = Scenario(path.stem, settings, imported.city, imported.account)
+        radio_map = load_map(settings.channel, path.parent)
+        if radio_map:
+            flight = fenced_to_grid(settings, radio_map.low, radio_map.high)
+            settings = settings.model_copy(update={"flight": flight})
+        scenario = Scenario(path.stem, settings, imported.city, imported.account, radio_map)
         _check_places(scenario)
+        _check_channel(scenario)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return scenario
@@ -116,6 +141,17 @@ def load_city(source: Any, folder: Path, origin: Origin | None) -> Imported:
         return Imported(_generated(validate(Generated, source, "city")), origin)
     options = validate(CityFile, source if isinstance(source, dict) else {"file": source}, "city")
     return read_city(options.relative_to(folder), origin)
+
+
+def load_map(channel: Channel, folder: Path) -> RadioMap | None:
+    if channel.map is None:
+        return None
+    if channel.preset != Channel().preset or channel.options:
+        raise InputError("channel.map: takes the place of 'preset' and 'options'; give only one")
+    try:
+        return read_map((folder / channel.map.expanduser()).resolve())
+    except InputError as error:
+        raise InputError(f"channel.map: {error}") from None
 
 
 @lru_cache(maxsize=4)
@@ -145,8 +181,15 @@ def _to_local(data: dict[str, Any], origin: Origin | None) -> dict[str, Any]:
     return override(data, changes.items())
 
 
+def _node_keys(scenario: Scenario) -> list[str]:
+    return ["base_station", *(f"users[{k}]" for k in range(len(scenario.links) - 1))]
+
+
+def _place(key: str, point: Array) -> str:
+    return f"{key}: [{', '.join(f'{value:g}' for value in point)}]"
+
+
 def _check_places(scenario: Scenario) -> None:
-    keys = ["base_station", *(f"users[{k}]" for k in range(len(scenario.links) - 1))]
     flight = scenario.settings.flight
     start = "flight.start" if flight.start else "the start above base_station"
     points = np.vstack([scenario.nodes, scenario.start])
@@ -157,14 +200,24 @@ def _check_places(scenario: Scenario) -> None:
             f"flight.max_altitude_m: {flight.max_altitude_m:g} does not clear the {roofs[-1]:g} m "
             "roof at base_station, where the drone starts; raise it, or set flight.start"
         )
-    for key, point, roof, inside in zip([*keys, start], points, roofs, indoors):
-        place = f"{key}: [{', '.join(f'{value:g}' for value in point)}]"
+    for key, point, roof, inside in zip([*_node_keys(scenario), start], points, roofs, indoors):
+        place = _place(key, point)
         if point[2] < 0:
             raise InputError(f"{place} is under the ground")
         if inside:
             raise InputError(f"{place} is inside a building {roof:g} m tall")
     if not Fence(scenario.settings).contains(scenario.start):
         raise InputError(f"{start} is outside the geofence")
-    for name in scenario.settings.channel.silent:
-        if name not in scenario.links:
-            raise InputError(f"channel.silent: '{name}' is not one of {', '.join(scenario.links)}")
+
+
+def _check_channel(scenario: Scenario) -> None:
+    model, links = _model(scenario), scenario.links
+    for key in ("silent", "link_gain_db"):
+        for name in getattr(model.channel, key):
+            if name not in links:
+                raise InputError(f"channel.{key}: '{name}' is no link; {suggest(name, links)}")
+    for key, node in zip(_node_keys(scenario), scenario.nodes):
+        try:
+            model.check_node(node)
+        except ValueError as error:
+            raise InputError(f"{_place(key, node)}: {error}") from None

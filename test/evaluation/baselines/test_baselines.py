@@ -3,19 +3,24 @@ import csv
 import numpy as np
 import pytest
 import shapely
+from support.radio_maps import free_space, grid_points, write_test_map
 
 from uav_relay import load_scenario, make_objective
 from uav_relay.evaluation import schemes
 from uav_relay.evaluation.baselines.relaxed_geometry import shadow
 from uav_relay.evaluation.baselines.statistical import fit_curve, los_probability
 from uav_relay.world.city.footprints import Footprints
+from uav_relay.world.export.city_files import export
 
 
-@pytest.mark.parametrize("antenna", ["isotropic", "dipole"])
-def test_exhaustive_search_matches_trying_every_point(scene, antenna):
+@pytest.mark.parametrize(
+    "channel",
+    [{}, {"antenna": "dipole"}, {"airframe_db": 12}, {"link_gain_db": {"base": 9, "user_2": -6}}],
+)
+def test_exhaustive_search_matches_trying_every_point(scene, channel):
     path = scene(
         base_station=[0, 0, 38],
-        channel={"antenna": antenna},
+        channel=channel,
         flight={"max_altitude_m": 85, "geofence_radius_m": 160},
     )
     scenario = load_scenario(path)
@@ -30,7 +35,7 @@ def test_exhaustive_search_matches_trying_every_point(scene, antenna):
     )
 
 
-@pytest.mark.parametrize("suite", ["paper", "field"])
+@pytest.mark.parametrize("suite", ["paper", "field", "traced"])
 @pytest.mark.slow
 def test_exhaustive_search_matches_a_separate_implementation(shared, suite):
     folder = shared / "suites" / suite
@@ -40,7 +45,35 @@ def test_exhaustive_search_matches_a_separate_implementation(shared, suite):
         schemes.optimum(load_scenario(folder / f"{r['scenario']}.yaml")) / float(r["bps_per_hz"])
         for r in rows
     ]
-    assert np.mean(np.abs(np.array(ratios) - 1) < 0.005) >= 0.98
+    assert ratios == pytest.approx([1] * len(rows), abs=0.005)
+
+
+@pytest.mark.parametrize("kind", ["town.geojson", "town.obj"])
+def test_on_a_map_the_optimum_is_the_best_safe_point_even_in_shadow(scene, tmp_path, kind):
+    if kind == "town.obj":
+        pytest.importorskip("open3d", reason="the mesh extra is not installed")
+        export(tmp_path / kind, load_scenario(scene()).city, None)
+    points = grid_points()
+    gains = free_space(points)
+    peaks = {
+        (40, 50, 40): 40,  # in the tower
+        (50, 45, 30): 39,  # on its wall
+        (-95, 0, 50): 38,  # outside the fence
+        (0, 50, 90): 37,  # above the ceiling
+        (55, 45, 30): 30,  # safe, and hidden from the users
+    }
+    for peak, extra_db in peaks.items():
+        gains[:, (points == peak).all(axis=-1)] += extra_db
+    write_test_map(tmp_path / "map.npz", gain_db=gains)
+    flight = {"max_altitude_m": 85, "geofence": [[-90, -9], [90, -9], [90, 190], [-90, 190]]}
+    path = scene(city=kind, channel={"map": "map.npz"}, flight=flight)
+    truth = schemes.place(load_scenario(path), "exhaustive_3d")[1]
+    assert truth.end.tolist() == [55, 45, 30] and not truth.full_los
+    base_db = -43.3 - 20 * np.log10(np.linalg.norm([55, 45, 20])) + 30
+    assert truth.value == pytest.approx(np.log2(1 + 10 ** ((base_db + 96.02) / 10)))
+    wary = load_scenario(path, {"flight.clearance_m": 6})
+    assert schemes.place(wary, "exhaustive_3d")[1].value < truth.value / 2
+    assert schemes.place(wary, "exhaustive_2d")[1].end[2] == 80
 
 
 def test_a_shadow_polyhedron_is_what_the_building_hides():

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.radio_maps import free_space, grid_points, write_test_map
 
 from uav_relay.evaluation.benchmark.scores import score
+from uav_relay.evaluation.schemes import BASELINES
 
 FAULTY = """
 import os
@@ -56,6 +58,18 @@ def test_it_scores_resumes_and_notices_a_changed_scenario(cli, suite):
     second = runs()
     assert second[1:4] == first[1:4] and untimed(second[:1]) == untimed(first[:1])
     assert second[4]["x"] != first[4]["x"]
+
+
+@pytest.mark.slow
+def test_every_scheme_runs_on_a_map_and_a_changed_map_is_noticed(cli, scene, tmp_path):
+    path, values = scene(channel={"map": "map.npz"}, flight={"budget_m": 300}), []
+    names = ["adaptive", "equipotential", "genie", *BASELINES]
+    for extra_db in (0, 10):
+        write_test_map(tmp_path / "map.npz", gain_db=free_space(grid_points()) + extra_db)
+        assert cli("bench", path, "--planner", *names).status == 0
+        values.append({row["planner"]: float(row["value"]) for row in runs()})
+    assert values[1]["exhaustive_3d"] > values[0]["exhaustive_3d"] + 2
+    assert values[0]["exhaustive_3d"] > 0.98 * max(values[0].values())
 
 
 @pytest.mark.slow

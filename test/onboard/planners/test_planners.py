@@ -148,3 +148,9 @@ def test_equipotential_on_the_whole_paper_suite(shared, objective, least):
 def test_a_sample_of_the_suites(shared, suite, planner, least):
     """Each floor is the whole suite's score in docs/results.md, less a sample's scatter."""
     assert least < scores(shared, suite, planner, "*-0[01]")[0] < 1.02
+
+
+@pytest.mark.slow
+def test_adaptive_flies_safely_on_every_traced_map(shared):
+    score, rows = scores(shared, "traced", "adaptive", "sum_rate-00")
+    assert len(rows) == 10 and 0.5 < score < 1.02

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_relay.core.vectors import Array
+from uav_relay.evaluation.baselines.map_search import MapGrid
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.safety.fence import Fence
+from uav_relay.world.radio.mean_channel import MeanChannel
+from uav_relay.world.radio.models import preset_model
 from uav_relay.world.scenario import Scenario
 
 STEP_M = 5.0
@@ -25,12 +28,16 @@ class Placement:
 
 
 class Grid:
-    """x and y in multiples of 5 m within 200 m of the nodes, z in steps from the floor."""
+    """x and y in multiples of 5 m within 200 m of the nodes, z in steps from the floor.
+
+    Its gains are the preset's even where a radio map is flown, for schemes that need a formula.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.nodes = scenario, scenario.nodes
         self.objective = make_objective(scenario.settings)
-        flight = scenario.settings.flight
+        settings, flight = scenario.settings, scenario.settings.flight
+        self._mean = MeanChannel(preset_model(settings.channel), scenario.links, settings.seed)
         low = np.ceil((self.nodes.min(axis=0) - BORDER_M) / STEP_M)
         high = np.floor((self.nodes.max(axis=0) + BORDER_M) / STEP_M)
         xs, ys = (np.arange(low[axis], high[axis] + 1) * STEP_M for axis in (0, 1))
@@ -39,21 +46,18 @@ class Grid:
         self.columns = columns.compress(Fence(scenario.settings).contains(columns), axis=0)
         levels = math.floor((flight.max_altitude_m - flight.min_altitude_m) / STEP_M + 1e-9) + 1
         self.heights = flight.min_altitude_m + STEP_M * np.arange(levels)
-        self.answering = np.array(
-            [n not in scenario.settings.channel.silent for n in scenario.links]
-        )
+        self.answering = np.array([n not in settings.channel.silent for n in scenario.links])
 
     def gains(self, points: Array, clear: Array | bool = True) -> Array:
         """(n, links) mean gains at (n, 3) points."""
-        channel = self.scenario.settings.channel
-        gain = channel.mean_gain_db(points[:, None] - self.nodes, points[:, 2:], clear)
+        gain = self._mean.gain_db(self.nodes, points, clear)
         return gain if self.answering.all() else np.where(self.answering, gain, np.nan)
 
     def best_clear(self, heights: Array) -> Array | None:
         """The best full-LOS point at these heights, by branch and bound over columns."""
         sight = self.scenario.city.sight(self.nodes)
         # Without an antenna pattern, the value only falls once the drone is above every node.
-        falls = self.scenario.settings.channel.antenna == "isotropic"
+        falls = self._mean.falls_with_distance
         top = int(np.searchsorted(heights, self.nodes[:, 2].max())) if falls else len(heights)
         bound = self._bound(heights[0]) if falls else np.full(len(self.columns), np.inf)
         order = np.argsort(-bound)
@@ -85,7 +89,8 @@ class Grid:
         centres = tiles.reshape(2, -1).T * _TILE_M + corner + reach
         offsets = _lift(centres, floor)[:, None] - self.nodes
         offsets[..., :2] = np.abs(offsets[..., :2]) - reach
-        gain = self.scenario.settings.channel.mean_gain_db(np.maximum(offsets, 0), floor, True)
+        # The nearest spots differ by link, so move the nodes instead, round a drone at zero.
+        gain = self._mean.gain_db(-np.maximum(offsets, 0), np.zeros(3))
         values = self.objective.value(np.where(self.answering, gain, np.nan))
         return values.reshape(tiles.shape[1:])[east, north]
 
@@ -95,15 +100,23 @@ def _lift(columns: Array, height: Array | float) -> Array:
 
 
 def exhaustive_3d(scenario: Scenario) -> Placement:
-    """The best full-LOS grid point. The path is what visiting every grid point would take."""
+    """The best full-LOS grid point; with a radio map, the best safe one of its grid.
+
+    The path is what visiting every grid point would take.
+    """
+    if scenario.radio_map:
+        return Placement(*MapGrid(scenario, scenario.radio_map).best())
     grid = Grid(scenario)
     return Placement(grid.best_clear(grid.heights), STEP_M * len(grid.columns) * len(grid.heights))
 
 
 def exhaustive_2d(scenario: Scenario) -> Placement:
     """The best point 50 m above the floor; if none there is in full LOS, the best blocked one."""
-    grid, flight = Grid(scenario), scenario.settings.flight
+    flight = scenario.settings.flight
     height = min(flight.min_altitude_m + PLANE_ABOVE_FLOOR_M, flight.max_altitude_m)
+    if scenario.radio_map:
+        return Placement(*MapGrid(scenario, scenario.radio_map).best(height))
+    grid = Grid(scenario)
     best = grid.best_clear(np.array([height]))
     if best is None:
         sight = scenario.city.sight(grid.nodes)

@@ -7,15 +7,27 @@ from typing import Any, Literal
 import numpy as np
 
 from uav_relay.core.errors import InputError
-from uav_relay.core.settings import override
+from uav_relay.core.settings import override, validate
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
+from uav_relay.onboard.mission import Radio
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.world.city.interface import City
 from uav_relay.world.scenario import Scenario, build_scenario, load_city
 
-Conditions = Literal["paper", "field"]
-_USER_HEIGHT_M, _MAST_M, _CLUSTER_M = 1.5, 3.0, 40.0
+Conditions = Literal["paper", "field", "traced"]
+USER_RADIUS_M = 40.0
+FIELD_FLIGHT = {
+    "channel.dropout": 0.05,
+    "channel.los_labels": False,
+    "flight.budget_m": 2000,
+    "flight.budget_s": 480,
+    "flight.climb_mps": 3,
+    "flight.descent_mps": 2,
+    "flight.accel_mps2": 3,
+    "flight.range_sensor_m": 30,
+}
+_USER_HEIGHT_M, _MAST_M = 1.5, 3.0
 _ATTEMPTS = 200
 
 
@@ -24,8 +36,10 @@ def default_floor(city: City) -> float:
     return float(max(math.ceil(city.footprints.height_quantile(0.8)), 25))
 
 
-def draw_nodes(city: City, users: int, rng: np.random.Generator, headroom: float) -> Array:
-    """Users outdoors within 40 m of a random point, and a base station on a roof 150 to 300 m off.
+def draw_nodes(
+    city: City, users: int, rng: np.random.Generator, headroom: float, radius_m: float
+) -> Array:
+    """Users outdoors round a random point, and a base station on a roof 150 to 300 m off.
 
     The distances shrink on a small map. The mast's top stays under `headroom`.
     """
@@ -34,7 +48,7 @@ def draw_nodes(city: City, users: int, rng: np.random.Generator, headroom: float
     scale = min(max(float(size.max()) / 500, 0.1), 1.0)
     for attempt in range(_ATTEMPTS):
         centre = bounds[:2] + size * rng.uniform(0.15, 0.85, 2)
-        spots = (centre + _ring(rng, 30 * users, 0, _CLUSTER_M * max(scale, 0.5))).round(2)
+        spots = (centre + _ring(rng, 30 * users, 0, radius_m * max(scale, 0.5))).round(2)
         spots = spots[city.roof(spots) == 0][:users]
         sites = (centre + _ring(rng, 100, 150 * scale, 300 * scale)).round(2)
         roofs = city.roof(sites)
@@ -51,6 +65,25 @@ def _ring(rng: np.random.Generator, count: int, inner: float, outer: float) -> A
     return radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
 
 
+def bare_scenario(
+    city: Any, nodes: Array, objective: str, changes: dict[str, Any], base_db: float = 0.0
+) -> dict[str, Any]:
+    """The places and the powers. The base station's follows the drone's, plus `base_db`."""
+    key = "radio.uav_power_dbm"
+    power = validate(Radio, {"uav_power_dbm": changes.get(key, 30)}, "radio").uav_power_dbm
+    # The paper gives the base station K times the drone's power for the sum rate. Sharing
+    # equally divides each user's SNR by K, so there the base station gets 1/K.
+    ratio_db = 10 * math.log10(len(nodes) - 1) * (1 if objective == "sum_rate" else -1)
+    return {
+        "format": 1,
+        "city": city,
+        "base_station": nodes[0].tolist(),
+        "users": nodes[1:].tolist(),
+        "objective": objective,
+        "radio": {"uav_power_dbm": power, "base_power_dbm": round(power + ratio_db + base_db, 2)},
+    }
+
+
 def draw_scenario(
     city: Any,
     path: Path,
@@ -59,25 +92,16 @@ def draw_scenario(
     conditions: Conditions,
     seed: list[int],
     changes: dict[str, Any],
+    radius_m: float = USER_RADIUS_M,
 ) -> dict[str, Any]:
     """A scenario's content, with a full-LOS point. `city` is as in a scenario beside `path`."""
     imported = load_city(city, path.parent, None)
     floor = default_floor(imported.city)
     ceiling = max(400 if conditions == "paper" else 300, floor + 100)
-    power = float(changes.get("radio.uav_power_dbm", 30))
-    # The paper gives the base station K times the drone's power for the sum rate. Sharing
-    # equally divides each user's SNR by K, so there the base station gets 1/K.
-    ratio_db = 10 * math.log10(users) * (1 if objective == "sum_rate" else -1)
     for attempt in range(_ATTEMPTS):
         rng = np.random.default_rng([*seed, attempt])
-        nodes = draw_nodes(imported.city, users, rng, ceiling - 10)
-        data: dict[str, Any] = {
-            "format": 1,
-            "city": city,
-            "base_station": nodes[0].tolist(),
-            "users": nodes[1:].tolist(),
-            "objective": objective,
-            "radio": {"uav_power_dbm": power, "base_power_dbm": round(power + ratio_db, 2)},
+        nodes = draw_nodes(imported.city, users, rng, ceiling - 10, radius_m)
+        data = bare_scenario(city, nodes, objective, changes) | {
             "flight": {"min_altitude_m": floor, "max_altitude_m": ceiling, "budget_s": 400},
             "seed": int(rng.integers(1_000_000)),
         }
@@ -100,15 +124,7 @@ def _field_conditions(rng: np.random.Generator) -> dict[str, Any]:
         "channel.exponent": round(rng.uniform(1.9, 2.3), 2),
         "channel.nlos_loss_db": round(rng.uniform(18, 30), 2),
         "channel.shadowing_db": 2,
-        "channel.dropout": 0.05,
-        "channel.los_labels": False,
-        "flight.budget_m": 2000,
-        "flight.budget_s": 480,
-        "flight.climb_mps": 3,
-        "flight.descent_mps": 2,
-        "flight.accel_mps2": 3,
-        "flight.range_sensor_m": 30,
-    }
+    } | FIELD_FLIGHT
 
 
 def _start_on_surface(scenario: Scenario) -> Array | None:

@@ -4,9 +4,11 @@ import itertools
 
 import numpy as np
 
+from uav_relay.core.vectors import ZERO
 from uav_relay.evaluation.schemes import Row
 from uav_relay.theory import best_radius, spiral_pattern
 from uav_relay.world.radio.channel import Channel
+from uav_relay.world.radio.models import LogDistance
 
 _DISTANCE_M, _REACH_M, _NOISE_DB, _TRIALS = 50.0, 20.0, 5.0, 2000
 
@@ -16,15 +18,16 @@ def estimation_errors() -> list[Row]:
 
     The gain is predicted 20 m from the alternating spiral's centre, and the gradient at it.
     """
-    rng, channel, rows = np.random.default_rng(0), Channel(), []
+    rng, model, rows = np.random.default_rng(0), LogDistance(Channel()), []
+    clear = np.array(True)
     toward, probe = rng.standard_normal((2, _TRIALS, 3))
     centre = _DISTANCE_M * toward / np.linalg.norm(toward, axis=1, keepdims=True)
     probe *= _REACH_M / np.linalg.norm(probe, axis=1, keepdims=True)
-    gain = channel.mean_gain_db(centre + probe, 0.0, True)
-    gradient = -10 * channel.exponent / np.log(10) * centre / _DISTANCE_M**2
+    gain = model.gain_db(ZERO, centre + probe, clear)
+    gradient = -10 * model.channel.exponent / np.log(10) * centre / _DISTANCE_M**2
     for samples, radius in itertools.product((40, 60, 80, 100), range(4, 42, 2)):
         pattern = spiral_pattern(samples, radius)
-        readings = channel.mean_gain_db(centre + pattern[:, None], 0.0, True)
+        readings = model.gain_db(ZERO, centre + pattern[:, None], clear)
         readings += rng.normal(0, _NOISE_DB, readings.shape)
         fit = (np.linalg.pinv(np.column_stack([np.ones(samples), pattern])) @ readings).T
         gain_error = (fit[:, 0] + (fit[:, 1:] * probe).sum(axis=1)) / gain - 1

@@ -10,9 +10,10 @@ from pydantic import Field, model_validator
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import BUNDLED, read_yaml
 from uav_relay.core.settings import Settings, override, validate
-from uav_relay.evaluation.benchmark.draws import Conditions, draw_scenario
+from uav_relay.evaluation.benchmark.draws import USER_RADIUS_M, Conditions, draw_scenario
 from uav_relay.onboard.mission import MAX_USERS
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
+from uav_relay.world.radio.tracing.options import TraceOptions
 from uav_relay.world.scenario import Scenario, build_scenario, load_city
 
 MAX_CASES = 200_000
@@ -34,7 +35,11 @@ class Study(Settings):
     cities: dict[str, Any] = Field(min_length=1)
     """Names, each with a scenario's `city` entry."""
     conditions: Conditions = "paper"
-    """paper: given a start and LOS flags. field: as a real operator flies."""
+    """paper: given a start and LOS flags. field: as a real operator flies. traced: on maps."""
+    trace: TraceOptions = TraceOptions()
+    """How the maps of traced conditions are made."""
+    user_radius_m: float = Field(USER_RADIUS_M, ge=1, le=5000)
+    """The users stand within this distance of a point."""
     draws: int = Field(20, ge=1, le=MAX_CASES)
     """Scenarios per city and point of a sweep."""
     seed: int = Field(1, ge=0)
@@ -46,6 +51,12 @@ class Study(Settings):
     )
     estimation: bool = False
     """Also measure the local model's error against the spiral's radius."""
+
+    @model_validator(mode="after")
+    def _traces(self) -> "Study":
+        if "trace" in self.model_fields_set and self.conditions != "traced":
+            raise ValueError("trace: applies only with 'conditions: traced'")
+        return self
 
     @model_validator(mode="before")
     @classmethod
@@ -121,6 +132,7 @@ def _drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case
                 "objective": experiment.objective,
                 "users": users or (4 if experiment.objective == "sum_rate" else 8),
                 "conditions": study.conditions,
+                "radius_m": study.user_radius_m,
                 "seed": [study.seed, number, draw],
             }
             labels = {"experiment": name, "city": city, "sweep": key, "at": _number(value)}

@@ -30,6 +30,11 @@ class Fence:
         self._inner = self._area if inner.is_empty else inner
         shapely.prepare([self._area, self._inner])
 
+    @property
+    def bounds(self) -> Array | None:
+        """West, south, east and north; None without a fence."""
+        return None if self._area is None else np.array(self._area.bounds)
+
     def contains(self, points: Array) -> Array:
         """Whether each of (..., 2 or 3) points is allowed."""
         if self._area is None:

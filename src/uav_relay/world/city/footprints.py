@@ -83,6 +83,15 @@ class Footprints:
         roof = self.roof(points[:, :2])
         return (roof > 0) & (roof > points[:, 2])
 
+    def near(self, points: Array, distance_m: float) -> Array:
+        spots = shapely.points(points[:, :2])
+        point, polygon = self._tree.query(spots, "dwithin", distance_m)
+        across = shapely.distance(spots[point], self.polygons[polygon])
+        above = np.maximum(points[point, 2] - self.heights[polygon], 0)
+        result = self.inside(points)
+        result[point[np.hypot(across, above) < distance_m]] = True
+        return result
+
     def blocked(self, starts: Array, ends: Array) -> Array:
         lines = shapely.linestrings(np.stack([starts[:, :2], ends[:, :2]], axis=1))
         segment, polygon = self._tree.query(lines)

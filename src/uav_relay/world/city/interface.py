@@ -32,3 +32,6 @@ class City(Hashable, Protocol):
 
     def inside(self, points: Array) -> Array:
         """(n,) whether each (n, 3) point has a building over it."""
+
+    def near(self, points: Array, distance_m: float) -> Array:
+        """(n,) whether each (n, 3) point is inside a building, or nearer to one than this."""

@@ -75,6 +75,11 @@ class Mesh:
         exits = np.sign(self._normals[hits["primitive_ids"].numpy()] @ _UPWARD)
         return np.bincount(hits["ray_ids"].numpy().astype(int), exits, len(points)) != 0
 
+    def near(self, points: Array, distance_m: float) -> Array:
+        local = (points - self._centre).astype(np.float32)
+        distances = self._scene.compute_distance(local, nthreads=1).numpy()
+        return (distances < distance_m) | self.inside(points)
+
     def roof(self, columns: Array) -> Array:
         if not len(columns):
             return np.zeros(0)

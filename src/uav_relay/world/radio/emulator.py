@@ -7,7 +7,9 @@ import numpy as np
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.signals import Measurement
 from uav_relay.world.city.interface import City
-from uav_relay.world.radio.channel import Channel
+from uav_relay.world.radio.habits import Habits
+from uav_relay.world.radio.mean_channel import MeanChannel
+from uav_relay.world.radio.models import ChannelModel, UrbanMacroAerial
 
 _WAVES = 128
 
@@ -29,44 +31,44 @@ class Emulator:
     """Plays the channel between the drone and (links, 3) nodes. A seed gives one run."""
 
     def __init__(
-        self, city: City, nodes: Array, links: tuple[str, ...], channel: Channel, seed: int
+        self, city: City, nodes: Array, links: tuple[str, ...], model: ChannelModel, seed: int
     ) -> None:
-        self.city, self.channel, self.links = city, channel, links
+        self.city, self.channel, self.links = city, model.channel, links
         self.nodes = nodes.copy()
         self.sight = city.sight(self.nodes)
-        self._rng, fields = (np.random.default_rng([seed, stream]) for stream in (0, 1))
-        self._shadow = _Field(fields, len(links), channel.shadowing_distance_m)
-        self._blocked_shadow = _Field(fields, len(links), 50.0)
-        self._missing = np.array([1.0 if n in channel.silent else channel.dropout for n in links])
+        self.mean = MeanChannel(model, links, seed)
+        self.heading_rad = 0.0
+        """Where the drone's nose points, left from east."""
         self.clear: Array = np.ones(len(links), bool)
         """The true LOS state at the last measurement."""
+        channel, count = self.channel, len(links)
+        self._rng, fields = (np.random.default_rng([seed, stream]) for stream in (0, 1))
+        self._shadow = _Field(fields, count, channel.shadowing_distance_m)
+        self._blocked_shadow = _Field(fields, count, UrbanMacroAerial.BLOCKED_SHADOWING_M)
+        self._missing = np.array([1.0 if n in channel.silent else channel.dropout for n in links])
+        self._habits = Habits(channel, count, seed)
 
     def move(self, link: str, position: Array) -> None:
-        """Put a user somewhere else."""
+        """Put a user somewhere else, or raise a `ValueError` that says why not."""
         if link not in self.links[1:]:
             raise ValueError(f"'{link}' is not one of the users {', '.join(self.links[1:])}")
         if not (np.abs(position) < 1e5).all() or position[2] < 0:
             raise ValueError("the position is not finite, is absurd or is under the ground")
         if self.city.inside(position[None])[0]:
             raise ValueError("the position is inside a building")
+        self.mean.model.check_node(position)
         self.nodes[self.links.index(link)] = position
         self.sight = self.city.sight(self.nodes)
 
     def mean_gain_db(self, points: Array, clear: Array | bool = True) -> Array:
         """(..., links) at (..., 3) points."""
-        return self.channel.mean_gain_db(points[..., None, :] - self.nodes, points[..., 2:], clear)
+        return self.mean.gain_db(self.nodes, points, clear, self.heading_rad)
 
     def measure(self, t: float, position: Array) -> Measurement:
         channel, count = self.channel, len(self.links)
         self.clear = clear = self.sight.clear(position)
         gain = self.mean_gain_db(position, clear) + self._rng.normal(0, channel.noise_db, count)
-        if channel.preset == "3gpp_uma_av":
-            spread = 4.64 * math.exp(-0.0066 * max(position[2], 0))
-            gain += np.where(
-                clear, spread * self._shadow(position), 6 * self._blocked_shadow(position)
-            )
-        elif channel.shadowing_db:
-            gain += channel.shadowing_db * self._shadow(position)
+        gain += self._shadowing_db(position, clear)
         if channel.rician_k_db is not None:
             factor = np.where(clear, 10 ** (channel.rician_k_db / 10), 0.0)
             real, imaginary = self._rng.normal(0, math.sqrt(0.5), (2, count))
@@ -75,4 +77,15 @@ class Emulator:
         if channel.dropout or channel.silent:
             missing = self._rng.random(count) < self._missing
             gain[missing] = flags[missing] = np.nan
+        gain, flags = self._habits.report(gain, flags)
         return Measurement(t, position, gain, flags if channel.los_labels else None)
+
+    def _shadowing_db(self, position: Array, clear: Array) -> Array | float:
+        model, spread_db = self.mean.model, self.channel.shadowing_db
+        if isinstance(model, UrbanMacroAerial):
+            return np.where(
+                clear,
+                model.clear_shadowing_db(position[2]) * self._shadow(position),
+                model.BLOCKED_SHADOWING_DB * self._blocked_shadow(position),
+            )
+        return spread_db * self._shadow(position) if spread_db else 0.0

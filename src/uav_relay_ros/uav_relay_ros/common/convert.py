@@ -37,6 +37,13 @@ def rotation(quaternion: Any) -> Any:
     return Rotation.from_quat(values)
 
 
+def heading(message: Odometry) -> float:
+    """Radians left from east. Odometry without a usable orientation counts as facing east."""
+    q = message.pose.pose.orientation
+    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    return yaw if math.isfinite(yaw) else 0.0
+
+
 def odometry(t: float, position: Array, body_velocity: Array, xyzw: Any = (0, 0, 0, 1)) -> Odometry:
     message = Odometry(header=encode.header(t), child_frame_id=BODY)
     message.pose.pose.position = encode.point(position)

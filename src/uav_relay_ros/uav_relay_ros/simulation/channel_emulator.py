@@ -8,12 +8,12 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
 from uav_relay.bags.messages import xyz
-from uav_relay.core.vectors import Array, plausible
+from uav_relay.core.vectors import plausible
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
 from uav_relay.world.range_sensor import RangeSensor
 from uav_relay_msgs.srv import MoveUser
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.convert import cloud, encode, where
+from uav_relay_ros.common.convert import cloud, encode, heading, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, RelayNode
 from uav_relay_ros.simulation.scenario_parameter import declare_scenario
 
@@ -23,13 +23,13 @@ class ChannelEmulator(RelayNode):
         super().__init__("channel_emulator")
         scenario = declare_scenario(self)
         flight = scenario.settings.flight
-        for note in scenario.notes:
-            self.get_logger().warning(f"City: {note}")
+        for subject, words in scenario.warnings:
+            self.get_logger().warning(f"{subject}: {words}")
         self._emulator = scenario.emulator()
         self._sensor = (
             RangeSensor(scenario.city, flight.range_sensor_m) if flight.range_sensor_m else None
         )
-        self._order: StampOrder[tuple[float, Array]] = StampOrder()
+        self._order: StampOrder[Odometry] = StampOrder()
         self._metronome = Metronome(flight.period_s)
         self._sent: list[tuple[Any, Any]] = []
         self._sent_at = (-1.0, 0.0)
@@ -51,8 +51,10 @@ class ChannelEmulator(RelayNode):
         # A vehicle in lock-step repeats itself until every node is there to answer.
         if t == self._sent_at[0] and time.monotonic() > self._sent_at[1] + 0.05:
             self._send(t)
-        for stamp, place in self._order.admit(t, (t, position)):
+        for odometry in self._order.admit(t, message):
+            stamp, place = where(odometry)
             if self._metronome.tick(stamp):
+                self._emulator.heading_rad = heading(odometry)
                 measurement = self._emulator.measure(stamp, place)
                 self._sent = [
                     (self._measurements, encode.measurement(measurement, self._emulator.links))

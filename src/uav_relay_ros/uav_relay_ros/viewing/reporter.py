@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from geometry_msgs.msg import PoseArray
+from nav_msgs.msg import Odometry
 
 from uav_relay.bags.messages import seconds, to_answer, to_estimate, xyz
 from uav_relay.core.errors import InputError
@@ -14,6 +15,7 @@ from uav_relay.reports.verdict import verdict
 from uav_relay.simulation.result import Recorder
 from uav_relay_msgs.msg import Estimates, SearchState
 from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import heading
 from uav_relay_ros.common.node import ERROR, OK, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.simulation.scenario_parameter import declare_scenario
@@ -34,6 +36,7 @@ class Reporter(MissionNode):
         self._scenario = declare_scenario(self) if simulated else None
         make_folder(self._out)
         self._nodes = self._scenario.nodes if self._scenario else np.empty((0, 3))
+        self._heading_rad = 0.0
         self._estimates: dict[float, Estimates] = {}
         self._states: dict[float, SearchState] = {}
         self._recorder: Recorder | None = None
@@ -49,11 +52,16 @@ class Reporter(MissionNode):
             )
         if self._scenario:
             self.subscribe(topics.TRUE_NODES, self._on_nodes)
+        if self._scenario and self._scenario.settings.channel.airframe_db:
+            self.subscribe(topics.ODOM, self._on_odom)
         self.subscribe(topics.ESTIMATES, lambda m: self._pair(self._estimates, m), backlog=True)
         self.subscribe(topics.SEARCH_STATE, lambda m: self._pair(self._states, m), backlog=True)
 
     def _on_nodes(self, message: PoseArray) -> None:
         self._nodes = np.array([xyz(pose.position) for pose in message.poses])
+
+    def _on_odom(self, message: Odometry) -> None:
+        self._heading_rad = heading(message)
 
     def _pair(self, waiting: dict, message: Estimates | SearchState) -> None:
         t = seconds(message.header.stamp)
@@ -87,6 +95,7 @@ class Reporter(MissionNode):
         if self._scenario:
             emulator = self._scenario.emulator()
             emulator.nodes, emulator.sight = self._nodes, self._scenario.city.sight(self._nodes)
+            emulator.heading_rad = self._heading_rad
             result = result.judged(self._scenario, emulator)
         self._progress.close()
         from uav_relay.reports import search_report  # Matplotlib is slow to load

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from uav_relay.core.settings import Settings
+from uav_relay.core.settings import LocalPath, Settings
 
 
 class CityFile(Settings):
-    file: Path
+    file: LocalPath
     """Relative to the scenario."""
     crs: str | None = None
     """Such as EPSG:25832, in place of the file's own; `local` means metres east and north."""
@@ -28,15 +28,6 @@ class CityFile(Settings):
     """Height of the ground in a mesh or a Gazebo world, which is moved to z = 0."""
     skip_missing: bool = False
     """Go on without the models and meshes that cannot be found."""
-
-    @field_validator("file", mode="before")
-    @classmethod
-    def _local_path(cls, name: object) -> object:
-        if not isinstance(name, str | Path) or "\0" in str(name) or not str(name).strip():
-            raise ValueError("expected the name of a file")
-        if "://" in str(name):
-            raise ValueError("addresses are never fetched; download the file and give its path")
-        return str(name).strip().replace("\\", "/")
 
     def relative_to(self, folder: Path) -> "CityFile":
         return self.model_copy(update={"file": (folder / self.file.expanduser()).resolve()})

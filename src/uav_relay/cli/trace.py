@@ -1,0 +1,65 @@
+"""uav-relay trace."""
+
+import json
+import os
+import re
+import shlex
+from argparse import Namespace
+from pathlib import Path
+
+from tqdm import tqdm
+
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import make_folder
+from uav_relay.core.settings import validate
+from uav_relay.world.radio.map_file import write_map
+from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
+from uav_relay.world.radio.tracing.tracer import Tracer
+from uav_relay.world.scenario import load_scenario
+
+# The map that the scenario names may be the one to be made.
+_NO_MAP = {"channel.map": None}
+
+
+def main(arguments: Namespace) -> int:
+    path: Path = arguments.scenario
+    given = {name: getattr(arguments, name) for name in TraceOptions.model_fields}
+    options = validate(TraceOptions, {k: v for k, v in given.items() if v is not None}, "")
+    scenario = load_scenario(path, arguments.changes | _NO_MAP)
+    out: Path = arguments.out or path.with_suffix(".npz")
+    _check_target(out)
+    x, y, z = axes = grid_axes(scenario.settings, scenario.nodes, options)
+    tracer = Tracer(options)
+    for subject, words in [*scenario.warnings, *(("Material", note) for note in tracer.notes)]:
+        print(f"{subject}: {words}")
+    print(
+        f"Tracing {len(scenario.nodes)} nodes at {options.frequency_ghz:g} GHz to {x[0]:g} to "
+        f"{x[-1]:g} m east, {y[0]:g} to {y[-1]:g} m north and {z[0]:g} to {z[-1]:g} m up.",
+        flush=True,
+    )
+    with tqdm(total=len(scenario.nodes), unit="node") as bar:
+        radio_map = tracer.trace(scenario.city, scenario.nodes, axes, bar.update)
+    write_map(out, radio_map, **tracer.provenance)
+
+    name = _as_yaml(os.path.relpath(out.resolve(), path.parent.resolve()))
+    changes = [*(arguments.set or []), f"channel.map={name}"]
+    print(f"Wrote {out}. Add this line under 'channel:' in {path}:\n  map: {name}")
+    if scenario.settings.channel.preset != "log_distance":
+        print("The map takes the place of 'preset' and 'options' there, so remove them.")
+        changes += ["channel.preset=log_distance", "channel.options={}"]
+    command = ["uav-relay", "run", str(path), *(w for change in changes for w in ("--set", change))]
+    print(f"Or fly it at once: {shlex.join(command)}")
+    return 0
+
+
+def _check_target(out: Path) -> None:
+    """Before the minutes that tracing takes."""
+    if out.suffix.lower() != ".npz" or out.is_dir():
+        raise InputError(f"{out}: a radio map is a file whose name ends in .npz")
+    make_folder(out.parent)
+    if not os.access(out.parent, os.W_OK):
+        raise InputError(f"{out}: cannot write in this folder; choose another with --out")
+
+
+def _as_yaml(name: str) -> str:
+    return name if re.fullmatch(r"[\w./][\w./-]*", name) else json.dumps(name, ensure_ascii=False)

@@ -1,0 +1,63 @@
+"""Mean gains on a grid, and playing them back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_relay.core.vectors import Array
+from uav_relay.world.radio.channel import Channel
+from uav_relay.world.radio.models import ChannelModel
+
+SAME_PLACE_M = 0.1  # allows for positions that were rounded, or typed as latitude and longitude
+
+
+@dataclass(frozen=True, eq=False)
+class RadioMap:
+    nodes: Array
+    """(n, 3) the ground antennas."""
+    x: Array
+    y: Array
+    z: Array
+    gain_db: Array
+    """(n, z, y, x)."""
+
+    @property
+    def low(self) -> Array:
+        return np.array([self.x[0], self.y[0], self.z[0]])
+
+    @property
+    def high(self) -> Array:
+        return np.array([self.x[-1], self.y[-1], self.z[-1]])
+
+    def rows(self, places: Array) -> Array:
+        """Which node each of (m, 3) places is. Raises a `ValueError` for one that is none."""
+        apart = np.linalg.norm(places[:, None] - self.nodes, axis=2)
+        for distances in apart[apart.min(axis=1) > SAME_PLACE_M]:
+            nearest = ", ".join(f"{value:g}" for value in self.nodes[distances.argmin()])
+            raise ValueError(
+                f"the radio map has no node there; the nearest, [{nearest}], "
+                f"is {distances.min():.1f} m away"
+            )
+        return apart.argmin(axis=1)
+
+
+class MapPlayback(ChannelModel):
+    """Trilinear in dB, and level beyond the grid. The shadows are in the map already."""
+
+    def __init__(self, channel: Channel, radio_map: RadioMap) -> None:
+        super().__init__(channel)
+        self._map = radio_map
+
+    def gain_db(self, nodes: Array, points: Array, clear: Array) -> Array:
+        from scipy.ndimage import map_coordinates
+
+        grid = self._map
+        steps = [
+            np.interp(points[..., k], axis, np.arange(len(axis)))
+            for k, axis in ((2, grid.z), (1, grid.y), (0, grid.x))
+        ]
+        places = np.array(np.broadcast_arrays(grid.rows(nodes), *steps))
+        return map_coordinates(grid.gain_db, places, output=float, order=1, mode="nearest")
+
+    def check_node(self, position: Array) -> None:
+        self._map.rows(position[None])

@@ -1,0 +1,1 @@
+"""Making a radio map with Sionna RT, which is the `trace` extra."""

@@ -1,0 +1,123 @@
+"""The real tracer on tiny scenes, against closed forms."""
+
+import importlib.util
+
+import numpy as np
+import pytest
+import shapely
+from scipy.constants import c, epsilon_0
+from scipy.special import fresnel
+from support.radio_maps import grid_points
+
+from uav_relay.world.city.footprints import Footprints
+from uav_relay.world.city.mesh import Mesh
+from uav_relay.world.radio.tracing.options import TraceOptions
+from uav_relay.world.radio.tracing.tracer import Tracer
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not importlib.util.find_spec("sionna"), reason="needs the trace extra"),
+]
+
+NODE, OPEN = np.array([0.0, 0, 10]), Footprints([], [])
+AXES = {"x": np.arange(20.0, 81, 5), "y": np.arange(-30.0, 31, 5), "z": np.array([10.0, 20, 40])}
+POINTS = grid_points(AXES)
+WALL = Footprints([shapely.box(-300, 50, 300, 60)], [200])
+
+
+def trace(city, node=NODE, shift=0, **options):
+    axes = (AXES["x"] + shift, AXES["y"], AXES["z"])
+    tracer = Tracer(TraceOptions(rays=1_000_000, **options))
+    return tracer.trace(city, node[None], axes).gain_db[0]
+
+
+def friis(source, ghz=3.5):
+    return (c / (ghz * 1e9) / (4 * np.pi * np.linalg.norm(POINTS - source, axis=-1))) ** 2
+
+
+def reflection(permittivity, conductivity, cosine, ghz=3.5):
+    """Fresnel's coefficients, across and within the plane of incidence."""
+    eta = permittivity - 1j * conductivity / (2 * np.pi * ghz * 1e9 * epsilon_0)
+    root = np.sqrt(eta - 1 + cosine**2)
+    return (cosine - root) / (cosine + root), (eta * cosine - root) / (eta * cosine + root)
+
+
+def direction(source):
+    return (POINTS - source) / np.linalg.norm(POINTS - source, axis=-1, keepdims=True)
+
+
+def assert_near(error, rms_db, worst_db):
+    assert np.sqrt(np.mean(error**2)) < rms_db and np.abs(error).max() < worst_db
+
+
+@pytest.mark.parametrize("ghz", [0.9, 28])
+def test_free_space(ghz):
+    traced = trace(OPEN, ground_material="none", frequency_ghz=ghz)
+    assert traced == pytest.approx(10 * np.log10(friis(NODE, ghz)), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "options, permittivity, conductivity",
+    [
+        ({}, 15 * 3.5**-0.1, 0.035 * 3.5**1.63),
+        ({"ground_material": "metal"}, 1, 1e7),
+        ({"frequency_ghz": 28}, 15 * 10**-0.1, 0.035 * 10**1.63 * 2.8),  # beyond the table
+    ],
+)
+def test_the_mean_of_the_two_ray_formula(options, permittivity, conductivity):
+    ghz, image = options.get("frequency_ghz", 3.5), NODE * (1, 1, -1)
+    upright = reflection(permittivity, conductivity, direction(image)[..., 2], ghz)[1]
+    phases = np.exp(2j * np.pi * np.arange(16) / 16)[:, None, None, None]
+    fields = np.sqrt(friis(NODE, ghz)) + upright * np.sqrt(friis(image, ghz)) * phases
+    expected = 10 * np.log10((np.abs(fields) ** 2).mean(axis=0))
+    assert (expected - 10 * np.log10(friis(NODE, ghz))).max() > 0.4  # the ground does matter
+    assert_near(trace(OPEN, **options) - expected, rms_db=0.08, worst_db=0.4)
+
+
+def off_the_wall():
+    """The wall's reflection of an upright antenna, from its mirror image."""
+    image = np.array([0, 100, 10])
+    ray = direction(image)
+    across, within = reflection(5.24, 0.0462 * 3.5**0.7822, np.abs(ray[..., 1]))
+    normal = np.cross(ray, [0, 1, 0])
+    share = normal[..., 2] ** 2 / (normal**2).sum(axis=-1) / (1 - ray[..., 2] ** 2)
+    return friis(image) * (share * np.abs(across) ** 2 + (1 - share) * np.abs(within) ** 2)
+
+
+@pytest.mark.parametrize("kind", ["footprints", "mesh", "far from the origin"])
+def test_one_walls_reflection_reaches_behind_a_screen(kind):
+    shift = 90_000 * (kind == "far from the origin")
+    screen = shapely.box(4, -7, 4.2, 6.5)  # hides every point from the node, and not the wall
+    shapes = [shapely.affinity.translate(shape, shift) for shape in (WALL.polygons[0], screen)]
+    city = Footprints(shapes, [200, 200])
+    if kind == "mesh":
+        vertices, faces = city.triangles()
+        city = Mesh(vertices[faces])
+    node = np.array([shift, 0, 10.0])
+    traced = trace(city, node, shift, ground_material="none", depth=1, residue_db=100)
+    passes = (100 - POINTS[..., 1] - 7.5) / (POINTS[..., 0] + 7.5) > 6.5 / 4
+    error = (traced - 10 * np.log10(off_the_wall()))[passes]
+    assert len(error) > 200 and abs(error.mean()) < 0.1
+    assert_near(error, rms_db=0.4, worst_db=1.5)
+
+
+def test_a_reflection_adds_to_the_direct_path_and_depth_0_leaves_it_out():
+    both = 10 * np.log10(friis(NODE) + off_the_wall())
+    assert_near(trace(WALL, ground_material="none") - both, rms_db=0.05, worst_db=0.25)
+    assert trace(WALL, depth=0) == pytest.approx(10 * np.log10(friis(NODE)), abs=0.01)
+
+
+def test_a_shadow_holds_the_residue_or_with_diffraction_a_knife_edges_field():
+    # A flat top would have two edges, and a path bends only once, so this is a ridge.
+    ends = [[x, y, z] for y in (-400, 400) for x, z in ((9.5, 0), (10, 17), (10.5, 0))]
+    ridge = Mesh(np.array(ends)[[[0, 1, 4], [0, 4, 3], [2, 4, 1], [2, 5, 4]]])
+    options = {"ground_material": "none", "material": "metal", "residue_db": 90}
+    shaded = np.s_[2, 6, 8:]  # bent by 10 to 17 degrees, where the knife-edge formula holds
+    free, points, top = 10 * np.log10(friis(NODE))[shaded], POINTS[shaded], np.array([10, 0, 17])
+    assert trace(ridge, **options)[shaded] == pytest.approx(free - 90, abs=0.01)
+
+    detour = np.linalg.norm(top - NODE) + np.linalg.norm(points - top, axis=-1)
+    detour -= np.linalg.norm(points - NODE, axis=-1)
+    sine, cosine = fresnel(2 * np.sqrt(detour / (c / 3.5e9)))
+    knife = free + 10 * np.log10(((0.5 - cosine) ** 2 + (0.5 - sine) ** 2) / 2)
+    assert trace(ridge, diffraction=True, **options)[shaded] == pytest.approx(knife, abs=2)
