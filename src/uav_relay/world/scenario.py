@@ -40,7 +40,7 @@ class ScenarioFile(Common):
     """The users' antennas."""
     channel: Channel = Channel()
     seed: int = Field(1, ge=0)
-    """Seeds the noise, the shadowing and the dropouts."""
+    """Seeds the noise, the shadowing, the dropouts and the radio's habits."""
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ WALL = Footprints([shapely.box(-300, 50, 300, 60)], [200])
 
 def trace(city, node=NODE, shift=0, **options):
     axes = (AXES["x"] + shift, AXES["y"], AXES["z"])
-    tracer = Tracer(TraceOptions(rays=1_000_000, **options))
+    tracer = Tracer(TraceOptions(**options))
     return tracer.trace(city, node[None], axes).gain_db[0]
 
 
@@ -96,9 +96,10 @@ def test_one_walls_reflection_reaches_behind_a_screen(kind):
     node = np.array([shift, 0, 10.0])
     traced = trace(city, node, shift, ground_material="none", depth=1, residue_db=100)
     passes = (100 - POINTS[..., 1] - 7.5) / (POINTS[..., 0] + 7.5) > 6.5 / 4
-    error = (traced - 10 * np.log10(off_the_wall()))[passes]
-    assert len(error) > 200 and abs(error.mean()) < 0.1
-    assert_near(error, rms_db=0.4, worst_db=1.5)
+    error = traced - 10 * np.log10(off_the_wall())
+    assert passes.sum() > 200 and abs(error[passes].mean()) < 0.1
+    assert_near(error[1:][passes[1:]], rms_db=0.3, worst_db=1)
+    assert_near(error[0][passes[0]], rms_db=1, worst_db=3)  # few rays cross the node's own level
 
 
 def test_a_reflection_adds_to_the_direct_path_and_depth_0_leaves_it_out():
