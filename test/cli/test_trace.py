@@ -15,7 +15,7 @@ from uav_relay import load_scenario, make_objective
 from uav_relay.world.radio.tracing import backend
 
 traces = pytest.mark.skipif(not importlib.util.find_spec("sionna"), reason="needs the trace extra")
-COARSE = ("--spacing", 10, "--rays", 50_000)
+COARSE = ("--spacing", 10, "--rays", "5e4")
 
 
 @traces
@@ -76,15 +76,23 @@ def test_a_study_traces_a_suite_that_runs_by_itself_and_is_traced_once(cli, town
     made = traced.stat().st_mtime_ns
     cli("bench", "study.yaml", "--set", "channel.step_db=1", "--jobs", 1)
     assert [path.stat().st_mtime_ns for path in suite.glob("maps/*")] == [made]
-    cli("bench", "study.yaml", "--set", "trace.frequency_ghz=2.4", "--jobs", 1)
-    assert len(list(suite.glob("maps/*"))) == 2
+
+    sweep = "experiments={band: {users: 3, sweep: {channel.frequency_ghz: [3.5, 7]}}}"
+    assert cli("bench", "study.yaml", "--set", sweep, "--jobs", 1).status == 0
+    low, high = (load_scenario(path).radio_map.gain_db for path in sorted(suite.glob("*.yaml")))
+    assert np.median(low - high) == pytest.approx(6.02, abs=0.1)
+    for change in ("trace.frequency_ghz=2", "channel.preset=3gpp_uma_av"):
+        said = cli("bench", "study.yaml", "--set", sweep, "--set", change, "--out", "refused")
+        assert (
+            said.status == 2 and "only one" in said.err and not list(Path("refused").rglob("*.npz"))
+        )
 
 
 @pytest.mark.parametrize(
     "arguments, words",
     [
-        (["--frequency-ghz", 3500], "frequency_ghz"),
-        (["--spacing", 0], "spacing_m"),
+        (["--frequency-ghz", 3500], "--frequency-ghz: "),
+        (["--spacing", 0], "--spacing: "),
         (["--spacing", 0.5], "widen the spacing"),
         (["--extent", 1, 2], "west, south, east and north"),
         (["--extent", -90, 50, 90, 200], "extent is too small: flight.start"),

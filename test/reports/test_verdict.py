@@ -12,11 +12,7 @@ from uav_relay.reports.verdict import verdict
     "blocked, words",
     [
         ((), "The planner takes (0.0, 0.0, 30.0) to be in full LOS, but it is not."),
-        (
-            ("user_1",),
-            "No full-LOS point was found; blocked: user_1. "
-            "The best point flown is (0.0, 0.0, 30.0).",
-        ),
+        (("user_1",), "The best point is (0.0, 0.0, 30.0), with these blocked: user_1."),
     ],
 )
 def test_an_answer_in_shadow_never_reads_as_full_los(scene, blocked, words):

@@ -147,7 +147,7 @@ def _set_option(sub: argparse.ArgumentParser) -> None:
 
 def _trace_options(sub: argparse.ArgumentParser) -> None:
     add = sub.add_argument_group("tracing").add_argument
-    add("--frequency-ghz", type=float, metavar="F", help="default: 3.5")
+    add("--frequency-ghz", type=float, metavar="F", help="default: the scenario's, or 3.5")
     add("--material", help="of buildings: concrete (default), brick, glass, marble, metal, wood")
     add(
         "--ground-material",
@@ -165,7 +165,7 @@ def _trace_options(sub: argparse.ArgumentParser) -> None:
         metavar="M",
         help="a square's side, or west south east north (default: the geofence's, or 600)",
     )
-    add("--rays", type=int, help="from each node (default: 2000000)")
+    add("--rays", help="from each node (default: 2000000)")
     add("--residue-db", type=float, metavar="DB", help="loss where no path leads (default: 40)")
 
 

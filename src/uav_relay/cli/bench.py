@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
@@ -10,7 +9,7 @@ from uav_relay.evaluation import schemes
 from uav_relay.evaluation.benchmark import scores
 from uav_relay.evaluation.benchmark.estimation_error import estimation_errors
 from uav_relay.evaluation.benchmark.runner import run_all
-from uav_relay.evaluation.benchmark.study import Case, Study, find_cases
+from uav_relay.evaluation.benchmark.study import find_cases
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
 from uav_relay.reports import benchmark_report
 
@@ -25,7 +24,11 @@ def main(arguments: Namespace) -> int:
     for name in planners:
         schemes.check_name(name)
     if study and study.conditions == "traced":
-        cases = _traced(cases, study, arguments.out / "suite")
+        from uav_relay.evaluation.benchmark.traced_suite import write_suite
+
+        make_folder(arguments.out)
+        cases = write_suite(cases, study.trace, arguments.out / "suite")
+        print(f"Suite: {arguments.out / 'suite'}")
     elif study:  # a fault in an experiment would fail every one of its runs
         for case in {case.labels["experiment"]: case for case in cases}.values():
             case.content()
@@ -46,13 +49,3 @@ def main(arguments: Namespace) -> int:
     if not any("optimum" in row for row in rows):
         raise InputError(f"{arguments.source}: no scenario could be run")
     return 1 if failed else 0
-
-
-def _traced(cases: list[Case], study: Study, folder: Path) -> list[Case]:
-    from uav_relay.evaluation.benchmark.traced_suite import write_suite
-    from uav_relay.world.radio.tracing.tracer import Tracer
-
-    tracer = Tracer(study.trace)
-    make_folder(folder)
-    print(*(f"Material: {note}" for note in tracer.notes), f"Suite: {folder}", sep="\n", flush=True)
-    return write_suite(cases, tracer, folder)

@@ -23,9 +23,9 @@ _NO_MAP = {"channel.map": None}
 
 def main(arguments: Namespace) -> int:
     path: Path = arguments.scenario
-    given = {name: getattr(arguments, name) for name in TraceOptions.model_fields}
-    options = validate(TraceOptions, {k: v for k, v in given.items() if v is not None}, "")
+    options = _options(arguments)
     scenario = load_scenario(path, arguments.changes | _NO_MAP)
+    options = options.for_channel(scenario.settings.channel)
     out: Path = arguments.out or path.with_suffix(".npz")
     _check_target(out)
     x, y, z = axes = grid_axes(scenario.settings, scenario.nodes, options)
@@ -50,6 +50,16 @@ def main(arguments: Namespace) -> int:
     command = ["uav-relay", "run", str(path), *(w for change in changes for w in ("--set", change))]
     print(f"Or fly it at once: {shlex.join(command)}")
     return 0
+
+
+def _options(arguments: Namespace) -> TraceOptions:
+    given = {name: getattr(arguments, name) for name in TraceOptions.model_fields}
+    try:
+        return validate(TraceOptions, {k: v for k, v in given.items() if v is not None}, "")
+    except InputError as error:
+        field, _, cause = str(error).partition(": ")
+        flag = field.partition("[")[0].removesuffix("_m").replace("_", "-")
+        raise InputError(f"--{flag}: {cause}") from None
 
 
 def _check_target(out: Path) -> None:

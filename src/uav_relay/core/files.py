@@ -37,6 +37,11 @@ def _as_cp1252(error: Any) -> tuple[str, int]:
 codecs.register_error("uav_relay_cp1252", _as_cp1252)
 
 
+def locate(name: Path, folder: Path) -> Path:
+    """A path that a file in `folder` names. An unknown ~user stays as it is."""
+    return (folder / os.path.expanduser(name)).resolve()  # noqa: PTH111
+
+
 def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
     """Refuse what is missing, is no regular file or is too large, before reading any of it."""
     try:

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from uav_relay.core.account import Account
 from uav_relay.core.errors import InputError, suggest
-from uav_relay.core.files import BUNDLED, read_yaml
+from uav_relay.core.files import BUNDLED, locate, read_yaml
 from uav_relay.core.geodesy import Geodetic, Origin
 from uav_relay.core.settings import Point, override, validate
 from uav_relay.core.vectors import Array
@@ -146,10 +146,8 @@ def load_city(source: Any, folder: Path, origin: Origin | None) -> Imported:
 def load_map(channel: Channel, folder: Path) -> RadioMap | None:
     if channel.map is None:
         return None
-    if channel.preset != Channel().preset or channel.options:
-        raise InputError("channel.map: takes the place of 'preset' and 'options'; give only one")
     try:
-        return read_map((folder / channel.map.expanduser()).resolve())
+        return read_map(locate(channel.map, folder))
     except InputError as error:
         raise InputError(f"channel.map: {error}") from None
 

@@ -75,8 +75,9 @@ def test_what_is_odd_but_usable_gets_a_warning(load):
         ({"flight": {"geofence": [[-9, -9], [101, -9], [0, 99]]}}, "flight.geofence: reaches"),
         ({"flight": {"start": [-120, 0, 40]}}, r"flight.start: .*\[-120, 0\], is outside"),
         ({"flight": {"start": [0, 0, 110]}}, "grid: start is at 110 m"),
-        ({"channel": {"preset": "3gpp_uma_av"}}, "channel.map: .*give only one"),
+        ({"channel": {"preset": "3gpp_uma_av"}}, "channel: a map .*give only one"),
         ({"channel": {"map": "absent.npz"}}, "channel.map: .*absent.npz: no such file"),
+        ({"channel": {"map": "~nobody9/a.npz"}}, "channel.map: .*a.npz: no such file"),
         ({"channel": {"link_gain_db": {"user2": 3}}}, "link_gain_db: .*did you mean 'user_2'"),
     ],
 )

@@ -22,16 +22,16 @@ from uav_relay.world.scenario import load_city, load_map
 
 def fingerprint(case: Case, planner: str) -> str:
     """The scenario, its city's shape, its map, and the source of this library and any plug-in."""
-    parts: list[Any] = [case.name, case.labels, planner, _library()]
+    parts: list[Any] = [case.name, case.labels, planner, folder_digest(Path(__file__).parents[2])]
     with suppress(InputError):  # the run will fail on it too, and is then never reused
         content = override(case.recipe, case.changes.items()) if case.recipe else case.content()
         parts.append(content)
         if str(objective := content.get("objective")) in OBJECTIVES.names:
-            parts.append(source_digest(OBJECTIVES.load(str(objective))))
+            parts.append(_source(OBJECTIVES.load(str(objective))))
         if planner in PLANNERS.names or ":" in planner:
-            parts.append(source_digest(PLANNERS.load(planner)))
+            parts.append(_source(PLANNERS.load(planner)))
         channel = validate(Channel, content.get("channel"), "")
-        parts.append(source_digest(CHANNELS.load(channel.preset)))
+        parts.append(_source(CHANNELS.load(channel.preset)))
         if radio_map := load_map(channel, case.path.parent):
             parts.append(_map_digest(radio_map))
         parts.append(city_digest(load_city(content.get("city"), case.path.parent, None).city))
@@ -43,13 +43,13 @@ def digest(data: bytes) -> str:
 
 
 @cache
-def _library() -> str:
-    files = sorted(Path(__file__).parents[2].rglob("*.py"))
+def folder_digest(package: Path) -> str:
+    files = sorted(package.rglob("*.py"))
     return digest(b"".join(file.read_bytes() for file in files))
 
 
 @cache
-def source_digest(kind: type) -> str:
+def _source(kind: type) -> str:
     return digest(Path(inspect.getfile(kind)).read_bytes())
 
 

@@ -47,7 +47,8 @@ class Study(Settings):
     experiments: dict[str, Experiment] = Field(
         default_factory=lambda: {
             name: Experiment(objective=name) for name in ("sum_rate", "balancing")
-        }
+        },
+        min_length=1,
     )
     estimation: bool = False
     """Also measure the local model's error against the spiral's radius."""

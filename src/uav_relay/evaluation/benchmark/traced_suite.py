@@ -1,8 +1,11 @@
 """A study's draws as a suite on disk: scenarios, the maps traced for them, and each optimum."""
 
+import csv
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +13,9 @@ import numpy as np
 import yaml
 from tqdm import tqdm
 
+from uav_relay.core.errors import InputError
 from uav_relay.core.files import write, write_csv
-from uav_relay.core.settings import override
+from uav_relay.core.settings import override, validate
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.benchmark.draws import (
     FIELD_FLIGHT,
@@ -19,16 +23,18 @@ from uav_relay.evaluation.benchmark.draws import (
     default_floor,
     draw_nodes,
 )
-from uav_relay.evaluation.benchmark.fingerprint import city_digest, digest, source_digest
+from uav_relay.evaluation.benchmark.fingerprint import city_digest, digest, folder_digest
 from uav_relay.evaluation.benchmark.study import Case
 from uav_relay.evaluation.schemes import place
 from uav_relay.world.city.formats import CityFile
 from uav_relay.world.city.interface import City
+from uav_relay.world.radio import tracing
+from uav_relay.world.radio.channel import Channel
 from uav_relay.world.radio.map_file import write_map
 from uav_relay.world.radio.tracing.cells import Axes
-from uav_relay.world.radio.tracing.options import grid_axes
+from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
 from uav_relay.world.radio.tracing.tracer import Tracer
-from uav_relay.world.scenario import build_scenario, load_city
+from uav_relay.world.scenario import Scenario, build_scenario, load_city
 
 _CEILING_M = 120.0  # the usual legal limit
 _HIGHEST_FLOOR_M = 50.0  # leaves room under that ceiling among towers
@@ -37,39 +43,76 @@ _BASE_ANTENNA_DB = (0.0, 8.0)  # its power is less by the mean of this, to keep 
 _USER_SPREAD_DB = 3.0  # standard deviation
 
 
-def write_suite(cases: Sequence[Case], tracer: Tracer, folder: Path) -> list[Case]:
+@dataclass(frozen=True)
+class _MapToTrace:
+    tracer: Tracer
+    city: City
+    nodes: Array
+    axes: Axes
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that the map depends on."""
+        source = folder_digest(Path(tracing.__file__).parent)
+        places = [array.tolist() for array in (self.nodes, *self.axes)]
+        parts = [source, self.tracer.provenance, city_digest(self.city), places]
+        return digest(repr(parts).encode())[:8]
+
+
+def write_suite(cases: Sequence[Case], options: TraceOptions, folder: Path) -> list[Case]:
     """The same cases, now as files in `folder`. Maps that are already there are kept.
 
     All experiments share a draw's nodes, and so its map: those with fewer users take the first.
     """
     users = max(case.recipe["users"] for case in cases)
-    drawn = [_draw(case, users) for case in cases]
-    maps: dict[str, tuple[City, Array, Axes]] = {}
+    maps: dict[Path, _MapToTrace] = {}
     files: dict[Path, dict[str, Any]] = {}
-    for case, (content, nodes) in zip(cases, drawn):
-        scenario = build_scenario(content, case.path)
-        axes = grid_axes(scenario.settings, nodes, tracer.options)
-        parts = [city_digest(scenario.city), tracer.provenance, source_digest(Tracer)]
-        key = digest(repr([*parts, *(array.tolist() for array in (nodes, *axes))]).encode())
-        name = f"maps/{_file_name(case.labels['city'])}-{case.recipe['seed'][-1]:02}-{key[:8]}.npz"
-        maps[name] = scenario.city, nodes, axes
-        path = folder / f"{_file_name(case.name)}.yaml"
-        path = path.with_stem(f"{path.stem}-{len(files)}") if path in files else path
+    for case in cases:
+        content, nodes = _draw(case, users)
+        job = _map_for(build_scenario(content, case.path), nodes, options)
+        name = f"maps/{_file_name(case.labels['city'])}-{case.recipe['seed'][-1]:02}-{job.key}.npz"
+        maps[folder / name] = job
         city = _seen_from(content["city"], case.path.parent, folder)
-        files[path] = override(content, [("channel.map", name), ("city", city)])
+        content = override(content, [("channel.map", name), ("city", city)])
+        validate(Channel, content["channel"], f"{case.path}: channel")
+        path = folder / f"{_file_name(case.name)}.yaml"
+        files[path.with_stem(f"{path.stem}-{len(files)}") if path in files else path] = content
+    _trace({path: job for path, job in maps.items() if not path.is_file()})
+    _write_scenarios(files, folder)
+    return [Case(case.name, path.resolve(), case.labels, {}) for case, path in zip(cases, files)]
 
-    missing = {name: job for name, job in maps.items() if not (folder / name).is_file()}
-    with tqdm(total=len(missing) * (users + 1), unit="node", disable=not missing) as bar:
-        for name, job in missing.items():
-            write_map(folder / name, tracer.trace(*job, bar.update), **tracer.provenance)
 
-    optima = []
+def _map_for(scenario: Scenario, nodes: Array, options: TraceOptions) -> _MapToTrace:
+    channel = scenario.settings.channel
+    if "frequency_ghz" in channel.model_fields_set & options.model_fields_set:
+        raise InputError("trace.frequency_ghz and channel.frequency_ghz: give only one")
+    options = options.for_channel(channel)
+    axes = grid_axes(scenario.settings, nodes, options)
+    return _MapToTrace(Tracer(options), scenario.city, nodes, axes)
+
+
+def _trace(maps: dict[Path, _MapToTrace]) -> None:
+    for note in dict.fromkeys(note for job in maps.values() for note in job.tracer.notes):
+        tqdm.write(f"Material: {note}")
+    nodes = sum(len(job.nodes) for job in maps.values())
+    with tqdm(total=nodes, unit="node", disable=not maps) as bar:
+        for path, job in maps.items():
+            radio_map = job.tracer.trace(job.city, job.nodes, job.axes, bar.update)
+            write_map(path, radio_map, **job.tracer.provenance)
+
+
+def _write_scenarios(files: dict[Path, dict[str, Any]], folder: Path) -> None:
+    """In place of those that an earlier study wrote here, which would else be scored with them."""
+    table, optima = folder / "optimum.csv", []
+    with suppress(OSError, ValueError, csv.Error), table.open(encoding="utf-8") as file:
+        earlier = {row[0] for row in csv.reader(file) if row}
+        for path in [path for path in folder.glob("*.yaml") if path.stem in earlier]:
+            path.unlink()
     for path, content in files.items():
         write(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None))
         truth = place(build_scenario(content, path), "exhaustive_3d")[1]
         optima.append([path.stem, truth.value, *truth.end.tolist()])
-    write_csv(folder / "optimum.csv", ["scenario", "bps_per_hz", *"xyz"], optima)
-    return [Case(case.name, path.resolve(), case.labels, {}) for case, path in zip(cases, files)]
+    write_csv(table, ["scenario", "bps_per_hz", *"xyz"], optima)
 
 
 def _draw(case: Case, users: int) -> tuple[dict[str, Any], Array]:
@@ -96,7 +139,7 @@ def _draw(case: Case, users: int) -> tuple[dict[str, Any], Array]:
 
 
 def _file_name(name: str) -> str:
-    return re.sub(r"[^\w.-]+", "_", name)[:100]
+    return re.sub(r"[^\w.-]+", "_", name).lstrip("-")[:100]
 
 
 def _seen_from(city: Any, old: Path, new: Path) -> Any:

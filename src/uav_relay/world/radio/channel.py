@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from uav_relay.core.settings import LocalPath, Settings
 
@@ -50,3 +50,9 @@ class Channel(Settings):
     """Chance that a reading is 18 dB low."""
     sensitivity_db: float | None = Field(None, ge=-300, le=0)
     """A reading under this gain is missing."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "Channel":
+        if self.map and (self.preset != "log_distance" or self.options):
+            raise ValueError("a map takes the place of 'preset' and 'options'; give only one")
+        return self

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pydantic import Field
 
+from uav_relay.core.files import locate
 from uav_relay.core.settings import LocalPath, Settings
 
 
@@ -30,4 +31,4 @@ class CityFile(Settings):
     """Go on without the models and meshes that cannot be found."""
 
     def relative_to(self, folder: Path) -> "CityFile":
-        return self.model_copy(update={"file": (folder / self.file.expanduser()).resolve()})
+        return self.model_copy(update={"file": locate(self.file, folder)})

@@ -6,10 +6,11 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from uav_relay.core.errors import InputError
-from uav_relay.core.settings import Coordinate, Settings
+from uav_relay.core.settings import Coordinate, Settings, validate
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Common
 from uav_relay.onboard.safety.fence import Fence
+from uav_relay.world.radio.channel import Channel
 from uav_relay.world.radio.coverage import fenced_to_grid
 from uav_relay.world.radio.map_file import MAX_AXIS, MAX_GAINS
 from uav_relay.world.radio.tracing.cells import Axes
@@ -38,6 +39,18 @@ class TraceOptions(Settings):
     """From each node."""
     residue_db: float = Field(40.0, ge=0, le=150)
     """How far under free space a point lies that no path reaches."""
+
+    def for_channel(self, channel: Channel) -> "TraceOptions":
+        """At the channel's frequency, if that is given and these options give none."""
+        if "frequency_ghz" not in channel.model_fields_set - self.model_fields_set:
+            return self
+        given = self.model_dump(exclude_unset=True) | {"frequency_ghz": channel.frequency_ghz}
+        return validate(TraceOptions, given, "channel")
+
+    @field_validator("rays", mode="before")
+    @classmethod
+    def _with_exponent(cls, count: object) -> object:
+        return float(count) if isinstance(count, str) and count[:1].isdigit() else count
 
     @field_validator("extent_m", mode="before")
     @classmethod
