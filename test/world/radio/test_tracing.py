@@ -23,6 +23,9 @@ NODE, OPEN = np.array([0.0, 0, 10]), Footprints([], [])
 AXES = {"x": np.arange(20.0, 81, 5), "y": np.arange(-30.0, 31, 5), "z": np.array([10.0, 20, 40])}
 POINTS = grid_points(AXES)
 WALL = Footprints([shapely.box(-300, 50, 300, 60)], [200])
+# A flat top would have two edges, and a path bends only once.
+ENDS = [[x, y, z] for y in (-400, 400) for x, z in ((9.5, 0), (10, 17), (10.5, 0))]
+RIDGE = Mesh(np.array(ENDS)[[[0, 1, 4], [0, 4, 3], [2, 4, 1], [2, 5, 4]]])
 
 
 def trace(city, node=NODE, shift=0, **options):
@@ -109,16 +112,23 @@ def test_a_reflection_adds_to_the_direct_path_and_depth_0_leaves_it_out():
 
 
 def test_a_shadow_holds_the_residue_or_with_diffraction_a_knife_edges_field():
-    # A flat top would have two edges, and a path bends only once, so this is a ridge.
-    ends = [[x, y, z] for y in (-400, 400) for x, z in ((9.5, 0), (10, 17), (10.5, 0))]
-    ridge = Mesh(np.array(ends)[[[0, 1, 4], [0, 4, 3], [2, 4, 1], [2, 5, 4]]])
     options = {"ground_material": "none", "material": "metal", "residue_db": 90}
     shaded = np.s_[2, 6, 8:]  # bent by 10 to 17 degrees, where the knife-edge formula holds
     free, points, top = 10 * np.log10(friis(NODE))[shaded], POINTS[shaded], np.array([10, 0, 17])
-    assert trace(ridge, **options)[shaded] == pytest.approx(free - 90, abs=0.01)
+    assert trace(RIDGE, **options)[shaded] == pytest.approx(free - 90, abs=0.01)
 
     detour = np.linalg.norm(top - NODE) + np.linalg.norm(points - top, axis=-1)
     detour -= np.linalg.norm(points - NODE, axis=-1)
     sine, cosine = fresnel(2 * np.sqrt(detour / (c / 3.5e9)))
     knife = free + 10 * np.log10(((0.5 - cosine) ** 2 + (0.5 - sine) ** 2) / 2)
-    assert trace(ridge, diffraction=True, **options)[shaded] == pytest.approx(knife, abs=2)
+    assert trace(RIDGE, diffraction=True, **options)[shaded] == pytest.approx(knife, abs=2)
+
+
+def test_a_lone_diffracted_ray_makes_no_shadow_stronger_than_free_space():
+    axes = (np.arange(20.0, 61), np.arange(-30.0, 31), np.array([25.0, 30, 40]))
+    options = TraceOptions(diffraction=True, depth=0, spacing_m=1, rays=1000)
+    traced = Tracer(options).trace(RIDGE, NODE[None], axes).gain_db[0]
+    offsets = grid_points(dict(zip("xyz", axes))) - NODE
+    over_free = traced - 20 * np.log10(c / 3.5e9 / (4 * np.pi * np.linalg.norm(offsets, axis=-1)))
+    shaded = offsets[..., 2] / offsets[..., 0] < 0.69  # the ridge's top is at 0.7
+    assert -20 < over_free[shaded].max() < 0

@@ -79,15 +79,18 @@ class Tracer:
         places = nodes - centre + _LIFT_M * UP
         scene = self._scene(city, centre, max(x[-1], y[-1], np.abs(places).max()))
         points = lattice(x, y, z)
-        at_1m = (_LIGHT_MPS / (self.options.frequency_ghz * 1e9) / (4 * math.pi)) ** 2
         residue = 10 ** (-self.options.residue_db / 10)
         gain_db = np.empty((len(nodes), *points.shape[:3]), np.float32)
         for row, node in zip(gain_db, places):
-            free_space = at_1m / squared_distance(points - node)
+            free_space = self._free_space(points - node)
             direct = free_space * np.maximum(self._visible(scene, node, points), residue)
             row[:] = 10 * np.log10(direct + self._indirect(scene, node, (x, y, z)))
             progress()
         return RadioMap(nodes, *axes, gain_db)
+
+    def _free_space(self, offsets: Array) -> Array:
+        wavelength = _LIGHT_MPS / (self.options.frequency_ghz * 1e9)
+        return (wavelength / (4 * math.pi)) ** 2 / squared_distance(offsets)
 
     def _scene(self, city: City, centre: Array, reach_m: float) -> Any:
         vertices, faces = city.triangles()
@@ -143,14 +146,16 @@ class Tracer:
         rise = z + _LIFT_M - node[2]
         heights = node[2] + np.copysign(np.maximum(np.abs(rise), options.spacing_m / 2), rise)
         heights, level = np.unique(np.maximum(heights, _LIFT_M), return_inverse=True)
-        gain = np.zeros((len(heights), len(y), len(x)))
+        offsets = lattice(x, y, heights) - node
+        gain = np.zeros(offsets.shape[:3])
         scene.add(self._rt.Transmitter("node", node.tolist()))
         if options.depth:
             gain += self._reflected(scene, x, y, heights)
         if options.diffraction:
-            gain += smoothed(self._diffracted(scene, x, y, heights), _DIFFRACTION_POOL)
+            # An edge passes less than free space, but one lucky ray can read 100 times that.
+            bent = np.minimum(self._diffracted(scene, x, y, heights), self._free_space(offsets))
+            gain += smoothed(bent, _DIFFRACTION_POOL)
         scene.remove("node")
-        offsets = lattice(x, y, heights) - node
         return pooled(gain, rays_per_cell(offsets, options.spacing_m, options.rays))[level]
 
     def _reflected(self, scene: Any, x: Array, y: Array, z: Array) -> Array:
