@@ -34,8 +34,8 @@ def trace(city, node=NODE, shift=0, **options):
     return tracer.trace(city, node[None], axes).gain_db[0]
 
 
-def friis(source, ghz=3.5):
-    return (c / (ghz * 1e9) / (4 * np.pi * np.linalg.norm(POINTS - source, axis=-1))) ** 2
+def friis(source, ghz=3.5, points=POINTS):
+    return (c / (ghz * 1e9) / (4 * np.pi * np.linalg.norm(points - source, axis=-1))) ** 2
 
 
 def reflection(permittivity, conductivity, cosine, ghz=3.5):
@@ -128,7 +128,7 @@ def test_a_lone_diffracted_ray_makes_no_shadow_stronger_than_free_space():
     axes = (np.arange(20.0, 61), np.arange(-30.0, 31), np.array([25.0, 30, 40]))
     options = TraceOptions(diffraction=True, depth=0, spacing_m=1, rays=1000)
     traced = Tracer(options).trace(RIDGE, NODE[None], axes).gain_db[0]
-    offsets = grid_points(dict(zip("xyz", axes))) - NODE
-    over_free = traced - 20 * np.log10(c / 3.5e9 / (4 * np.pi * np.linalg.norm(offsets, axis=-1)))
+    points = grid_points(dict(zip("xyz", axes)))
+    over_free, offsets = traced - 10 * np.log10(friis(NODE, points=points)), points - NODE
     shaded = offsets[..., 2] / offsets[..., 0] < 0.69  # the ridge's top is at 0.7
     assert -20 < over_free[shaded].max() < 0

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 from uav_relay.core.vectors import UP, Array
 from uav_relay.world.city.interface import City
@@ -28,7 +29,6 @@ from uav_relay.world.radio.tracing.cells import (
 from uav_relay.world.radio.tracing.materials import Material, material
 from uav_relay.world.radio.tracing.options import TraceOptions
 
-_LIGHT_MPS = 299_792_458.0
 _SOLID_M = 1000.0  # Sionna takes a surface for a slab; this one's far side sends nothing back
 _LIFT_M = 0.013  # keeps nodes and cells off the roofs and the ground, whose heights are round
 _GROUND_BEYOND_M = 2000.0  # for the ground's reflections that come back off distant buildings
@@ -89,7 +89,7 @@ class Tracer:
         return RadioMap(nodes, *axes, gain_db)
 
     def _free_space(self, offsets: Array) -> Array:
-        wavelength = _LIGHT_MPS / (self.options.frequency_ghz * 1e9)
+        wavelength = speed_of_light / (self.options.frequency_ghz * 1e9)
         return (wavelength / (4 * math.pi)) ** 2 / squared_distance(offsets)
 
     def _scene(self, city: City, centre: Array, reach_m: float) -> Any:
