@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.interpolate import interpn
 
 from uav_relay import load_scenario, run
 from uav_relay.bags.messages import xyz
@@ -58,24 +59,24 @@ def search(graph, gazebo, path):
     graph.start(
         *nodes, scenario=path, set=f"city={world} channel.shadowing_db=0", use_sim_time=True
     )
-    assert graph.ended("reporter", 900) == 0
-    truth = json.loads((graph.folder / "out/result.json").read_text())["truth"]
+    status = graph.ended("reporter", 900)
+    result = json.loads((graph.folder / "out/result.json").read_text())
+    assert status == (0 if result["full_los"] else 1)
     t, flown = map(np.array, zip(*map(where, odometry)))
     wanted = [command for command in map(to_command, commands) if t[0] < command.t < t[-1]]
     errors = [c.position - [np.interp(c.t, t, axis) for axis in flown.T] for c in wanted]
     rms = np.sqrt(np.mean(np.sum(np.square(errors), axis=1)))
-    built_in = run(scenario).truth.value
-    print(
-        f"\n{path.stem}: {rms:.2f} m RMS, {truth['bps_per_hz']:.3f} against {built_in:.3f} bit/s/Hz"
-    )
-    assert rms < 2 and contacts[-1].data == 0 and truth["full_los"]
+    value, built_in = result["truth"]["bps_per_hz"], run(scenario).truth.value
+    print(f"\n{path.stem}: {rms:.2f} m RMS, {value:.3f} against {built_in:.3f} bit/s/Hz")
+    assert rms < 2 and contacts[-1].data == 0
     for name in (*nodes[:1], *nodes[2:], "classic_bridge", "gzserver"):
         graph.stop(name)
-    return truth["bps_per_hz"] / built_in
+    return result, value / built_in
 
 
 def test_searches_match_the_built_in_vehicle(graph, gazebo, scene):
-    ratios = [search(graph, gazebo, path) for path in (*SCENARIOS, scene(field=True))]
+    results, ratios = zip(*(search(graph, gazebo, p) for p in (*SCENARIOS, scene(field=True))))
+    assert all(result["truth"]["full_los"] for result in results)
     assert np.mean(ratios) == pytest.approx(1, abs=0.05)
 
 
@@ -83,7 +84,15 @@ def test_searches_match_the_built_in_vehicle(graph, gazebo, scene):
 def test_a_search_on_a_traced_map(graph, gazebo, scene, cli):
     path = scene(field=True, channel={"map": "map.npz", "shadowing_db": 0})
     assert cli("trace", path, "--out", "map.npz", "--extent", 300, "--rays", 500_000).status == 0
-    assert search(graph, gazebo, path) == pytest.approx(1, abs=0.15)
+    result, _ = search(graph, gazebo, path)
+    # Among reflections two flights end at different points, and the best need not be in LOS.
+    assert result["truth"]["bps_per_hz"] > result["truth"]["start_bps_per_hz"]
+    stored = np.load(path.with_name("map.npz"))
+    track = np.genfromtxt(graph.folder / "out/track.csv", delimiter=",", names=True)
+    flown = np.column_stack([track[axis] for axis in "zyx"])
+    for link, gain_db in zip(result["mission"]["links"], stored["gain_db"].astype(float)):
+        expected = interpn([stored[axis] for axis in "zyx"], gain_db, flown, bounds_error=False)
+        assert np.nanstd(track[f"gain_db_{link}"] - expected) == pytest.approx(2.24, abs=0.7)
 
 
 def test_the_drone_stops_at_the_wall_that_blocks_the_signal(graph, gazebo, scene):
