@@ -27,9 +27,9 @@ from uav_relay.world.scenario import build_scenario
 HERE = Path("benchmark.yaml")
 
 
-def content(users=4, conditions="paper", size_m=1000, draw=0, **changes):
+def content(users=4, conditions="paper", size_m=1000, draw=0, objective="sum_rate", **changes):
     city = {"preset": "B", "seed": 1, "size_m": size_m}
-    return draw_scenario(city, HERE, "sum_rate", users, conditions, [7, draw], changes)
+    return draw_scenario(city, HERE, objective, users, conditions, [7, draw], changes)
 
 
 def drawn(*given, **options):
@@ -153,25 +153,25 @@ def memory():
 
 
 def planning():
-    times = []
-    for draw in range(4):
-        flight = Simulation(drawn(8, "field", draw=draw))
+    """As it flies: 8 users, no LOS flags, and whole searches, each run once."""
+    steps, flown_s, spent_s = [], 0.0, 0.0
+    for draw, objective in enumerate(["sum_rate", "balancing"] * 3):
+        flight = Simulation(drawn(8, "field", draw=draw, objective=objective))
         step = flight.planner.step
 
         def timed(estimate, step=step):
             began = time.perf_counter()
             reference = step(estimate)
-            times.append(time.perf_counter() - began)
+            steps.append(time.perf_counter() - began)
             return reference
 
         flight.planner.step = timed
-        flight.run()
-    yield (
-        "adaptive step over the sample period, 8 users, p99",
-        np.quantile(times, 0.99) * 3.2,
-        "<",
-        0.1,
-    )
+        began = time.perf_counter()
+        flown_s += flight.run().track.t[-1]
+        spent_s += time.perf_counter() - began
+    share = np.quantile(steps, 0.99) * flight.scenario.mission.flight.sample_hz
+    yield "adaptive step over the sample period, 8 users, p99", share, "<", 0.333
+    yield "adaptive search against real time, 8 users", flown_s / spent_s, ">", 40
 
 
 def tracing():

@@ -31,6 +31,7 @@ class Autopilot:
         self.deaf_to = set()
         """Commands of which it misses the next."""
         self.setpoints, self.commands = [], []
+        self.yaws = [0.5]
         self.write = write
         self._mav = mavlink.MAVLink(self, 1, 1)
         self._others = [mavlink.MAVLink(self, 2, 1), mavlink.MAVLink(self, 1, 154)]
@@ -64,12 +65,19 @@ class Autopilot:
                 fields = ("x", "y", "z", "vx", "vy", "vz", "afx", "afy", "afz")
                 values = np.reshape([getattr(message, name) for name in fields], (3, 3))
                 self.setpoints.append((self.t, message.type_mask, *values))
+                self._turn(message)
             elif message.get_type() == "COMMAND_LONG":
                 if message.command in self.deaf_to:
                     self.deaf_to.remove(message.command)
                     continue
                 self.commands.append((self.t, message.command, message.param1, message.param2))
                 self._mav.command_ack_send(message.command, self._obey(message))
+
+    def _turn(self, m):
+        if not m.type_mask & 1024:
+            self.yaws.append(m.yaw)
+        elif m.type_mask & 2048 and not self.px4 and np.hypot(m.vx, m.vy) > 0.5:
+            self.yaws.append(np.arctan2(m.vy, m.vx))  # left alone, ArduCopter faces its way
 
     def _obey(self, m):
         if m.command == 511 and not (self.px4 and m.param1 == 0):
@@ -145,7 +153,7 @@ class Autopilot:
         elif number == 1:
             mav.sys_status_send(0, 0, 0, 0, 12_000, -1, self.battery, 0, 0, 0, 0, 0, 0)
         elif number == 30:
-            mav.attitude_send(ms, 0, 0, 0.5, 0, 0, 0)
+            mav.attitude_send(ms, 0, 0, self.yaws[-1], 0, 0, 0)
         elif number == 32:
             mav.local_position_ned_send(ms, *(self.position + self.error), *self.velocity)
         elif number == 245:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -126,6 +127,16 @@ class Encoder:
             silent_links=list(a.silent),
         )
 
+    def assessment(self, t: float, answer: Answer) -> Any:
+        return self._own("Assessment")(
+            header=self.header(t),
+            position=self.point(answer.position),
+            links=list(answer.los),
+            los_probability=np.array(list(answer.los.values()), float),
+            has_further_gain=answer.further_gain is not None,
+            further_gain=answer.further_gain or 0.0,
+        )
+
     def state(self, t: float, name: str, planner: Planner, phase: Phase, answer: Any) -> Any:
         """`answer` is already a message, since it seldom changes."""
         return self._own("SearchState")(
@@ -207,3 +218,12 @@ def to_answer(message: Any) -> Answer | None:
         tuple(message.blocked_links),
         tuple(message.silent_links),
     )
+
+
+def assessed(answer: Answer, message: Any) -> Answer:
+    """The answer with what an `Assessment` adds, if that is about the same point."""
+    if not np.array_equal(xyz(message.position), answer.position):
+        return answer
+    los = dict(zip(message.links, map(float, message.los_probability)))
+    further_gain = message.further_gain if message.has_further_gain else None
+    return replace(answer, los=los, further_gain=further_gain)

@@ -37,7 +37,7 @@ def _fly(scenario: Scenario, arguments: Namespace) -> Result:
     progress = Progress()
 
     def show(planner: Planner) -> None:
-        best = planner.answer.value if planner.answer and planner.answer.full_los else None
+        best = planner.answer.value if planner.answer else None
         progress.show(planner.elapsed_s, planner.flown_m, best)
 
     flight = schemes.simulation(scenario, arguments.planner)

@@ -11,7 +11,7 @@ from uav_relay.core.errors import InputError, suggest
 from uav_relay.evaluation.baselines.exhaustive import Placement, exhaustive_2d, exhaustive_3d
 from uav_relay.evaluation.baselines.genie import Genie
 from uav_relay.onboard.planners.registry import PLANNERS
-from uav_relay.onboard.signals import Answer, Status
+from uav_relay.onboard.signals import Answer, Status, likely_clear
 from uav_relay.simulation.loop import Simulation
 from uav_relay.simulation.result import Result, Track, true_value_so_far
 from uav_relay.simulation.truth import Truth
@@ -109,7 +109,7 @@ def evaluate(scenario: Scenario, name: str) -> Row:
 def _flight_figures(result: Result, truth: Truth) -> Row:
     track, answer = result.track, result.answer
     curve = true_value_so_far(result, truth)
-    said, really = track.los > 0.5, truth.track_clear
+    said, really = likely_clear(track.los), truth.track_clear
     interval = answer.interval if answer else None
     return {
         "status": result.status.value,
@@ -118,6 +118,11 @@ def _flight_figures(result: Result, truth: Truth) -> Row:
         "hits": truth.hits,
         "broken_limits": " ".join(truth.broken_limits()),
         "covered": interval[0] <= truth.value <= interval[1] if interval else None,
+        "interval_width": (interval[1] - interval[0]) / truth.value
+        if interval and truth.value
+        else None,
+        "claim_holds": truth.full_los if answer and answer.full_los else None,
+        "los_brier": _brier(result, truth),
         "los_precision": float(really[said].mean()) if said.any() else None,
         "los_recall": float(said[really].mean()) if really.any() else None,
         "converged_s": float(track.t[np.argmax(curve >= 0.99 * curve[-1])]),
@@ -125,3 +130,11 @@ def _flight_figures(result: Result, truth: Truth) -> Row:
         .round(5)
         .tolist(),
     }
+
+
+def _brier(result: Result, truth: Truth) -> float | None:
+    """The mean squared error of the answer's probabilities of LOS."""
+    if not (result.answer and result.answer.los):
+        return None
+    clear = dict(zip(result.mission.links, truth.clear(truth.end[None])[0].tolist()))
+    return float(np.mean([(los - clear[name]) ** 2 for name, los in result.answer.los.items()]))

@@ -19,6 +19,7 @@ from uav_relay.logs.reader import Log
 from uav_relay.logs.regression import clear_gain
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.signals import likely_clear
 from uav_relay.world.radio.channel import Channel
 
 _SMOOTHING = 21  # samples; without it the best point would be the luckiest reading
@@ -38,7 +39,7 @@ class Analysis:
         log, gain = self.log, np.empty(self.log.reading_db.shape, np.float32)
         for link in range(len(log.links)):
             model = clear_gain(self.fit.theta, link, log.position)
-            model -= self.fit.loss_db * ~(self.fit.los[:, link] > 0.5)
+            model -= self.fit.loss_db * ~likely_clear(self.fit.los[:, link])
             error = log.reading_db[:, link] - model
             total, share = (
                 ndimage.uniform_filter1d(series, _SMOOTHING, mode="constant")
@@ -59,7 +60,7 @@ class Analysis:
 
     @cached_property
     def all_clear(self) -> Array:
-        return self.fit.los.min(axis=1) > 0.5
+        return likely_clear(self.fit.los.min(axis=1))
 
     @cached_property
     def best(self) -> int:

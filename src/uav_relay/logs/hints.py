@@ -63,7 +63,12 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Mission, list[Site]]:
         x, y, z = mission.base_station
         if not sites[0].plan and (mission.origin or not log.geodetic):
             sites[0] = Site(ground + z, 0.1 + doubt, (x, y))
-    return log, mission, sites
+    calibration = {name: mission.calibration.get(name, plain) for name in log.links}
+    return (
+        log,
+        mission.model_copy(update={"links": tuple(log.links), "calibration": calibration}),
+        sites,
+    )
 
 
 def _arrange(log: Log, base: str | None) -> Log:

@@ -9,7 +9,7 @@ from uav_relay.core.vectors import Array
 from uav_relay.logs.reader import Log
 from uav_relay.onboard.estimation.estimator import Estimator
 from uav_relay.onboard.mission import EstimatorSettings, Mission
-from uav_relay.onboard.signals import Measurement
+from uav_relay.onboard.signals import Measurement, likely_clear
 
 RUN, EVERY = 4, 20
 """The last `RUN` of each `EVERY` samples are held out."""
@@ -58,7 +58,7 @@ def hold_out(log: Log, los: Array, settings: EstimatorSettings) -> Holdout:
 
     gains, gradients, errors = [], [], []
     for rows in pieces:
-        reading, clear = log.reading_db[rows], los[rows] > 0.5
+        reading, clear = log.reading_db[rows], likely_clear(los[rows])
         hidden = (np.arange(len(rows)) % EVERY >= EVERY - RUN)[:, None]
         shown = np.where(hidden, np.nan, reading)
         estimator = Estimator(mission)

@@ -131,7 +131,7 @@ class Calibration(Settings):
     tx_power_dbm: float = Field(0.0, ge=-100, le=100)
     """Power at which the far end transmits."""
     antenna_db: float = Field(0.0, ge=-100, le=100)
-    """Antenna gains less cable losses, both ends together."""
+    """Antenna gains less cable losses, both ends together. They count towards the rate."""
 
 
 class Mission(Common):

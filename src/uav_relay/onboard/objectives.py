@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_relay.core.plugins import Plugins
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.mission import Common, Radio
+from uav_relay.onboard.mission import Calibration, Common, Mission, Radio
 
 NEPERS_PER_DB = math.log(10) / 10
 _LN2 = math.log(2)
@@ -19,6 +19,9 @@ class Objective(ABC):
     Gains are (..., links) in dB, the base station's first. A user whose gain is NaN is left
     out and gets no power.
     """
+
+    antenna_db: Array | float = 0.0
+    """What each link's antennas add. Calibration has taken it out of the gains."""
 
     def __init__(self, radio: Radio) -> None:
         self.radio = radio
@@ -42,7 +45,7 @@ class Objective(ABC):
 
     def snr(self, gain_db: Array) -> tuple[Array, Array]:
         """The backhaul's linear SNR, and that of each answering user at full power."""
-        gain = np.exp(gain_db * NEPERS_PER_DB)
+        gain = np.exp((gain_db + self.antenna_db) * NEPERS_PER_DB)
         users = gain[..., 1:] * self._uav
         if math.isnan(users.sum()):
             answering = ~np.isnan(users).reshape(-1, users.shape[-1]).any(axis=0)
@@ -123,4 +126,8 @@ OBJECTIVES = Plugins("objective", Objective, balancing=Balancing, sensing=Sensin
 
 
 def make_objective(mission: Common) -> Objective:
-    return OBJECTIVES.load(mission.objective)(mission.radio)
+    objective = OBJECTIVES.load(mission.objective)(mission.radio)
+    if isinstance(mission, Mission) and mission.calibration:
+        entries = (mission.calibration.get(name, Calibration()) for name in mission.links)
+        objective.antenna_db = np.array([entry.antenna_db for entry in entries])
+    return objective

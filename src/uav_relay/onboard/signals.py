@@ -3,9 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any
 
 from uav_relay.core.vectors import ZERO, Array
 from uav_relay.theory import Spiral
+
+CLEAR = 0.9
+"""From this probability of LOS a link is called clear."""
+BLOCKED = 1 - CLEAR
+"""Under this one it is called blocked. Between the two, the readings cannot tell."""
+
+
+def likely_clear(los: Any) -> Any:
+    """For one probability or an array, where one side or the other must be taken."""
+    return los > 0.5
 
 
 class Phase(str, Enum):
@@ -107,10 +118,19 @@ class Answer:
     interval: tuple[float, float] | None = None
     """A 90% interval of the value."""
     blocked: tuple[str, ...] = ()
-    """Links that answer but are not clear there."""
+    """Links that are not known to be clear there."""
     silent: tuple[str, ...] = ()
     """Users left out because they do not answer."""
+    los: dict[str, float] = field(default_factory=dict)
+    """Each link's probability of LOS there, from a planner that gives one."""
+    further_gain: float | None = None
+    """The share of the value that one more leg was expected to add when the search ended."""
 
     @property
     def full_los(self) -> bool:
         return not self.blocked
+
+    @property
+    def undecided(self) -> tuple[str, ...]:
+        """Those of `blocked` for which the readings cannot tell."""
+        return tuple(name for name in self.blocked if self.los.get(name, 0.0) >= BLOCKED)

@@ -32,6 +32,8 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
     ]
     if fixed:
         parts += [page.heading("Scores"), page.table(score_table(fixed))]
+        if honest := [row for row in fixed if row["covered"] is not None]:
+            parts += [page.heading("What the planner says of itself"), page.table(_claims(honest))]
     for title, key, scale in (
         ("Capacity, Gbit/s", "gbps", 1),
         ("Path length, km", "path_length_m", 1e-3),
@@ -57,23 +59,40 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
 
 def score_table(summary: Sequence[Row]) -> list[list[str]]:
     """The summary for people: a header, then rows."""
-
-    def cell(value: Any, form: str) -> str:
-        return "–" if value is None else format(value, form)
-
-    labels = [
-        key for key in GROUP if key != "sweep" and any(row[key] is not None for row in summary)
-    ]
+    labels = _labels(summary)
     table = [[*labels, "runs", "score (95% CI)", "full LOS", "path m", "hits", "failed"]]
     for row in summary:
         interval = f" ({row['score_low']:.1%} to {row['score_high']:.1%})" if row["score"] else ""
         table.append(
-            [cell(row[key], "g" if isinstance(row[key], float) else "") for key in labels]
-            + [str(row["runs"]), cell(row["score"], ".1%") + interval]
-            + [cell(row["full_los"], ".0%"), cell(row["path_length_m"], ",.0f")]
-            + [cell(row["hits"], ""), str(row["failed"])]
+            [_cell(row[key]) for key in labels]
+            + [str(row["runs"]), _cell(row["score"], ".1%") + interval]
+            + [_cell(row["full_los"], ".0%"), _cell(row["path_length_m"], ",.0f")]
+            + [_cell(row["hits"], ""), str(row["failed"])]
         )
     return table
+
+
+def _claims(summary: Sequence[Row]) -> list[list[str]]:
+    labels = _labels(summary)
+    columns = {
+        "90% interval holds": "covered",
+        "its median width": "interval_width",
+        "claims of full LOS that are true": "claim_holds",
+        "score of the worst tenth, at most": "score_p10",
+    }
+    rows = [
+        [_cell(row[key]) for key in labels] + [_cell(row[key], ".0%") for key in columns.values()]
+        for row in summary
+    ]
+    return [[*labels, *columns], *rows]
+
+
+def _labels(summary: Sequence[Row]) -> list[str]:
+    return [key for key in GROUP if key != "sweep" and any(row[key] is not None for row in summary)]
+
+
+def _cell(value: Any, form: str = "") -> str:
+    return "–" if value is None else format(value, form or "g" * isinstance(value, float))
 
 
 def _write_rows(path: Path, rows: Sequence[Row], columns: Sequence[str]) -> None:

@@ -12,6 +12,7 @@ from uav_relay.core.vectors import Array
 from uav_relay.logs.analysis import Analysis
 from uav_relay.logs.holdout import EVERY, RUN
 from uav_relay.logs.regression import decibels
+from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page
 from uav_relay.reports.search_report import BLOCKED_COLOUR, CLEAR_COLOUR, MOST_POINTS, links_figure
 
@@ -61,7 +62,7 @@ def render(analysis: Analysis) -> str:
     log, holdout, summary = analysis.log, analysis.holdout, analysis.summary
     rows = holdout.rows
     whole = len(rows) == len(log.t)
-    model = np.where(analysis.fit.los[rows] > 0.5, holdout.gain_db, np.nan)
+    model = np.where(likely_clear(analysis.fit.los[rows]), holdout.gain_db, np.nan)
     states = links_figure(
         tuple(log.links),
         log.t,
@@ -160,9 +161,9 @@ def _map_figure(analysis: Analysis) -> Figure:
         axes: Any = figure.add_subplot(lines, columns, link + 1)
         los = analysis.fit.los[holdout.rows, link]
         axes.scatter(
-            *plan[_thin(np.flatnonzero(los <= 0.5))].T, s=3, c=BLOCKED_COLOUR, linewidths=0
+            *plan[_thin(np.flatnonzero(~likely_clear(los)))].T, s=3, c=BLOCKED_COLOUR, linewidths=0
         )
-        seen = _thin(np.flatnonzero((los > 0.5) & ~np.isnan(holdout.gain_db[:, link])))
+        seen = _thin(np.flatnonzero(likely_clear(los) & ~np.isnan(holdout.gain_db[:, link])))
         if len(seen):
             dots = axes.scatter(*plan[seen].T, c=holdout.gain_db[seen, link], s=12, linewidths=0)
             figure.colorbar(dots, ax=axes, label="gain, dB", shrink=0.8)
@@ -189,7 +190,7 @@ def _channel_figure(analysis: Analysis) -> Figure:
             np.flatnonzero(~np.isnan(log.reading_db[:, link])), 3 * MOST_POINTS // len(log.links)
         )
         distance = 100 * 10 ** (decibels(log.position[rows] - fit.nodes[link]) / 10)
-        colours = np.where(fit.los[rows, link] > 0.5, CLEAR_COLOUR, BLOCKED_COLOUR)
+        colours = np.where(likely_clear(fit.los[rows, link]), CLEAR_COLOUR, BLOCKED_COLOUR)
         axes.scatter(
             distance, log.reading_db[rows, link] - fit.offset_db[link], 3, colours, linewidths=0
         )

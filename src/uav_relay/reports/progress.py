@@ -15,7 +15,7 @@ class Progress:
         if time.monotonic() < self._due:
             return
         self._due = time.monotonic() + (0.1 if self._terminal else 2)
-        value = "no full-LOS point yet" if best is None else f"best so far {best:.3f} bit/s/Hz"
+        value = "no answer yet" if best is None else f"best so far {best:.3f} bit/s/Hz"
         line = f"{elapsed_s:5.0f} s {flown_m:6.0f} m   {value}"
         print(
             f"\r{line}\033[K" if self._terminal else line + "\n",

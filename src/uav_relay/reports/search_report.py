@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from uav_relay.core.files import write
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.signals import BLOCKED, CLEAR, likely_clear
 from uav_relay.reports import page
 from uav_relay.reports.city_figures import flight_figure
 from uav_relay.reports.verdict import verdict
@@ -58,8 +59,15 @@ def render(result: Result, extra: Iterable[str] = ()) -> str:
         shares = zip(result.mission.links[1:], answer.power_split)
         rows = [(name, f"{share:.1%}", f"{share * watts * 1e3:.4g}") for name, share in shares]
         parts += [page.heading("Power split"), page.table([("user", "share", "mW"), *rows])]
+    if answer and answer.los:
+        chances = [(name, f"{los:.0%}", _state(los)) for name, los in answer.los.items()]
+        parts += [page.heading("LOS at the answer"), page.table([("link", "chance", ""), *chances])]
     name = truth.scenario.name if truth else "Replay"
     return page.page(f"{name}: {result.planner}, {result.mission.objective}", parts)
+
+
+def _state(los: float) -> str:
+    return "clear" if los >= CLEAR else "blocked" if los < BLOCKED else "cannot tell"
 
 
 def _facts(result: Result) -> list[tuple[str, str]]:
@@ -119,7 +127,7 @@ def links_figure(
         axes = figure.add_subplot(rows, columns, k + 1)
         heard = np.flatnonzero(~np.isnan(reading[:, k]))
         heard = heard[:: len(heard) // MOST_POINTS + 1]
-        colours = np.where(los[heard, k] > 0.5, CLEAR_COLOUR, BLOCKED_COLOUR)
+        colours = np.where(likely_clear(los[heard, k]), CLEAR_COLOUR, BLOCKED_COLOUR)
         axes.scatter(t[heard], reading[heard, k], s=3, c=colours, linewidths=0, zorder=2)
         axes.set_ylim(axes.get_ylim())
         axes.plot(t[heard], model[heard, k], color="black", lw=0.8, zorder=3)

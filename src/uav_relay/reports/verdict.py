@@ -1,13 +1,13 @@
 """A search's outcome in words."""
 
-from uav_relay.onboard.signals import Status
+from uav_relay.onboard.signals import Answer, Status
 from uav_relay.simulation.result import Result
 
 _WHY = {
     Status.CONVERGED: "more flying was not worth it",
     Status.BUDGET: "the budget ran out",
     Status.NO_SURFACE: "the two sides never balance in reach, so there is no surface to follow",
-    Status.NO_FULL_LOS: "nowhere under the ceiling was left to try",
+    Status.NO_FULL_LOS: "more flying was not worth it",
     Status.NO_SIGNAL: "the base station or all users were silent",
     Status.CANCELLED: "it was cancelled",
     Status.SEARCHING: "the recording ends",
@@ -24,10 +24,24 @@ def verdict(result: Result) -> str:
         words = f"The planner takes{place} to be in full LOS, but it is not."
     elif answer and not flown:
         words = f"The best point is{place}, with these blocked: {', '.join(answer.blocked)}."
+    elif answer:
+        words = f"The best point flown is{place}, with {answer.value:.3f} bit/s/Hz predicted."
+        words += _obstructions(answer)
     else:
         blocked = ", ".join(n for n in summary["blocked_links"] if n not in summary["silent_links"])
         words = "No full-LOS point was found" + (f"; blocked: {blocked}." if blocked else ".")
-        words += f" The best point flown is{place}." if answer else ""
     if summary["silent_links"]:
         words += f" No answer from {', '.join(summary['silent_links'])}."
-    return f"{words} The search stopped because {_WHY[result.status]}." if flown else words
+    if not flown:
+        return words
+    words += f" The search stopped because {_WHY[result.status]}"
+    if result.status is Status.BUDGET and answer and answer.further_gain:
+        return f"{words}, with about {answer.further_gain:.1%} more expected from the next leg."
+    return f"{words}."
+
+
+def _obstructions(answer: Answer) -> str:
+    blocked = [name for name in answer.blocked if name not in answer.undecided]
+    words = f" That rate allows for the links that are blocked: {', '.join(blocked)}."
+    unsure = f" The readings cannot tell if these have LOS: {', '.join(answer.undecided)}."
+    return words * bool(blocked) + unsure * bool(answer.undecided)

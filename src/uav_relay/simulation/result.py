@@ -12,7 +12,7 @@ import numpy as np
 from uav_relay.core.files import write_csv, write_json
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.signals import Answer, Estimate, Phase, Status
+from uav_relay.onboard.signals import Answer, Estimate, Phase, Status, likely_clear
 from uav_relay.simulation.truth import Truth
 from uav_relay.world.radio.emulator import Emulator
 from uav_relay.world.scenario import Scenario
@@ -59,6 +59,16 @@ class Result:
         believed = self.answer is not None and self.answer.full_los
         return believed and (self.truth is None or self.truth.full_los)
 
+    @property
+    def outcome(self) -> str:
+        """By the planner's own account: full_los, obstructed, undecided, or none."""
+        answer = self.answer
+        if answer is None:
+            return "none"
+        if answer.full_los:
+            return "full_los"
+        return "undecided" if answer.undecided == answer.blocked else "obstructed"
+
     def judged(self, scenario: Scenario, emulator: Emulator) -> "Result":
         end = self.answer.position if self.answer else self.track.position[-1]
         return replace(self, truth=Truth(scenario, emulator, self.track.position, end))
@@ -71,6 +81,7 @@ class Result:
             "format": FORMAT,
             "status": self.status.value,
             "full_los": self.found,
+            "outcome": self.outcome,
             "planner": self.planner,
             "objective": mission.objective,
             "position": answer.position.tolist() if answer else None,
@@ -82,6 +93,9 @@ class Result:
             else None,
             "blocked_links": answer.blocked if answer else self._blocked_at_end(),
             "silent_links": answer.silent if answer else self._silent_at_end(),
+            "los_probability": answer.los if answer and answer.los else None,
+            "undecided_links": answer.undecided if answer else (),
+            "further_gain": answer.further_gain if answer else None,
             "path_length_m": track.length_m,
             "flight_time_s": float(track.t[-1] - track.t[0]),
         }
@@ -91,7 +105,7 @@ class Result:
 
     def _blocked_at_end(self) -> list[str]:
         silent, last = self._silent_at_end(), zip(self.mission.links, self.track.los[-1])
-        return [name for name, los in last if los <= 0.5 and name not in silent]
+        return [name for name, los in last if not likely_clear(los) and name not in silent]
 
     def _silent_at_end(self) -> list[str]:
         heard = np.isfinite(self.track.reading_db[-20:]).sum(axis=0)

@@ -100,7 +100,7 @@ def test_bad_input_to_the_vehicle(family, graph, vehicle, stops):
 
     stops(drone, lambda: setattr(drone, "error", np.array([40.0, 0, 0])))
     graph.says("mavlink_vehicle", "jumped")
-    graph.until(lambda: drone.setpoints[-1][1] == 3072)
+    graph.until(lambda: drone.setpoints[-1][1] == 2048)
     assert np.linalg.norm(drone.setpoints[-1][2] - drone.position - drone.error) < 1
     assert graph.call(Trigger, "resume").success
 

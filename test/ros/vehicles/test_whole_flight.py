@@ -81,7 +81,8 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
         (answer["lat"], answer["lon"], 410 + answer["height"]), abs=1e-7
     )
     t, mask, _, velocity, accel = map(np.array, zip(*drone.setpoints))
-    assert np.mean(mask == 3072) > 0.8 and np.abs(accel).max() > 0.5
+    assert np.ptp(drone.yaws) < 1e-6
+    assert np.mean(mask == 2048) > 0.8 and np.abs(accel).max() > 0.5
     assert np.median(np.diff(t)) == pytest.approx(0.05, abs=0.001)
     assert np.linalg.norm(velocity, axis=1).max() < 8.001
     assert velocity[:, 2].min() > -2.501 and velocity[:, 2].max() < 1.501

@@ -14,6 +14,7 @@ RUN_COLUMNS = (
     *("scenario", *GROUP, "status", "value", "optimum", "full_los", "x", "y", "z"),
     *("path_length_m", "flight_time_s", "hits", "broken_limits", "covered", "survives_1m_drift"),
     *("los_precision", "los_recall", "weakest_snr_db", "converged_s", "compute_s", "error"),
+    *("interval_width", "claim_holds", "los_brier"),
 )
 _MEANS = ("full_los", "path_length_m", "flight_time_s", "covered", "survives_1m_drift")
 _RESAMPLES = 2000
@@ -39,6 +40,14 @@ def score(values: Array, optima: Array) -> tuple[float, float, float]:
     return float(values.sum() / optima.sum()), float(low), float(high)
 
 
+def _mean(values: Array) -> float | None:
+    return float(values.mean()) if len(values) else None
+
+
+def _quantile(values: Array, share: float) -> float | None:
+    return float(np.quantile(values, share)) if len(values) else None
+
+
 def summarise(rows: Sequence[Row]) -> list[Row]:
     """One row per group. A failed run is worth 0; a scenario without an optimum is not scored."""
     summary = []
@@ -47,7 +56,7 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
         values = np.array([row.get("value") or 0.0 for row in scored])
         figures = score(values, column(scored, "optimum")) if scored else (None,) * 3
         means = {
-            name: float(data.mean()) if len(data := column(group, name)) else None
+            name: _mean(column(group, name))
             for name in (*_MEANS, "los_precision", "los_recall", "converged_s")
         }
         flown = any("hits" in row for row in group)
@@ -61,6 +70,10 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
             | {
                 "hits": int(column(group, "hits").sum()) if flown else None,
                 "broken_limits": sum(bool(row.get("broken_limits")) for row in group),
+                "score_p10": _quantile(values / column(scored, "optimum"), 0.1),
+                "interval_width": _quantile(column(group, "interval_width"), 0.5),
+                "claim_holds": _mean(column(group, "claim_holds")),
+                "los_brier": _mean(column(group, "los_brier")),
             }
         )
     return summary

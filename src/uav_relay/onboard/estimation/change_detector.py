@@ -6,44 +6,48 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.signals import Estimate
 
 _BLOCK_SAMPLES = 24
-_FLIPPED_SAMPLES = 8
-_SIGMAS = 5.5  # at this level noise alone raises an alarm about once in a thousand hours
+_LEAST_FRESH = 4  # readings in a block, for its level to count
+_SIGMAS = 6.0  # so that noise alone raises no alarm in a day's hover
+_MEDIAN_ERROR = 1.25  # the error of a median over that of a mean
+_ALWAYS, _NEVER = 0.75, 0.05  # shares of samples heard, between which a link only flickers
 
 
 class ChangeDetector:
-    """Compares the mean of each block of readings with that of all earlier ones."""
+    """Compares each block of readings with all earlier ones. Medians, because of glitches."""
 
     def __init__(self, links: int, change_db: float) -> None:
         self._change_db = change_db
-        self._block, self._total = np.zeros((3, links)), np.zeros((3, links))
-        self._samples = 0
-        self._was_clear: Array | None = None
-        self._flipped = np.zeros(links)
+        self._block: list[Array] = []
+        self._last = np.full(links, np.nan)
+        self._blocks = 0
+        self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, links))
 
     def changed(self, estimate: Estimate) -> Array:
-        """(links,) which have changed state, or level, for long enough to be sure."""
-        heard = ~np.isnan(estimate.reading_db)
-        reading, clear = np.where(heard, estimate.reading_db, 0.0), estimate.los > 0.5
-        if self._was_clear is None:
-            self._was_clear = clear
-        self._flipped = (self._flipped + heard) * (clear != self._was_clear)
-        changed = self._flipped >= _FLIPPED_SAMPLES
-        self._block += (heard, reading, reading**2)
-        self._samples += 1
-        if self._samples % _BLOCK_SAMPLES:
-            return changed
-        (n, mean, scatter), (old_n, old_mean, old_scatter) = map(
-            _moments, (self._block, self._total)
-        )
-        variance = (scatter + old_scatter).mean() / max((n + old_n).mean() - 2, 1)
-        error = np.sqrt(variance * (1 / n + 1 / old_n))
-        shifted = np.abs(mean - old_mean) > np.maximum(self._change_db, _SIGMAS * error)
-        self._total += self._block
-        self._block[:] = 0
-        return changed | (shifted & (n > 3) & (old_n > 3))
+        """(links,) which have changed level, fallen silent or come back."""
+        self._block.append(estimate.reading_db)
+        if len(self._block) < _BLOCK_SAMPLES:
+            return np.zeros(len(self._last), bool)
+        block, self._block = np.array(self._block), []
+        heard = (~np.isnan(block)).mean(axis=0)
+        repeated, self._last = np.diff(block, axis=0, prepend=[self._last]) == 0, block[-1]
+        fresh = np.ma.masked_invalid(np.where(repeated, np.nan, block))
+        count = fresh.count(axis=0)
+        count *= count >= _LEAST_FRESH
+        level = np.ma.median(fresh, axis=0).filled(0)
+        scatter = np.ma.abs(fresh - level).mean(axis=0).filled(0) * np.sqrt(np.pi / 2)
 
+        before = self._heard / max(self._blocks, 1)
+        changed = (np.minimum(heard, before) < _NEVER) & (np.maximum(heard, before) > _ALWAYS)
+        earlier = np.maximum(self._fresh, 1)
+        noise_db = (self._scatter + count * scatter) / (earlier + count)
+        noise_db = np.maximum(noise_db, np.median(noise_db))  # one link's own may be a fluke
+        error_db = _MEDIAN_ERROR * noise_db * np.sqrt(1 / np.maximum(count, 1) + 1 / earlier)
+        shift_db = np.abs(level - self._levels / earlier) * (count * self._fresh > 0)
+        changed |= shift_db > np.maximum(self._change_db, _SIGMAS * error_db)
 
-def _moments(sums: Array) -> tuple[Array, Array, Array]:
-    count = np.maximum(sums[0], 1)
-    mean = sums[1] / count
-    return count, mean, np.maximum(sums[2] - count * mean**2, 0)
+        self._blocks += 1
+        self._heard += heard
+        self._fresh += count
+        self._levels += count * level
+        self._scatter += count * scatter
+        return changed & (self._blocks > 1)

@@ -1,10 +1,9 @@
-"""A posterior over where the users are and how the gain falls off, from every sample.
+"""Each link's gain where it is clear: a Gaussian posterior round the locator's likeliest peak.
 
-The mean gain of link k is a level, a slope in log distance, a smooth function of elevation
-and, where blocked, a loss. Links share these up to offsets of their own. Nothing is assumed
-about their values: they are fitted, and so is how far each may stray from the others. What
-the model misses is treated as spatially correlated error, so that flying back and forth
-through one shadow does not make the fit confident.
+The gain is a level, a slope in log distance, and the antenna's pattern in elevation and in
+bearing. Links share all but the level. How far the levels differ, and how deep the pattern is,
+are fitted too. What the model misses counts as spatially correlated error, so that flying back
+and forth through one place does not make the fit confident.
 """
 
 import math
@@ -12,48 +11,60 @@ import math
 import numpy as np
 
 from uav_relay.core.vectors import Array
+from uav_relay.onboard.estimation.locator import Location
+from uav_relay.onboard.estimation.priors import Priors
 from uav_relay.onboard.estimation.track_segments import TrackSegments
 from uav_relay.onboard.mission import Mission
 
-# Each link's parameters: x, y, z, its offset and its extra loss when blocked. Then come the
-# shared ones: level at 100 m, exponent, two elevation terms, blocked loss and blocked exponent.
-_OWN, _SHARED = 5, 6
-_DB = 10 / math.log(10)
-_USER_HEIGHT_M = 1.5
-_MAX_STEP_M = 60.0
-_NULL_DB = 14.0
+# Each link's parameters are x, y, z and its level at 100 m. Then come the shared ones: the
+# exponent, two terms in elevation, six in bearing, and the height of a cliff.
+_OWN, _SHARED = 4, 10
+_LOCATED, _LEVEL = [0, 1, 3], 3
+_SHAPE, _ELEVATION, _BEARING = slice(-_SHARED, -1), slice(-9, -7), slice(-7, -1)
+_OVERHEAD_M = 8.0  # within this of straight above, a bearing means little
+_NUDGE_M = 0.01
+_STEPS, _MAX_STEP_M = 3, 40.0  # per update, since each starts from the last
+_WIDER = 1.6  # the locator has read the same readings, so its doubt is widened this much
+_STRAY_SIGMAS, _STRAY_DB = 3.5, 4.5  # farther from the locator than this, a link is on another peak
+_LEAST_DB = 0.08  # no spread is fitted under this, so that each can grow again
+_UNEXPLAINED = (0.5, 0.01)  # the shadowing's variance that may be pattern: elevation, bearing
+_LOOK_M = 100.0
+_LEAN, _PATTERN_LEAN = 1 / 3, 0.15  # imagined terms at zero: for any spread, and per pattern term
 
 
-def _terms(offsets: Array) -> tuple[Array, Array, Array]:
-    """Squared distance, distance in dB above 100 m, and the squared sine of the elevation."""
-    squared = np.einsum("...i,...i->...", offsets, offsets) + 1.0
-    return squared, 0.5 * _DB * np.log(squared) - 20, offsets[..., 2] ** 2 / squared
+def _terms(offsets: Array) -> Array:
+    """(9, ...) what the shape's parameters multiply, at (3, ...) offsets from a far end."""
+    x, y, z = offsets
+    flat = x * x + y * y
+    squared = flat + z * z + 1.0
+    sine2, reach = z * z / squared, np.sqrt(flat + _OVERHEAD_M**2)
+    cos, sin = x / reach, y / reach
+    cos2, sin2 = (cos * cos - sin * sin) / 2, cos * sin  # each harmonic is scaled by its order
+    cos3, sin3 = (cos2 * cos - sin2 * sin) / 1.5, (sin2 * cos + cos2 * sin) / 1.5
+    distance_db = 5 * np.log10(squared) - 20
+    return np.array([-distance_db, sine2, sine2 * sine2 * sine2, cos, sin, cos2, sin2, cos3, sin3])
 
 
 class ChannelFit:
-    def __init__(self, mission: Mission) -> None:
+    """`anchor` comes before the first `update`."""
+
+    def __init__(self, mission: Mission, priors: Priors) -> None:
+        self._priors = priors
         self._links = links = len(mission.links)
-        self._base = np.array(mission.base_station)
-        self._prior = np.concatenate(
-            [
-                np.tile([*self._base[:2], _USER_HEIGHT_M, 0, 0], links),
-                [-85.0, 2.1, 0, 0, mission.estimator.blockage_db, 0],
-            ]
-        )
-        self._prior[2] = self._base[2]
-        self._theta = self._prior.copy()
+        self._theta: Array = np.zeros(links * _OWN + _SHARED)
+        self._theta[[-_SHARED, -1]] = priors.exponent, mission.estimator.blockage_db
+        self.nodes[:, 2] = priors.user_height_m
+        self.nodes[0] = mission.base_station
+        self._mean = self._theta.copy()
         self._covariance = np.eye(len(self._theta))
         own = np.arange(links * _OWN).reshape(links, _OWN)
         self._index = np.hstack([own, np.tile(links * _OWN + np.arange(_SHARED), (links, 1))])
-        self._range_m = mission.estimator.max_range_m
-        self._cluster_m, self._offset_db, self._pattern_db = 40.0, 0.7, 8.0
-        self._shadowing = np.array([4.0, 4.0])
-        self._fits = 0
-        self._samples_per_100m = 100 * mission.flight.sample_hz / mission.flight.speed_mps
-        self._noise_per_100m = 0.2
-        radius, angle = np.meshgrid(np.geomspace(0.05, 1, 14), np.arange(24) * math.tau / 24)
-        ring = np.stack([np.cos(angle), np.sin(angle)], -1) * radius[..., None] * self._range_m
-        self._guesses = ring.reshape(-1, 2) + self._base[:2]
+        self._contrast = np.append(1, np.full(links - 1, -1 / (links - 1)))
+        self._base_db = self._users_db = priors.user_gain_spread_db / 2
+        self._elevation_db, self._bearing_db = priors.pattern_db, priors.pattern_db / 3
+        self.shadowing_db = priors.shadowing_db
+        self._look_samples = _LOOK_M * mission.flight.sample_hz / mission.flight.speed_mps
+        self._noise_db = mission.estimator.noise_db
 
     @property
     def nodes(self) -> Array:
@@ -65,178 +76,142 @@ class ChannelFit:
         """(links,) the standard deviation of each far end's horizontal position."""
         return np.sqrt(np.diag(self._covariance)[self._index[:, :2]].sum(axis=1))
 
-    @property
-    def blockage_db(self) -> Array:
-        return self._theta[-2] + self._own(self._theta)[:, 4]
-
     def gains(self, points: Array) -> Array:
-        """(n, links) mean LOS gains in dB at (n, 3) points."""
-        _, decibels, sine2 = _terms(points[:, None] - self.nodes)
-        level, exponent, tilt, null = self._theta[-_SHARED:-2]
-        offsets = self._own(self._theta)[:, 3]
-        return level + offsets - exponent * decibels + sine2 * (tilt + null * sine2 * sine2)
+        """(n, links) clear gains in dB at (n, 3) points, or at (n, links, 3) points."""
+        offsets = (points.T if points.ndim == 3 else points.T[:, None]) - self.nodes.T[..., None]
+        terms = _terms(offsets.astype("f", order="C"))
+        shape_db = np.tensordot(self._theta[_SHAPE].astype("f"), terms, 1)
+        return shape_db.T + self._own(self._theta)[:, _LEVEL]
 
     def gain_covariance(self, point: Array) -> Array:
-        """(links, links) of the mean gains at one point."""
+        """(links, links) of the clear gains at one point."""
         jacobian = self._jacobian(point)
         return jacobian @ self._covariance @ jacobian.T
 
     def insight(self, points: Array, crowding: Array, point: Array, weights: Array) -> Array:
-        """(n,) the variance of `weights · gains(point)` that 100 m flown at each point removes.
+        """(links, n) the variance of `weights · gains(point)` that 100 m in LOS there removes.
 
         `crowding` is how many independent looks the shadowing there has already had.
         """
-        local = self._clear_jacobian(points)
+        local = self._model(self._theta, points[None])[1]
         shared = (self._covariance @ (weights @ self._jacobian(point)))[self._index]
         own = self._covariance[self._index[:, :, None], self._index[:, None]]
-        variance = ((local @ own) * local).sum(axis=2)
-        variance += self._noise_per_100m + self._shadowing[0] * (0.8 + crowding) * (1 + crowding)
-        return ((local @ shared[..., None])[..., 0] ** 2 / variance).sum(axis=0)
+        variance = ((local @ own) * local).sum(axis=2) + self._noise_db**2 / self._look_samples
+        variance += (self.shadowing_db * (1 + crowding)) ** 2
+        return (local @ shared[..., None])[..., 0] ** 2 / variance
 
-    def _clear_jacobian(self, points: Array) -> Array:
-        position = np.broadcast_to(points, (self._links, *points.shape))
-        return self._model(self._theta, position, np.zeros(position.shape[:2]))[1]
-
-    def _jacobian(self, point: Array) -> Array:
-        jacobian = np.zeros((self._links, len(self._theta)))
-        np.put_along_axis(jacobian, self._index, self._clear_jacobian(point[None])[:, 0], axis=1)
-        return jacobian
+    def anchor(self, location: Location) -> None:
+        """Take the locator's posterior as the prior. A link that has strayed from it goes back."""
+        index = self._index[:, _LOCATED]
+        self._mean[index], self._located = location.mean, np.linalg.inv(location.covariance)
+        offset = self._theta[index] - location.mean
+        strayed = np.einsum("li,lij,lj->l", offset, self._located, offset) > _STRAY_SIGMAS**2
+        strayed |= np.abs(offset[:, 2]) > _STRAY_DB + np.sqrt(location.covariance[:, 2, 2])
+        self._theta[index[strayed]] = location.mean[strayed]
 
     def update(self, data: TrackSegments) -> None:
-        state = data.blocked.astype(int)
-        variance = data.noise_variance[state] / np.maximum(data.count, 1)
-        weight = (data.count > 0) / (variance + self._shadowing[state] * data.crowding + 1e-3)
-        self._noise_per_100m = data.noise_variance[0] / self._samples_per_100m
-        precision = self._prior_precision()
-        starts = [self._theta] if self._fits else []
-        if not self._fits or np.median(self.doubt_m[1:]) > 25 or self._fits % 7 == 0:
-            # A straight track has a mirror solution, and an antenna's null overhead hides another.
-            starts.append(self._restart(data, weight, -_NULL_DB * (self._fits % 2)))
-        fits = [self._descend(start, data, weight, precision) for start in starts]
-        _, self._theta, hessian, residual = min(fits, key=lambda fit: fit[0])
+        self._noise_db = data.noise_db
+        variance = data.noise_db**2 / np.maximum(data.count, 1e-9)
+        weight = 1 / (variance + self.shadowing_db**2 * data.crowding)
+        precision, pull = self._prior()
+        hessian, residual = self._descend(data, weight, precision, pull)
         self._covariance = np.linalg.inv(hessian)
-        self._fits += 1
-        self._adapt(data, residual, variance, precision)
+        fitted = len(self._theta) - np.einsum("ij,ji->", self._covariance, precision)
+        self._learn_shadowing(data, residual, variance, fitted)
+        self._learn_spreads()
 
     def _own(self, theta: Array) -> Array:
         return theta[:-_SHARED].reshape(self._links, _OWN)
 
-    def _model(self, theta: Array, position: Array, blocked: Array) -> tuple[Array, Array]:
+    def _jacobian(self, point: Array) -> Array:
+        jacobian = np.zeros((self._links, len(self._theta)))
+        local = self._model(self._theta, point[None, None])[1][:, 0]
+        np.put_along_axis(jacobian, self._index, local, axis=1)
+        return jacobian
+
+    def _model(
+        self, theta: Array, position: Array, blocked: Array | float = 0.0
+    ) -> tuple[Array, Array]:
         """(links, n) gains, and their derivatives by each link's own and shared parameters."""
         own = self._own(theta)
-        level, exponent, tilt, null, loss, loss_exponent = theta[-_SHARED:]
-        offsets = position - own[:, None, :3]
-        squared, decibels, sine2 = _terms(offsets)
-        slope = exponent + loss_exponent * blocked
-        sine6 = sine2 * sine2 * sine2
-        gain = level + own[:, 3:4] - slope * decibels + tilt * sine2 + null * sine6
-        gain -= blocked * (loss + own[:, 4:])
-        bend = 2 * (tilt + 3 * null * sine2 * sine2) / squared
-        jacobian = np.empty((*gain.shape, _OWN + _SHARED))
-        jacobian[..., :3] = offsets * (slope * _DB / squared + bend * sine2)[..., None]
-        jacobian[..., 2] -= bend * offsets[..., 2]
-        columns = (1, -blocked, 1, -decibels, sine2, sine6, -blocked, -blocked * decibels)
-        for index, column in enumerate(columns, start=3):
-            jacobian[..., index] = column
-        return gain, jacobian
+        nudges = np.vstack([np.zeros(3), _NUDGE_M * np.eye(3)])[:, None, None]
+        terms = _terms(np.moveaxis(position - own[:, None, :3] - nudges, -1, 0).copy())
+        gain = np.tensordot(theta[_SHAPE], terms, 1)
+        ones = np.ones_like(gain[:1])
+        columns = [(gain[1:] - gain[0]) / _NUDGE_M, ones, terms[:, 0], -ones * blocked]
+        jacobian = np.moveaxis(np.concatenate(columns), 0, -1)
+        return own[:, _LEVEL, None] + gain[0] - blocked * theta[-1], jacobian
 
-    def _prior_precision(self) -> Array:
-        own = np.tile(
-            [self._range_m / 2, self._range_m / 2, 3.0, self._offset_db, 1.0], (self._links, 1)
-        )
-        own[0, :3] = 0.1
-        own[1:, :2] *= math.sqrt(self._links - 1)  # this binds the cluster as a whole
-        shared = [30.0, 0.3, self._pattern_db, self._pattern_db, 6.0, 0.3]
-        precision = np.diag(np.concatenate([own.ravel(), shared]) ** -2.0)
-        users = self._links - 1
-        for axis in self._index[1:, :2].T:
-            precision[np.ix_(axis, axis)] += (np.eye(users) - 1 / users) / self._cluster_m**2
-        return precision
-
-    def _restart(self, data: TrackSegments, weight: Array, overhead_db: float) -> Array:
-        """All users at the one point of a coarse grid that explains the readings best."""
-        theta = self._prior.copy()
-        theta[-4:-2] = overhead_db / 2
-        blocked = data.blocked.astype(float)
-        excess = data.gain_db - self._model(theta, data.position, blocked)[0]
-        theta[-_SHARED] += weight[0] @ excess[0] / max(weight[0].sum(), 1e-9)
-        used = weight[1:].sum(axis=0) + 1e-12
-        position = np.einsum("ls,lsi->si", weight[1:], data.position[1:]) / used[:, None]
-        guesses = np.column_stack([self._guesses, np.full(len(self._guesses), _USER_HEIGHT_M)])
-        _, decibels, sine2 = _terms(position - guesses[:, None])
-        predicted = theta[-_SHARED] - theta[1 - _SHARED] * decibels
-        predicted += overhead_db / 2 * (sine2 + sine2**3)
-        cost = np.zeros(len(guesses))
-        for state, freedom_db in ((~data.blocked, 3.0), (data.blocked, 6.0)):
-            share = (weight * state)[1:]
-            gain = (data.gain_db + blocked * theta[-2])[1:]
-            total, moment = share.sum(axis=0), (share * gain).sum(axis=0)
-            bias = moment.sum() - predicted @ total
-            cost += predicted**2 @ total - 2 * predicted @ moment
-            cost -= bias**2 / (total.sum() + freedom_db**-2)
-        cost += ((self._guesses - self._base[:2]) ** 2).sum(axis=1) / (self._range_m / 2) ** 2
-        self._own(theta)[1:, :2] = self._guesses[cost.argmin()]
-        return theta
+    def _prior(self) -> tuple[Array, Array]:
+        """The prior's precision, and that times its mean."""
+        priors, users = self._priors, self._links - 1
+        own = np.full((self._links, _OWN), np.inf)
+        own[:, 2], own[0, 2] = priors.user_height_spread_m, _NUDGE_M
+        pattern = [*[self._elevation_db] * 2, *[self._bearing_db] * 6]
+        spreads = [*own.ravel(), priors.exponent_spread, *pattern, priors.blockage_spread_db]
+        precision = np.diag(np.array(spreads) ** -2.0)
+        located = self._index[:, _LOCATED]
+        precision[located[:, :, None], located[:, None]] = self._located / _WIDER**2
+        pull = precision @ self._mean
+        alike = np.outer(self._contrast, self._contrast) / self._base_db**2
+        alike[1:, 1:] += (np.eye(users) - 1 / users) / self._users_db**2
+        precision[np.ix_(*[self._index[:, _LEVEL]] * 2)] += alike
+        return precision, pull
 
     def _descend(
-        self, theta: Array, data: TrackSegments, weight: Array, precision: Array
-    ) -> tuple[float, Array, Array, Array]:
-        """Gauss-Newton with step halving. Returns cost, parameters, Hessian and residuals."""
-        blocked = data.blocked.astype(float)
-        best: tuple[float, Array, Array, Array] | None = None
-        step = np.zeros_like(theta)
-        for _ in range(5):
-            trial = theta + step
-            gain, jacobian = self._model(trial, data.position, blocked)
+        self, data: TrackSegments, weight: Array, precision: Array, pull: Array
+    ) -> tuple[Array, Array]:
+        """Gauss-Newton with step halving. Returns the Hessian and the residuals."""
+        best: tuple[float, Array, Array] | None = None
+        step = np.zeros_like(self._theta)
+        for _ in range(_STEPS):
+            trial = self._theta + step
+            gain, jacobian = self._model(trial, data.position, data.blocked)
             residual = data.gain_db - gain
-            # A segment with the wrong LOS label is tens of dB off, and must not drag the fit.
-            outlier = residual**2 / 60
-            pull = precision @ (trial - self._prior)
-            cost = float((weight * 60 * np.log1p(outlier)).sum() + pull @ (trial - self._prior))
+            cost = float((weight * residual**2).sum() + trial @ (precision @ trial - 2 * pull))
             if best and cost > best[0]:
-                step = step / 3
+                step = step / 2
                 continue
-            weighted = (jacobian * (weight / (1 + outlier))[..., None]).transpose(0, 2, 1)
-            hessian, slope = precision.copy(), -pull
+            weighted = (jacobian * weight[..., None]).transpose(0, 2, 1)
+            hessian, slope = precision.copy(), pull - precision @ trial
             np.add.at(hessian, (self._index[:, :, None], self._index[:, None]), weighted @ jacobian)
             np.add.at(slope, self._index, (weighted @ residual[..., None])[..., 0])
-            converged = best is not None and best[0] - cost < 0.05
-            theta, best = trial, (cost, trial, hessian, residual)
-            if converged:
-                break
+            self._theta, best = trial, (cost, hessian, residual)
             step = np.linalg.solve(hessian, slope)
             step *= min(1.0, _MAX_STEP_M / max(np.abs(step).max(), 1e-9))
         assert best is not None
-        return best
+        return best[1:]
 
-    def _adapt(
-        self, data: TrackSegments, residual: Array, variance: Array, precision: Array
+    def _learn_shadowing(
+        self, data: TrackSegments, residual: Array, variance: Array, fitted: float
     ) -> None:
-        """Empirical Bayes: let the data set the shadowing and each prior's width."""
-        used = data.count > 0
-        if not used.any():
-            return
-        independent = (used / np.maximum(data.crowding, 1)).sum()
-        fitted = len(self._theta) - np.einsum("ij,ji->", self._covariance, precision)
-        absorbed = min(fitted / max(independent + fitted, 1.0), 0.5)
-        for state in (0, 1):
-            share = (used & (data.blocked == state)) / (variance + self._shadowing[state])
-            excess = np.minimum(residual**2, 100) - variance * (
-                1 - fitted / max(used.sum(), 2 * fitted)
-            )
-            estimate = ((share * excess).sum() / (1 - absorbed) + 3 * 4.0) / (share.sum() + 3)
-            self._shadowing[state] = max(estimate, 0.02)
-
-        moments = self._theta**2 + np.diag(self._covariance)
-        offsets = moments[self._index[:, 3]]
-        self._offset_db = math.sqrt((offsets.sum() + 0.1) / (len(offsets) + 1))
-        # While much is unexplained, a pattern may be what explains it.
-        self._pattern_db = math.sqrt(
-            max((moments[-4:-2].sum() + 0.3) / 2.5, 3 * self._shadowing[0])
+        """From the residuals, allowing for what `fitted` free parameters have absorbed."""
+        used, assumed = data.count > 0, self._priors.shadowing_db * self.shadowing_db
+        absorbed = min(fitted / max((used / data.crowding).sum() + fitted, 1.0), 0.5)
+        share = used / (1 + variance / (self.shadowing_db**2 + 1)) ** 2
+        excess = residual**2 - variance * (1 - fitted / max(used.sum(), 2 * fitted, 1))
+        estimate = ((share * excess).sum() / (1 - absorbed) + assumed) / (share.sum() + 1)
+        self.shadowing_db = math.sqrt(
+            min(max(estimate, _LEAST_DB**2), (2 * self._priors.shadowing_db) ** 2)
         )
-        users = self.nodes[1:, :2]
-        axes = self._index[1:, :2].T
-        centring = np.eye(len(users)) - 1 / len(users)
-        doubt = sum(np.sum(centring * self._covariance[np.ix_(axis, axis)]) for axis in axes)
-        scatter = ((users - users.mean(axis=0)) ** 2).sum() + doubt
-        self._cluster_m = math.sqrt((scatter + 2 * 30**2) / (2 * len(users)))
+
+    def _learn_spreads(self) -> None:
+        """Empirical Bayes: the depth of the pattern, and how far the levels differ."""
+        second = np.outer(self._theta, self._theta) + self._covariance
+        elevation, bearing = (share * self.shadowing_db**2 for share in _UNEXPLAINED)
+        self._elevation_db = _depth(np.diag(second)[_ELEVATION], elevation)
+        self._bearing_db = _depth(np.diag(second)[_BEARING], bearing)
+        levels, users = second[np.ix_(*[self._index[:, _LEVEL]] * 2)], self._links - 1
+        self._base_db = _spread(self._contrast @ levels @ self._contrast, 1)
+        self._users_db = _spread(np.trace(levels[1:, 1:]) - levels[1:, 1:].sum() / users, users - 1)
+
+
+def _spread(squares: float, count: float) -> float:
+    """A standard deviation that leans to the simpler model."""
+    return math.sqrt((squares + _LEAST_DB**2) / (count + _LEAN))
+
+
+def _depth(squares: Array, least_variance: float) -> float:
+    return max(
+        _spread(squares.sum(), len(squares) * (1 + _PATTERN_LEAN)), math.sqrt(least_variance)
+    )

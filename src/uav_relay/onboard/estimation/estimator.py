@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dpbsv
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.estimation.los_filter import LosFilter
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.signals import Estimate, Measurement
+from uav_relay.onboard.signals import Estimate, Measurement, likely_clear
 
 MAX_GAIN_DB = 250.0
 # Directions that the samples do not span get this spread instead of a singular matrix.
@@ -82,7 +82,7 @@ class Estimator:
         use = [-MAX_GAIN_DB < value < MAX_GAIN_DB for value in reading.tolist()]
         reading = reading.copy() if all(use) else np.where(use, reading, np.nan)
         los = self._los.update(position, reading, measurement.los)
-        use = [heard and clear > 0.5 for heard, clear in zip(use, los.tolist())]
+        use = [heard and clear for heard, clear in zip(use, likely_clear(los).tolist())]
         self._here[1:] = offset = position - self._zero
         fit = self._fit.add(offset if taken_at is None else taken_at - self._zero, reading, use)
         gain, sums = fit.dot(self._here), self._fit.sums

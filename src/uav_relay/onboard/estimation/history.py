@@ -38,14 +38,6 @@ class History:
             column[self._count] = item
         self._count += 1
 
-    def bridged_los(self, longest: int = 10) -> Array:
-        """`los`, where a missing reading takes the lower of the readings either side of its gap."""
-        heard, rows = ~np.isnan(self.reading_db), np.arange(self._count)[:, None]
-        before = np.maximum.accumulate(np.where(heard, rows, -2 * longest))
-        after = np.minimum.accumulate(np.where(heard, rows, rows[-1] + 2 * longest)[::-1])[::-1]
-        ends = [np.take_along_axis(self.los, i.clip(0, rows[-1]), 0) for i in (before, after)]
-        return np.where(after - before <= longest, np.minimum(*ends), 0.0)
-
     @property
     def position(self) -> Array:
         return self._columns["position"][: self._count]

@@ -14,12 +14,17 @@ import numpy as np
 
 from uav_relay.core.vectors import Array, norm
 from uav_relay.onboard.mission import Mission
+from uav_relay.onboard.signals import likely_clear
 
 _SWITCH = 0.03  # chance per sample of crossing a shadow's edge
 _DRIFT_DB = 2.0  # how far a tracked level is off, on top of the noise
 _FOLLOW = 0.18
 _SETTLE_SAMPLES = 4
 _TAILS = 8
+_SURE = 0.999  # only the radio's own flag is certain
+_RECOVERED = 0.6  # of the step down: a link that has won back this much is clear again
+_WEAK_DOUBT = 0.25  # the least chance of LOS for a link that is only weak
+_STALE_SAMPLES = 200  # after so long without a step, "blocked" is no surer than that
 
 
 class _Link:
@@ -31,12 +36,17 @@ class _Link:
         self.variance = noise_db**2 + _DRIFT_DB**2
         self.stepped = False
         self.run = 0
+        self.last = math.nan
+        self.recovered_db = math.inf  # the level from which a blocked link is clear again
         self.boost = 0.0  # by how much it has been seen to beat the plausible strength
 
     def miss(self) -> None:
         self.probability += 0.12 * (1 - 2 * self.probability)
 
     def hear(self, reading: float, weakest_db: float, strongest_db: float) -> None:
+        repeated, self.last = reading == self.last, reading
+        if repeated and self.run > _SETTLE_SAMPLES:
+            return
         if math.isnan(self.level):
             self.level = reading
             self._force(reading > weakest_db)
@@ -60,6 +70,8 @@ class _Link:
             if self.run >= _SETTLE_SAMPLES:
                 self.stepped = True
                 self.gap += 0.3 * (min(max(towards, 8.0), 60.0) - self.gap)
+            if self.clear:
+                self.recovered_db = self.level - (1 - _RECOVERED) * min(towards, self.gap)
             expected = self.level + (-self.gap if self.clear else self.gap)
             self.level = (reading + expected) / 2
             self.clear, self.run = not self.clear, 1
@@ -69,7 +81,12 @@ class _Link:
             error = min(max(error, -2 * spread), 2 * spread)
             self.level += max(_FOLLOW, 1 / (self.run + 1)) * error * stay**2
             self.variance += 0.02 * (1.1 * error**2 + 1 - self.variance)
+        if not self.clear and self.run > _SETTLE_SAMPLES and self.level > self.recovered_db:
+            self._force(True)
         self._weigh_strength(weakest_db, strongest_db)
+        if not self.clear:
+            stale = min(self.run / _STALE_SAMPLES, 1) ** 2 if self.stepped else 1
+            self.probability = max(self.probability, _WEAK_DOUBT * stale)
 
     def _force(self, clear: bool) -> None:
         self.clear, self.probability, self.run = clear, float(clear), 0
@@ -86,6 +103,7 @@ class _Link:
             doubt = 0.45 * math.exp(-abs(margin) / 2)
             self.probability = min(max(self.probability, doubt), 1 - doubt)
         elif self.clear and margin < -6 and self.run < 4 * _SETTLE_SAMPLES:
+            self.recovered_db = weakest_db
             self._force(False)  # that step up was the end of a fade
 
 
@@ -110,14 +128,15 @@ class LosFilter:
         base_db = _spreading_db(norm(position - self._base))
         # The base station is taken to be clear until it shows otherwise.
         self._take(*base, -math.inf, self._gain_at_1m_db - base_db if self._base_samples else 0.0)
-        if base[0].probability > 0.5 and not math.isnan(base[1]):
+        if likely_clear(base[0].probability) and not math.isnan(base[1]):
             self._calibrate(base[1] + base_db)
         weakest = self._gain_at_1m_db - self._range_db
         strongest = self._gain_at_1m_db - _spreading_db(0.8 * position[2])
         for link, reading, label in users:
             if self._base_samples or label == label:
                 self._take(link, reading, label, weakest, strongest)
-        return np.array([link.probability for link in self._links])
+        inferred = np.clip([link.probability for link in self._links], 1 - _SURE, _SURE)
+        return np.where(np.isnan(labels), inferred, labels)
 
     @staticmethod
     def _take(link: _Link, reading: float, label: float, weakest: float, strongest: float) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.estimation.history import History
+from uav_relay.onboard.signals import likely_clear
 
 _SCALE_M = 100.0
 _BANDWIDTH_M = 55.0
@@ -29,7 +30,7 @@ class QuadraticModel:
         kernel = 1 / (1 + (np.einsum("ij,ij->i", offsets, offsets) / _BANDWIDTH_M**2) ** 2)
         rows = _features(offsets)
         heard = ~np.isnan(history.reading_db.T)
-        clear = history.los.T > 0.5
+        clear = likely_clear(history.los.T)
         gain = np.where(heard, history.reading_db.T + blockage_db * ~clear, 0.0)
         blocked = kernel * (heard & ~clear) * _BLOCKED_WEIGHT
         weight = kernel * (heard & clear) + blocked

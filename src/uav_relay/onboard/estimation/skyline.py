@@ -6,17 +6,22 @@ and sometimes jumps, so the forward-backward algorithm gives its exact posterior
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.estimation.history import History
+from uav_relay.onboard.estimation.priors import Priors
+from uav_relay.onboard.estimation.shadow_chain import Profile
+from uav_relay.onboard.signals import BLOCKED, CLEAR
 
 _AZIMUTHS = 96
 _LOWEST_DEG, _STEP_DEG, _LEVELS = -6.0, 1.5, 65
 _ELEVATIONS = _LOWEST_DEG + _STEP_DEG * np.arange(_LEVELS)
 _WRAP = 12  # steps taken before the start, since the chain is a ring
 _WIDE, _JUMP = 0.12, 0.05  # chances per bin of a step of some 10 degrees, and of any height
+_HORIZON_DEG = 10.0  # the spread of the skyline from above the roofs
+_BLUR = 0.7  # of a far end's doubt, which is along two axes
 _DENIAL = 2.5  # log-likelihood that the first sample to deny a skyline costs it
 
 
@@ -34,8 +39,12 @@ def _chain(prior: Array) -> Array:
     return (1 - _JUMP) * moves + _JUMP * prior
 
 
-_PRIORS = [0.7 * _bell(3, 8) + 0.3 * _bell(20, 25), _bell(30, 24)]  # base station, user
-_CHAINS = [_chain(prior).astype(np.float32) for prior in _PRIORS]
+@cache
+def _chains(priors: Priors) -> list[tuple[Array, Array]]:
+    """The prior and the transitions of the base station's skyline, and of a user's."""
+    user = _bell(priors.skyline_deg, priors.skyline_spread_deg)
+    mast = priors.base_in_the_open * _bell(0, _HORIZON_DEG) + (1 - priors.base_in_the_open) * user
+    return [(prior, _chain(prior).astype(np.float32)) for prior in (mast, user)]
 
 
 def _angles(offsets: Array, doubt_m: Array) -> tuple[Array, Array]:
@@ -43,7 +52,7 @@ def _angles(offsets: Array, doubt_m: Array) -> tuple[Array, Array]:
     x, y, z = offsets[..., 0], offsets[..., 1], offsets[..., 2]
     azimuth = (np.arctan2(y, x) + math.pi) * (_AZIMUTHS / math.tau)
     elevation = (
-        np.degrees(np.arctan2(z, np.sqrt(x * x + y * y + doubt_m**2))) - _LOWEST_DEG
+        np.degrees(np.arctan2(z, np.sqrt(x * x + y * y + (_BLUR * doubt_m) ** 2))) - _LOWEST_DEG
     ) / _STEP_DEG
     return azimuth, np.clip(elevation, 0, _LEVELS - 1.001)
 
@@ -51,17 +60,17 @@ def _angles(offsets: Array, doubt_m: Array) -> tuple[Array, Array]:
 class Skylines:
     """`nodes` is (links, 3): where the far ends seem to be, give or take `doubt_m`."""
 
-    def __init__(self, nodes: Array, doubt_m: Array, history: History) -> None:
+    def __init__(self, nodes: Array, doubt_m: Array, profile: Profile, priors: Priors) -> None:
         self._nodes, self._doubt_m = nodes.copy(), doubt_m
         links = len(nodes)
-        azimuth, elevation = _angles(history.taken_at - nodes, doubt_m)
+        azimuth, elevation = _angles(profile.position[:, None] - nodes, doubt_m)
         cell = (azimuth.astype(int) % _AZIMUTHS * links + np.arange(links)) * _LEVELS
         cell += elevation.astype(int)
-        heard = ~np.isnan(history.reading_db)
+        los = profile.clear.T
         shape = (_AZIMUTHS, links, _LEVELS)
         clear, blocked = (
-            np.bincount(cell[heard & state], minlength=math.prod(shape)).reshape(shape)
-            for state in (history.los > 0.7, history.los < 0.3)
+            np.bincount(cell[state], minlength=math.prod(shape)).reshape(shape)
+            for state in (los > CLEAR, los < BLOCKED)
         )
         # Level e stands for a skyline in the middle of bin e. Count the samples that deny it.
         denied = clear.cumsum(axis=2) - clear / 2
@@ -69,7 +78,7 @@ class Skylines:
         denied -= denied.min(axis=2, keepdims=True)
         likelihood = np.exp(-_DENIAL * np.sqrt(denied, dtype=np.float32)) + np.float32(1e-8)
         posterior = np.empty(shape, np.float32)
-        for rows, prior, chain in zip((slice(0, 1), slice(1, None)), _PRIORS, _CHAINS):
+        for rows, (prior, chain) in zip((slice(0, 1), slice(1, None)), _chains(priors)):
             posterior[:, rows] = _smooth(likelihood[:, rows], prior, chain)
         self._below = (posterior.cumsum(axis=2) - posterior).ravel()
 

@@ -1,15 +1,15 @@
-"""The history averaged over short segments of track, which is what the channel fit reads."""
+"""The readings that the channel fit can explain, averaged over segments of track."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.estimation.history import History
+from uav_relay.onboard.estimation.readings import Readings, split
 
-_SEGMENT_M = 12.0
-_MOST = 200
-CORRELATION_M = 40.0
+_SEGMENT_M = 12.0  # a clear gain is straight over this
+_MOST = 160  # bounds the cost of a long flight
 
 
 @dataclass
@@ -22,34 +22,21 @@ class TrackSegments:
     blocked: Array
     crowding: Array
     """How many segments share this one's shadowing, itself included."""
-    noise_variance: Array
-    """(2,) of single clear and blocked readings."""
+    noise_db: float
 
 
-def summarise(history: History, noise_db: float) -> TrackSegments:
-    steps = np.linalg.norm(np.diff(history.position, axis=0, prepend=history.position[:1]), axis=1)
-    flown = np.cumsum(steps)
-    index = flown // max(_SEGMENT_M, flown[-1] / _MOST)
-    starts = np.flatnonzero(np.diff(index, prepend=-1))
-    owner = np.cumsum(np.diff(index, prepend=index[0]) > 0)
-
-    heard = ~np.isnan(history.reading_db)
-    reading = np.where(heard, history.reading_db, 0.0)
-    clear, dark = heard & (history.los > 0.7), heard & (history.los < 0.3)
+def summarise(readings: Readings, clear: Array, dark: Array, shadowing_m: float) -> TrackSegments:
+    """`clear` and `dark` are (samples, links): the readings in LOS, and those under a cliff."""
+    starts = split(readings.flown_m(), _SEGMENT_M, _MOST)
+    samples = np.diff(starts, append=len(clear))
     blocked = np.add.reduceat(dark, starts, dtype=int) > np.add.reduceat(clear, starts, dtype=int)
-    used = np.where(blocked[owner], dark, clear).astype(float)
+    used = 1.0 * np.where(np.repeat(blocked, samples, axis=0), dark, clear)
     count = np.add.reduceat(used, starts)
     divisor = np.maximum(count, 1)
-    gain = np.add.reduceat(used * reading, starts) / divisor
-    position = np.add.reduceat(used[..., None] * history.taken_at, starts) / divisor[..., None]
+    gain = np.add.reduceat(used * np.nan_to_num(readings.gain_db), starts) / divisor
+    position = np.add.reduceat(used[..., None] * readings.taken_at, starts) / divisor[..., None]
 
-    scatter = np.add.reduceat(used * (reading - gain[owner]) ** 2, starts)
-    states = np.stack([~blocked, blocked])
-    freedom = (states * (divisor - 1)).sum(axis=(1, 2))
-    noise = ((states * scatter).sum(axis=(1, 2)) + 10 * noise_db**2) / (freedom + 10)
-
-    middle = history.position[(starts + np.append(starts[1:], len(history))) // 2]
-    squares = (middle**2).sum(axis=1)
-    apart = np.sqrt(np.maximum(squares + squares[:, None] - 2 * middle @ middle.T, 0))
-    crowding = np.exp(-apart / CORRELATION_M) @ (count > 0)
-    return TrackSegments(position.transpose(1, 0, 2), gain.T, count.T, blocked.T, crowding.T, noise)
+    middle = readings.position[starts + samples // 2]
+    crowding = np.maximum(np.exp(-cdist(middle, middle) / shadowing_m) @ (count > 0), 1)
+    columns = (gain.T, count.T, blocked.T, crowding.T)
+    return TrackSegments(position.transpose(1, 0, 2), *columns, readings.noise_db)

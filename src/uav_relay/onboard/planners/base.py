@@ -13,10 +13,16 @@ from uav_relay.core.vectors import UP, Array, norm, plausible
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.safety.fence import Fence
-from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status
+from uav_relay.onboard.signals import (
+    CLEAR,
+    Answer,
+    Estimate,
+    Phase,
+    Reference,
+    Status,
+    likely_clear,
+)
 
-CLEAR = 0.9
-"""The probability from which a link counts as clear."""
 _SILENT_AFTER_S = 6.0
 _DEAF_AFTER_S = 0.6
 _GIVE_UP_AFTER_S = 60.0
@@ -28,6 +34,8 @@ class Planner(ABC):
     """Subclass this with `search`. Give it settings by subclassing `Settings` as `Options`."""
 
     Options: ClassVar[type[Settings]] = Settings
+    _needs_a_user = True
+    """Whether to hold while only the base station is heard."""
 
     def __init__(self, mission: Mission, options: Any = None) -> None:
         self.mission = mission
@@ -91,12 +99,16 @@ class Planner(ABC):
         """`affordable` for metres and seconds of flight, as numbers or as arrays."""
         flight = self.mission.flight
         braking_s = flight.speed_mps / flight.agility_mps2 + flight.period_s
-        factor = 1 + spare * (0.5 if flight.range_sensor_m else 0.05)  # detours
+        factor = self._detour(spare)
         reserve_s = spare * (3 * braking_s + 2 * _CHECK_SAMPLES * flight.period_s)
         reserve_m = spare * (1.5 * flight.speed_mps * braking_s + 10)
         return (self.flown_m + factor * distance + reserve_m < flight.budget_m) & (
             self.elapsed_s + factor * seconds + reserve_s < flight.budget_s
         )
+
+    def _detour(self, spare: float) -> float:
+        """By how much a move may be longer than the straight line."""
+        return 1 + spare * (0.5 if self.mission.flight.range_sensor_m else 0.05)
 
     def step(self, estimate: Estimate) -> Reference:
         """Advance by one sample. An estimate that is absurd or out of order gets a hold."""
@@ -105,6 +117,8 @@ class Planner(ABC):
         if self.status is Status.CANCELLED or not (in_order and plausible(position)):
             return Reference(t, position, Phase.HOLD)
         deaf_s = self._account(estimate)
+        if self.status is Status.SEARCHING:
+            self._observe(estimate)
         if self.status is not Status.SEARCHING:
             self.hover(estimate)
         elif self._reason is None:
@@ -149,7 +163,7 @@ class Planner(ABC):
         self._heard_t = heard = [t if math.isnan(gain) else estimate.t for t, gain in pairs]
         silent_since = max(heard) - max(_SILENT_AFTER_S, 12 * self.mission.flight.period_s)
         self.answering = np.array([t > silent_since for t in heard])
-        return estimate.t - max(heard[1:])
+        return estimate.t - max(heard[1:] if self._needs_a_user else heard)
 
     def _stop(self, reason: Status, position: Array) -> None:
         self.conclude()
@@ -168,7 +182,7 @@ class Planner(ABC):
         if len(self._checks) < _CHECK_SAMPLES and not spent:
             return
         los = np.mean(self._checks[-3:] or [estimate.los], axis=0)
-        blocked = self.names((los <= 0.5) & self.answering)
+        blocked = self._confirm(estimate, los)
         if self.answer is not None:
             higher = self._goal + 2 * UP
             if (
@@ -184,6 +198,13 @@ class Planner(ABC):
             self.answer = replace(self.answer, blocked=blocked)
         found = self.answer is not None and self.answer.full_los
         self.status = reason if found or reason is not Status.CONVERGED else Status.NO_FULL_LOS
+
+    def _observe(self, estimate: Estimate) -> None:
+        """Called with each sound estimate until the drone hovers, on the way back too."""
+
+    def _confirm(self, estimate: Estimate, los: Array) -> tuple[str, ...]:
+        """The links that are blocked at the goal, given the last samples' mean `los`."""
+        return self.names(~likely_clear(los) & self.answering)
 
     def reassess(self, position: Array, estimate: Estimate) -> Answer:
         """The answer when the drone has had to settle at `position` instead."""

@@ -137,9 +137,12 @@ class SearchAction:
             await self._pause()
         if node.failure or node.planner is not planner:
             return Code.PLANNER_FAILED, node.failure or "the clock jumped back"
-        if not node.state.answer.full_los:
-            blocked = ", ".join(node.state.answer.blocked_links)
-            return Code.NO_FULL_LOS, "no full-LOS point was found" + f"; blocked: {blocked}" * bool(
-                blocked
+        answer = node.state.answer
+        if not answer.valid:
+            return Code.NO_FULL_LOS, "no full-LOS point was found"
+        if not answer.full_los:
+            return Code.NO_FULL_LOS, (
+                f"hovering at the best point found, with {answer.bps_per_hz:.3f} bit/s/Hz "
+                f"predicted; blocked: {', '.join(answer.blocked_links)}"
             )
         return Code.NONE, ""

@@ -53,6 +53,7 @@ class SearchPlanner(MissionNode):
         self._references = self.publisher(topics.REFERENCE)
         self._states = self.publisher(topics.SEARCH_STATE)
         self._bests = self.publisher(topics.BEST)
+        self._assessments = self.publisher(topics.ASSESSMENT)
         self._setup = self.publisher(topics.SETUP)
         self.subscribe(topics.BEST_BACKUP, self._on_backup)
         self.create_service(GetBest, "get_best", self._get_best)
@@ -147,6 +148,8 @@ class SearchPlanner(MissionNode):
         changed = self._answer is None or self._answer[0] is not planner.answer
         if changed or self._answer is None:
             self._answer = (planner.answer, encode.answer(planner.answer, self.mission))
+        if changed and planner.answer:
+            self._assessments.publish(encode.assessment(t, planner.answer))
         status = self.state.status
         self.state = encode.state(t, self._name, planner, phase, self._answer[1])
         self._states.publish(self.state)
@@ -165,10 +168,11 @@ class SearchPlanner(MissionNode):
         elif planner.status is Status.SEARCHING or self.state.answer.full_los:
             self.report(OK, planner.status.value)
         else:
-            self.report(
-                WARN,
-                f"{planner.status.value}; blocked: {', '.join(self.state.answer.blocked_links)}",
+            blocked = ", ".join(self.state.answer.blocked_links)
+            serving = self.state.answer.bps_per_hz > 0 and not getattr(
+                planner.options, "require_los", False
             )
+            self.report(OK if serving else WARN, f"{planner.status.value}; blocked: {blocked}")
 
     def _on_backup(self, state: SearchState) -> None:
         """A search older than this process means that it was restarted in flight."""

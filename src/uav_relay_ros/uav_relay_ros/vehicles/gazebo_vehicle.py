@@ -1,5 +1,7 @@
 """Tracks the command in a simulator that takes a body-frame velocity and gives odometry."""
 
+import math
+
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from trajectory_msgs.msg import MultiDOFJointTrajectory
@@ -8,11 +10,12 @@ from uav_relay.core.vectors import ZERO, Array, limit, plausible
 from uav_relay.onboard.safety.command_checker import CommandChecker
 from uav_relay.onboard.safety.flight_limits import within_rates
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.convert import encode, rotation, to_command, where
+from uav_relay_ros.common.convert import encode, heading, rotation, to_command, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.common.watchdog import Watchdog
 
+_TURN_RAD_S = 0.5  # the fastest turn back to the heading
 _HEADROOM = 1.5  # feedback needs some acceleration beyond what the commands use
 
 
@@ -25,6 +28,7 @@ class GazeboVehicle(MissionNode):
         self._state: tuple[float, Array] | None = None
         self._velocity = ZERO
         self._moved = False
+        self._heading: float | None = None
         self._twists = self.publisher(topics.CMD_VEL)
         self.await_mission()
 
@@ -61,7 +65,15 @@ class GazeboVehicle(MissionNode):
             self.report(ERROR if self._moved else WARN, f"stopped: {self._checker.fault}")
         step = limit(wanted - self._velocity, _HEADROOM * flight.agility_mps2 * dt)
         self._velocity = self._velocity + step
-        self._twists.publish(Twist(linear=encode.vector(to_map.inv().apply(self._velocity))))
+        twist = Twist(linear=encode.vector(to_map.inv().apply(self._velocity)))
+        twist.angular.z = self._turn(heading(message)) if goal else 0.0
+        self._twists.publish(twist)
+
+    def _turn(self, now: float) -> float:
+        """The rate back to the first heading, since turning changes what the antenna hears."""
+        self._heading = now if self._heading is None else self._heading
+        rate = self._gain * math.remainder(self._heading - now, math.tau)
+        return min(max(rate, -_TURN_RAD_S), _TURN_RAD_S)
 
     def close(self) -> None:
         self._velocity = ZERO

@@ -6,14 +6,14 @@ import numpy as np
 from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry
 
-from uav_relay.bags.messages import seconds, to_answer, to_estimate, xyz
+from uav_relay.bags.messages import assessed, seconds, to_answer, to_estimate, xyz
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
 from uav_relay.onboard.signals import Phase, Status
 from uav_relay.reports.progress import Progress
 from uav_relay.reports.verdict import verdict
 from uav_relay.simulation.result import Recorder
-from uav_relay_msgs.msg import Estimates, SearchState
+from uav_relay_msgs.msg import Assessment, Estimates, SearchState
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import heading
 from uav_relay_ros.common.node import ERROR, OK, MissionNode
@@ -41,6 +41,7 @@ class Reporter(MissionNode):
         self._states: dict[float, SearchState] = {}
         self._recorder: Recorder | None = None
         self._last = SearchState()
+        self._assessment = Assessment()
         self._progress = Progress()
         self.await_mission()
 
@@ -54,11 +55,15 @@ class Reporter(MissionNode):
             self.subscribe(topics.TRUE_NODES, self._on_nodes)
         if self._scenario and self._scenario.settings.channel.airframe_db:
             self.subscribe(topics.ODOM, self._on_odom)
+        self.subscribe(topics.ASSESSMENT, self._on_assessment)
         self.subscribe(topics.ESTIMATES, lambda m: self._pair(self._estimates, m), backlog=True)
         self.subscribe(topics.SEARCH_STATE, lambda m: self._pair(self._states, m), backlog=True)
 
     def _on_nodes(self, message: PoseArray) -> None:
         self._nodes = np.array([xyz(pose.position) for pose in message.poses])
+
+    def _on_assessment(self, message: Assessment) -> None:
+        self._assessment = message
 
     def _on_odom(self, message: Odometry) -> None:
         self._heading_rad = heading(message)
@@ -80,9 +85,7 @@ class Reporter(MissionNode):
         self._recorder = self._recorder or Recorder(self.mission)
         self._last, answer = state, to_answer(state.answer)
         self._recorder.add(to_estimate(estimates, self.mission.links), Phase(state.phase), answer)
-        self._progress.show(
-            state.elapsed_s, state.flown_m, answer.value if answer and answer.full_los else None
-        )
+        self._progress.show(state.elapsed_s, state.flown_m, answer.value if answer else None)
         self.report(OK, "following the search")
         if not searching:
             found = self._save()
@@ -91,7 +94,9 @@ class Reporter(MissionNode):
     def _save(self) -> bool:
         recorder, state, self._recorder = self._recorder, self._last, None
         assert recorder is not None
-        result = recorder.finish(state.planner, Status(state.status), to_answer(state.answer))
+        answer = to_answer(state.answer)
+        answer = answer and assessed(answer, self._assessment)
+        result = recorder.finish(state.planner, Status(state.status), answer)
         if self._scenario:
             emulator = self._scenario.emulator()
             emulator.nodes, emulator.sight = self._nodes, self._scenario.city.sight(self._nodes)
@@ -102,10 +107,7 @@ class Reporter(MissionNode):
 
         search_report.save(result, self._out)
         print(f"{verdict(result)}\nReport: {self._out.resolve() / 'report.html'}", flush=True)
-        self.report(
-            OK if result.found else ERROR,
-            "the report is written" if result.found else "no full LOS",
-        )
+        self.report(OK if answer else ERROR, "the report is written" if answer else "no full LOS")
         return result.found
 
     def close(self) -> None:

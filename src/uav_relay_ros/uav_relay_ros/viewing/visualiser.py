@@ -9,7 +9,7 @@ from uav_relay.bags.messages import to_estimate, to_reference, xyz
 from uav_relay.core.vectors import UP, cross, plausible, unit
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
-from uav_relay.onboard.signals import Estimate
+from uav_relay.onboard.signals import Estimate, likely_clear
 from uav_relay.reports.city_figures import PHASE_COLOURS
 from uav_relay_msgs.msg import Estimates, Reference, SearchState
 from uav_relay_ros.common import topics
@@ -29,6 +29,7 @@ from uav_relay_ros.viewing.markers import (
 )
 from uav_relay_ros.viewing.truth_view import TruthView
 
+_OBSTRUCTED = "#0072b2"  # an answer without full LOS is no failure, so it is not red
 _PATCH_M = 25.0
 _RAY_M = 15.0
 
@@ -83,7 +84,7 @@ class Visualiser(MissionNode):
         shown = [marker("base_station", Marker.CUBE, 5, "#9467bd", at=base)]
         shown += [self._track.marker(), self._centre.marker(), absent("best")]
         if answer.valid:
-            tint = CLEAR if answer.full_los else BLOCKED
+            tint = CLEAR if answer.full_los else _OBSTRUCTED
             shown[-1] = marker("best", Marker.SPHERE, 7, tint, alpha=0.6, at=xyz(answer.position))
         try:
             estimate = self._estimates and to_estimate(self._estimates, self.mission.links)
@@ -100,7 +101,7 @@ class Visualiser(MissionNode):
     def _links(self, e: Estimate) -> Marker:
         """Each link's believed state, on a ray up its gradient: where its node seems to be."""
         tints = [
-            SILENT if np.isnan(reading) else CLEAR if los > 0.5 else BLOCKED
+            SILENT if np.isnan(reading) else CLEAR if likely_clear(los) else BLOCKED
             for reading, los in zip(e.reading_db, e.los)
         ]
         ends = e.position + _RAY_M * np.array([unit(slope, -UP) for slope in e.gradient])
@@ -121,8 +122,8 @@ class Visualiser(MissionNode):
         )
 
     def _status(self, e: Estimate) -> Marker:
-        state, clear = self._state, int((e.los > 0.5).sum())
-        best = f"{state.answer.bps_per_hz:.2f} bit/s/Hz" if state.answer.full_los else "none"
+        state, clear = self._state, int(likely_clear(e.los).sum())
+        best = f"{state.answer.bps_per_hz:.2f} bit/s/Hz" if state.answer.valid else "none"
         text = f"{state.status}/{state.phase}\n{state.flown_m:.0f} m\n"
         text += f"LOS {clear}/{len(e.los)}\nbest {best}"
         return marker("status", Marker.TEXT_VIEW_FACING, 6, at=e.position + 25 * UP, text=text)

@@ -1,83 +1,79 @@
-"""Rating points by the fitted channel, and drawing the ones worth a visit."""
+"""Rating points by the belief."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from uav_relay.core.vectors import Array, unit
-from uav_relay.onboard.estimation.channel_fit import ChannelFit
-from uav_relay.onboard.estimation.track_segments import CORRELATION_M
-from uav_relay.onboard.mission import Flight
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.estimation.radio_belief import RadioBelief, draw_states
+from uav_relay.onboard.estimation.shadow_chain import CLEAR_STATES
 from uav_relay.onboard.objectives import Objective
 
-_DRAWS = 300
-_UNMODELLED_DB = 0.1
+_DRAWS = 64
+_BEHIND_A_CLIFF = 0.07  # the worth of a point that cuts a link off, as a share of its rate
+_WITHOUT_LOS = 1e-3  # the same under `require_los`: enough to rank such points among themselves
+_GREATEST_ERROR = 0.5  # of the balance, in nepers; past it the ridge cannot be placed at all
 
 
-def crowding(points: Array, track: Array) -> Array:
-    """(n,) how many independent looks a track has already had at the shadowing at each point."""
-    flown = np.linalg.norm(np.diff(track, axis=0, prepend=track[:1]), axis=1)
-    apart = np.linalg.norm(points[:, None] - track, axis=2)
-    return np.exp(-apart / CORRELATION_M) @ flown / (2 * CORRELATION_M)
+@dataclass
+class Rating:
+    worth: Array
+    """(draws, n) the objective, less any discount for a blocked link."""
+    clear: Array
+    """(n, links) probabilities."""
 
 
 class Candidates:
-    """`answering` is (links,) and `around` the point whose uncertainty stands for all."""
+    """`around` is the point whose uncertainty stands for all."""
 
     def __init__(
-        self, fit: ChannelFit, objective: Objective, answering: Array, around: Array
+        self, belief: RadioBelief, objective: Objective, around: Array, require_los: bool
     ) -> None:
-        self._fit, self._objective, self._answering = fit, objective, answering
-        backhaul, users, slope = objective.linearise(self.gains(around[None])[0])
+        self.belief, self._fit, self._objective = belief, belief.fit, objective
+        self.discount = 1 - belief.sharpness * (1 - _BEHIND_A_CLIFF)
+        """What a point's rate is multiplied by if a link is blocked there."""
+        if require_los:
+            self.discount = _WITHOUT_LOS
+        backhaul, users, slope = objective.linearise(self.clear_gains(around[None])[0])
         tilt = slope / np.append(max(backhaul, 1e-30), np.full(len(slope) - 1, -max(users, 1e-30)))
-        self.balance_error = math.sqrt(max(tilt @ fit.gain_covariance(around) @ tilt, 1e-8))
-        """The standard deviation of ln(backhaul / users) at `around`."""
+        self._balance_error = math.sqrt(max(tilt @ self._fit.gain_covariance(around) @ tilt, 1e-8))
         self._around, self._tilt = around, tilt
 
-    def gains(self, points: Array) -> Array:
-        return np.where(self._answering, self._fit.gains(points), np.nan)
+    def clear_gains(self, points: Array) -> Array:
+        return np.where(self.belief.served, self._fit.gains(points), np.nan)
 
-    def values(self, points: Array) -> Array:
-        """The expected objective in full LOS. Doubt about the balance rounds off the ridge."""
-        backhaul, users = self._objective.sides(self.gains(points))
-        gap = np.abs(np.log(backhaul + 1e-30) - np.log(users + 1e-30)) / self.balance_error
-        loss = 0.399 * np.exp(-gap * (1.25 + 0.35 * gap))  # the normal loss function, to 0.002
-        return np.minimum(backhaul, users) * np.exp(-min(self.balance_error, 0.5) * loss)
-
-    def lessons(self, points: Array, crowding: Array) -> Array:
-        """(n,) the share of the value that a better balance gains, per 100 m at each point."""
-        error = self.balance_error
-        removed = self._fit.insight(points, crowding, self._around, self._tilt)
-        return 0.399 * (error - error**2 / np.sqrt(error**2 + removed))
-
-    def interval(self, point: Array, rng: np.random.Generator) -> tuple[float, float]:
-        gains = self.gains(point[None])
-        covariance = self._fit.gain_covariance(point) + 1e-6 * np.eye(gains.size)
-        noise = rng.standard_normal((_DRAWS, gains.size + 1))
-        gains = gains + noise[:, 1:] @ np.linalg.cholesky(covariance).T
-        values = np.sort(self._objective.value(gains + _UNMODELLED_DB * noise[:, :1]))
-        return float(values[_DRAWS // 20]), float(values[-1 - _DRAWS // 20])
-
-    def draw(self, near: list[Array], flight: Flight, rng: np.random.Generator) -> Array:
-        """(n, 3) points: all over the region and close to `near`, most put on the surface."""
-        base, users = self._fit.nodes[0], self._fit.nodes[1:][self._answering[1:]]
-        axis = users.mean(axis=0) - base if len(users) else np.zeros(3)
-        span = max(float(np.linalg.norm(axis)), 100.0)
-        wide = base + axis * rng.uniform(-0.1, 1.2, (500, 1)) + rng.normal(0, span / 3, (500, 3))
-        headroom = min(flight.max_altitude_m - flight.min_altitude_m, 3 * span)
-        wide[:, 2] = flight.min_altitude_m + headroom * (rng.random(500) ** 2 * 1.1 - 0.05)
-        scales = np.geomspace(3, 50, 200)[:, None]
-        points = np.vstack([wide, *(p + scales * rng.standard_normal((200, 3)) for p in near)])
-        points[:, 2] = points[:, 2].clip(flight.min_altitude_m, flight.max_altitude_m)
-
-        moved, direction = points[np.arange(len(points)) % 3 > 0], unit(axis * (1, 1, 0))
-        balance = self._balance(moved)
-        slope = np.minimum(self._balance(moved + direction) - balance, -1e-4)
-        for _ in range(2):
-            moved = moved - direction * (balance / slope).clip(-span / 3, span / 3)[:, None]
-            balance = self._balance(moved)
-        return np.vstack([moved, points[::3]])
-
-    def _balance(self, points: Array) -> Array:
-        backhaul, users = self._objective.sides(self.gains(points))
+    def balance(self, points: Array) -> Array:
+        """(n,) ln(backhaul / users' side) in full LOS, which is 0 on the equipotential surface."""
+        backhaul, users = self._objective.sides(self.clear_gains(points))
         return np.log(backhaul + 1e-30) - np.log(users + 1e-30)
+
+    def backhaul(self, points: Array) -> Array:
+        """(n,) what the base station's link allows in LOS: a bound, wherever the users are."""
+        return self._objective.sides(self.clear_gains(points))[0]
+
+    def value(self, gain_db: Array) -> Array:
+        """The expected objective. Doubt about the balance rounds off the ridge."""
+        backhaul, users = self._objective.sides(gain_db)
+        gap = np.abs(np.log(backhaul + 1e-30) - np.log(users + 1e-30)) / self._balance_error
+        error = min(self._balance_error, _GREATEST_ERROR)
+        return np.minimum(backhaul, users) * np.exp(-error * _normal_loss(gap))
+
+    def rate(self, points: Array, rng: np.random.Generator) -> Rating:
+        states = self.belief.map.states(points)
+        drawn = draw_states(states, _DRAWS, rng)
+        values = self.value(self.belief.residual_db[drawn] + self.clear_gains(points).astype("f"))
+        full_los = ((drawn < CLEAR_STATES) | ~self.belief.served).all(axis=2)
+        clear = states[..., :CLEAR_STATES].sum(axis=2).T
+        return Rating(values * np.where(full_los, 1, self.discount), clear)
+
+    def lessons(self, points: Array, crowding: Array, clear: Array) -> Array:
+        """(n,) the share of the value that a better balance gains, per 100 m at each point."""
+        error = self._balance_error
+        removed = (self._fit.insight(points, crowding, self._around, self._tilt) * clear.T).sum(0)
+        return _normal_loss(np.zeros(1)) * (error - error**2 / np.sqrt(error**2 + removed))
+
+
+def _normal_loss(sigmas: Array) -> Array:
+    """The mean excess of a standard normal over `sigmas`, to 0.002."""
+    return 0.399 * np.exp(-sigmas * (1.25 + 0.35 * sigmas))

@@ -7,7 +7,7 @@ import numpy as np
 from uav_relay.core.vectors import UP, Array, norm
 from uav_relay.onboard.mission import Flight
 
-_CORNERS = 6
+CORNERS = 6
 _MAX_SHIFTS = 10
 _PATIENCE_S = 4.0
 
@@ -27,7 +27,7 @@ class EdgeCheck:
 
     @property
     def _outward(self) -> Array:
-        angle = self._corner * math.tau / _CORNERS
+        angle = self._corner * math.tau / CORNERS
         return np.array([math.cos(angle), math.sin(angle), 0.0]) * self._margin
 
     @property
@@ -53,4 +53,4 @@ class EdgeCheck:
             self._passed, self._corner = self._passed + 1, self._corner + 1
         if self._shifts > _MAX_SHIFTS:  # a slit narrower than the margin: keep what was seen
             self.point = self._first
-        self.done = self._passed >= _CORNERS or self._shifts > _MAX_SHIFTS
+        self.done = self._passed >= CORNERS or self._shifts > _MAX_SHIFTS

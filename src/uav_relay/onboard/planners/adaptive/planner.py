@@ -1,8 +1,8 @@
-"""A search that learns the channel and the skylines from every sample."""
+"""A search for the best delivered rate, which learns the radio map from every sample."""
 
 import math
-from collections import deque
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,26 +10,33 @@ from pydantic import Field
 
 from uav_relay.core.settings import Settings
 from uav_relay.core.vectors import Array, norm
+from uav_relay.onboard.estimation.attendance import present
 from uav_relay.onboard.estimation.change_detector import ChangeDetector
-from uav_relay.onboard.estimation.channel_fit import ChannelFit
-from uav_relay.onboard.estimation.history import History
-from uav_relay.onboard.estimation.skyline import Skylines
-from uav_relay.onboard.estimation.track_segments import summarise
+from uav_relay.onboard.estimation.priors import Priors
+from uav_relay.onboard.estimation.radio_belief import RadioBelief
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.planners.adaptive.candidates import Candidates, crowding
-from uav_relay.onboard.planners.adaptive.edge_check import EdgeCheck
-from uav_relay.onboard.planners.base import CLEAR, Planner
+from uav_relay.onboard.planners.adaptive import survey
+from uav_relay.onboard.planners.adaptive.assessment import assess
+from uav_relay.onboard.planners.adaptive.candidates import Candidates
+from uav_relay.onboard.planners.adaptive.progress import Progress
+from uav_relay.onboard.planners.adaptive.settling import Settling
+from uav_relay.onboard.planners.adaptive.targets import Chooser, leaders
+from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.safety.flight_limits import travel_time
-from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status
+from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status, likely_clear
 
-_REFIT_S, _REPLAN_S = 3.0, 2.0
-_STUCK_S = 12.0
-_SHORTLIST = 60
+_REPLAN_S, _ARRIVED_REPLAN_S = 3.0, 1.8  # under way, and while waiting at a target
+_RELOCATE_S = (2.7, 12.0)  # at first and at the end, as each sample comes to matter less
+_CORNER_M, _ARRIVED_M = 15.0, 1.5
 _DULL_PLANS = 3  # in a row, before it stops
-_LEG_M = 70.0
-_TURN_M = 50.0  # what any new target costs, on top of its distance
-_LOYALTY = 1.5  # a new target must promise this much more than the present one
-_TRIED_M = 4.0
+# Hopes that outlive a long search are mostly the belief's errors, and come to count for less.
+_WEARY_M, _WEARIEST = (1400.0, 2200.0), 5.0
+_HOPEFUL = 0.6  # the share of the budget for which a user who was never heard is sought
+_LAST_MOVE_M, _LAST_MOVE_S = 20.0, 4.0  # with less budget to spare, no new target is worth it
+_SETTLINGS = 6  # the most points that are measured again at the end
+_FICKLE = (
+    1.02  # how much better another point must seem, at the first change of mind; it then grows
+)
 
 
 class AdaptiveOptions(Settings):
@@ -41,13 +48,17 @@ class AdaptiveOptions(Settings):
     """Search again when a link changes during the hover."""
     change_db: float = Field(2.0, gt=0, le=60)
     """The least shift in a link's level that counts as a change."""
+    require_los: bool = False
+    """Answer with a point in full LOS if one is found, even if another has a better rate."""
+    priors: Priors = Priors()
 
 
 class Adaptive(Planner):
-    """Flies to the point with the best chance of full LOS × improvement / distance."""
+    """Finds the users, flies to the best expected improvement per metre, and measures again."""
 
     Options = AdaptiveOptions
     options: AdaptiveOptions
+    _needs_a_user = False  # users under the radio's floor are the very ones to fly to
 
     def __init__(self, mission: Mission, options: Any = None) -> None:
         super().__init__(mission, options)
@@ -55,233 +66,187 @@ class Adaptive(Planner):
         self._forget()
 
     def _forget(self) -> None:
-        self._history = History(len(self.mission.links), capacity=1200)
-        self._fit = ChannelFit(self.mission)
-        self._opening: list[Array] = []
+        self._belief = RadioBelief(self.mission, self.options.priors)
+        self._progress = Progress()
+        self._opening: list[Array] | None = None
         self._target: Array | None = None
-        self._refit_t = self._replan_t = -math.inf
-        self._progress = (math.inf, 0.0)
-        self._unreachable: deque[Array] = deque(maxlen=32)
-        self._dull_plans = 0
-        self._best_value = 0.0
-        self._edge_check: EdgeCheck | None = None
-        self._outcome = Status.CONVERGED
+        self._phase = Phase.APPROACH
+        self._located_t = self._planned_t = -math.inf
+        self._fitted = self._settled = False
+        self._dull_plans = self._settlings = 0
+        self._settling: Settling | None = None
+        self._further_gain: float | None = None
+        self._outcome = Status.BUDGET
         self._detector: ChangeDetector | None = None
+
+    def _observe(self, estimate: Estimate) -> None:
+        heard = ~np.isnan(estimate.reading_db)
+        if heard.any() or not len(self._belief.history):  # else it may be the radio that is out
+            self._belief.history.add(estimate)
+        if self._reason is Status.NO_SIGNAL and heard[0] and self._belief.served[1:].any():
+            # Heard again on the way back: the radio works, and that was a dead spot.
+            self._progress.give_up(estimate.position)
+            self._reason = self._target = None
 
     def search(self, estimate: Estimate) -> Reference | Status:
         t, position = estimate.t, estimate.position
-        if not len(self._history):
-            self._opening, self._progress = self._opening_legs(estimate), (math.inf, t)
-        self._history.add(estimate)
-        if self._edge_check:
-            return self._keep_margin(estimate, self._edge_check)
+        if self._settling:
+            return self._settle(estimate, self._settling)
+        if (corner := self._next_corner(estimate)) is not None:
+            return Reference(t, corner, Phase.APPROACH)
+        if self._target is not None and self._progress.stuck(t, position, self._target):
+            self._target = None
+        waiting = self._target is None or norm(self._target - position) < _ARRIVED_M
+        # Each step does one of these three, so that none takes long.
+        if not self._fitted and math.isfinite(self._located_t):
+            self._belief.refit()
+            self._fitted = True
+        elif t - self._planned_t >= (_ARRIVED_REPLAN_S if waiting else _REPLAN_S) and self._fitted:
+            self._planned_t = t
+            self._plan(position)
+        elif t - self._located_t >= np.interp(self._spent, (0, 1), _RELOCATE_S):
+            self._locate(hopeful=self._spent < _HOPEFUL)
+            self._located_t, self._fitted = t, False
+        if self._spent > _HOPEFUL and not self._belief.served[1:].any():
+            return Status.NO_SIGNAL
+        return Reference(t, position if self._target is None else self._target, self._phase)
+
+    def _next_corner(self, estimate: Estimate) -> Array | None:
+        t, position = estimate.t, estimate.position
+        if self._opening is None:
+            corners = survey.opening(self.mission, position, climb=not self.full_los(estimate))
+            self._opening = [self.fence.nearest(corner) for corner in corners]
         if self._opening:
             self.offer(estimate)
-            if norm(self._opening[0] - position) < 15 or self._stuck(t, position, self._opening[0]):
+            self._target = corner = self._opening[0]
+            if norm(corner - position) < _CORNER_M or self._progress.stuck(t, position, corner):
                 del self._opening[0]
-                self._progress = (math.inf, t)
-            if self._opening:
-                return Reference(t, self._opening[0], Phase.APPROACH)
+        return self._opening[0] if self._opening else None
 
-        if self._target is not None and self._stuck(t, position, self._target):
-            self._unreachable.append(self._target)
-            self._target = None
-        arrived = self._target is None or norm(self._target - position) < 1.5
-        if t >= self._refit_t:
-            self._refit(t)
-        elif arrived or t >= self._replan_t:
-            self._replan(t, position)
-        if self._dull_plans >= _DULL_PLANS:
-            return self._finish(estimate)
-        phase = Phase.EXPLORE if self._best_value else Phase.APPROACH
-        return Reference(t, position if self._target is None else self._target, phase)
+    @property
+    def _spent(self) -> float:
+        flight = self.mission.flight
+        return max(self.flown_m / flight.budget_m, self.elapsed_s / flight.budget_s)
 
-    def _opening_legs(self, estimate: Estimate) -> list[Array]:
-        """Two legs at right angles, which show where the users are. They climb out of shadow."""
-        flight, start = self.mission.flight, estimate.position
-        to_base = np.array(self.mission.base_station) - start
-        angle = math.atan2(to_base[1], to_base[0]) + math.pi / 4
-        leg = min(_LEG_M, flight.budget_m / 20)
-        rise = 0.0 if self.full_los(estimate) else min(leg * flight.up_mps / flight.speed_mps, 20)
-        corners = []
-        for turn in (0, -math.pi / 2):
-            start = start + np.array(
-                [leg * math.cos(angle + turn), leg * math.sin(angle + turn), rise]
-            )
-            start[2] = min(max(start[2], flight.min_altitude_m), flight.max_altitude_m)
-            corners.append(self.fence.nearest(start))
-        return corners
-
-    def _stuck(self, t: float, position: Array, goal: Array) -> bool:
-        distance = norm(goal - position)
-        if distance < self._progress[0] - 2:
-            self._progress = (distance, t)
-        return t - self._progress[1] > _STUCK_S
-
-    def _refit(self, t: float) -> None:
-        self._fit.update(summarise(self._history, self.mission.estimator.noise_db))
-        self._refit_t = t + _REFIT_S
+    def _locate(self, hopeful: bool) -> None:
+        self._belief.served = present(self._belief.history, hopeful)
+        self._belief.locate()
 
     def _candidates(self, position: Array) -> Candidates:
+        self._belief.refresh()
         around = self.answer.position if self.answer else position
-        return Candidates(self._fit, self.objective, self.answering, around)
+        return Candidates(self._belief, self.objective, around, self.options.require_los)
 
-    def _replan(self, t: float, position: Array) -> None:
-        self._replan_t = t + _REPLAN_S
-        candidates = self._candidates(position)
-        self._rank(candidates, position)
-        target, promise = self._choose(candidates, position)
-        if target is not self._target and target is not None:
-            if self._target is None or norm(target - self._target) > 15:
-                self._progress = (math.inf, t)
-            else:
-                self._progress = (
-                    self._progress[0] + norm(target - self._target),
-                    self._progress[1],
-                )
-        self._target = target
-        if target is not None and norm(target - position) < 2:
-            self._progress = (math.inf, t)
-        self._dull_plans = self._dull_plans + 1 if promise <= self.options.min_gain_per_100m else 0
+    def _answer_at(self, point: Array) -> Answer:
+        answer = assess(point.copy(), self._belief, self.objective, self.mission.links, self._rng)
+        return replace(answer, further_gain=self._further_gain)
 
-    def _rank(self, candidates: Candidates, position: Array) -> None:
-        """Rate every point flown with the latest fit, and make the best one the answer."""
-        history = self._history
-        full = history.bridged_los()[:, self.answering].min(axis=1, initial=1) > CLEAR
-        values = history.value
-        values[:] = -np.inf
-        if full.any():
-            values[full] = candidates.values(history.position[full])
-        else:
-            values[:] = self.objective.value(self._blocked_gains(candidates, slice(None)))
-        values[~self._within_budget(position, history.position, 0.9)] = -np.inf
-        best = int(values.argmax())
-        if math.isfinite(values[best]):
-            self._best_value = float(values[best]) if full[best] else 0.0
-            self.answer = self._answer_at(history.position[best].copy(), candidates)
-            if not full[best]:
-                gains = self._blocked_gains(candidates, slice(best, best + 1))[0]
-                blocked = self.names((history.los[best] <= CLEAR) & self.answering)
-                self.answer = replace(self.rate(self.answer.position, gains), blocked=blocked)
+    def _rank(self, candidates: Candidates, position: Array) -> tuple[Array, Array]:
+        """Rate the points flown with the latest belief, and make the best one the answer."""
 
-    def _blocked_gains(self, candidates: Candidates, rows: slice) -> Array:
-        loss = self._fit.blockage_db * (self._history.los[rows] < 0.5)
-        return candidates.gains(self._history.position[rows]) - loss
+        def affordable(points: Array) -> Array:
+            offsets = points - position
+            seconds = travel_time(offsets, self.mission.flight)
+            return self.covers(np.linalg.norm(offsets, axis=1), seconds, 1.0)
 
-    def _answer_at(self, point: Array, candidates: Candidates) -> Answer:
-        answer = self.rate(point, candidates.gains(point[None])[0])
-        return replace(answer, interval=candidates.interval(point, self._rng))
+        held = self.answer.position if self.answer else None
+        points, worth = leaders(candidates, affordable, held, self._rng)
+        self.answer = self._answer_at(points[0])
+        return points, worth
 
-    def _within_budget(self, position: Array, points: Array, spare: float) -> Array:
-        offsets = points - position
-        seconds = travel_time(offsets, self.mission.flight)
-        return self.covers(np.linalg.norm(offsets, axis=1), seconds, spare)
+    def _plan(self, position: Array) -> None:
+        flight, candidates = self.mission.flight, self._candidates(position)
+        flown, worth = self._rank(candidates, position)
+        allowed = partial(self._allowed, position)
+        assert self.answer is not None
+        leg = survey.next_leg(candidates, flight, self._spent, self.answer, allowed)
+        if leg is not None:
+            self._target, self._phase, self._dull_plans = leg, Phase.APPROACH, 0
+            return
+        left_m, best = flight.budget_m - self.flown_m, max(worth[0], 1e-30)
+        chooser = Chooser(candidates, flight, position, left_m, best, self._rng)
+        spent = not self._leaves_enough(position, position[None], _LAST_MOVE_M, _LAST_MOVE_S)[0]
+        # Once the budget is spent, it still asks what more budget would have brought.
+        choice = chooser.choose(flown, self._target, self._reachable if spent else allowed)
+        self._target, self._phase = choice.target, Phase.EXPLORE
+        least = self.options.min_gain_per_100m * np.interp(self.flown_m, _WEARY_M, (1, _WEARIEST))
+        dull = choice.promise <= least
+        self._dull_plans = (self._dull_plans + 1) * dull
+        if self._dull_plans >= _DULL_PLANS and not spent:
+            choice = chooser.choose(flown, None, self._reachable)
+        if self._dull_plans >= _DULL_PLANS or spent:
+            short = choice.promise > least
+            spent |= choice.target is not None and not allowed(choice.target[None])[0]
+            self._outcome = Status.BUDGET if short and spent else Status.CONVERGED
+            self._further_gain = choice.gain
+            self._begin_settling(candidates)
 
-    def _choose(self, candidates: Candidates, position: Array) -> tuple[Array | None, float]:
-        """The next target, and the share of the value that it promises per 100 m."""
-        flight, best, target = self.mission.flight, self._best_value, self._target
-        near = [position, *([self.answer.position] if self.answer else [])]
-        points = candidates.draw(near if target is None else [*near, target], flight, self._rng)
-        if target is not None:
-            points[0] = target
-        values = candidates.values(points)
-        scouts = np.arange(len(points)) % 8 == 0  # these may be flown to only to learn
-        index = np.flatnonzero(((values > best) | scouts) & self._allowed(position, points))
-        if not len(index):
-            spare = self.affordable(position, position, 4)
-            self._outcome = Status.CONVERGED if spare else Status.BUDGET
-            return None, 0.0
-        score = self._promise(candidates, position, points[index], values[index], scouts[index])
-        if target is not None and index[0] == 0:
-            score[0] *= _LOYALTY
-        winner = index[score.argmax()]
-        return target if winner == 0 and target is not None else points[winner], float(score.max())
+    def _reachable(self, points: Array) -> Array:
+        return self.fence.contains(points) & self._progress.reachable(points)
 
     def _allowed(self, position: Array, points: Array) -> Array:
-        """(n,) inside the fence, not given up on, and with budget left for the way back."""
-        flight, offsets = self.mission.flight, points - position
-        back = self.answer.position - points if self.answer and self._best_value else 0 * points
-        distance = np.linalg.norm(offsets, axis=1)
-        seconds = travel_time(offsets, flight) + travel_time(back, flight)
-        allowed = self.covers(distance + np.linalg.norm(back, axis=1), seconds, 1.5)
-        for spot in self._unreachable:
-            allowed &= np.linalg.norm(points - spot, axis=1) > 15
-        return allowed & (distance > 2) & self.fence.contains(points)
+        return self._reachable(points) & self._leaves_enough(position, points)
 
-    def _promise(
-        self, candidates: Candidates, position: Array, points: Array, values: Array, scouts: Array
+    def _leaves_enough(
+        self, position: Array, points: Array, more_m: float = 0.0, more_s: float = 0.0
     ) -> Array:
-        """(n,) the expected gain per 100 m, from a better point and from a better fit."""
-        flight, best, offsets = self.mission.flight, self._best_value, points - position
-        distance = np.linalg.norm(offsets, axis=1)
-        effort = 0.6 * distance + 0.4 * travel_time(offsets, flight) * flight.speed_mps + _TURN_M
-        chance = self._chance(points)
-        worth = np.maximum(values / best - 1, 0) if best else np.sqrt(values / values.max())
-        rough = chance * worth * 100 / effort
-        top, score = np.argsort(-rough)[:_SHORTLIST], np.zeros(len(points))
-        score[top] = rough[top] * self._untried(points[top])
-        known = crowding(points[scouts], self._history.position[::8])
-        if best:
-            lessons = candidates.lessons(points[scouts], known)
-        else:  # the fit itself may be what is wrong, so new ground is always worth something
-            lessons = 0.05 * np.exp(-3 * known) * (0.2 + chance[scouts] ** 0.3)
-        score[scouts] += lessons * np.minimum(distance[scouts], 150) / effort[scouts]
-        return score
+        """(n,) whether the budget covers a visit, the way back to the answer, and the settling."""
+        assert self.answer is not None
+        flight, out = self.mission.flight, (points - position) / self._detour(1.0)
+        legs = out, self.answer.position - points  # only the way back must allow for detours
+        settle_m, settle_s = Settling.cost(flight, self.options.margin_m)
+        distance = sum(np.linalg.norm(leg, axis=1) for leg in legs) + settle_m + more_m
+        seconds = sum(travel_time(leg, flight) for leg in legs) + settle_s + more_s
+        return self.covers(distance, seconds, 1.0)
 
-    def _chance(self, points: Array) -> Array:
-        """(n,) the probability of full LOS."""
-        clear = Skylines(self._fit.nodes, 0.7 * self._fit.doubt_m, self._history).clear(points)
-        users = clear[:, 1:][:, self.answering[1:]]
-        # Users near each other share their buildings, so the plain product is too gloomy.
-        return clear[:, 0] * users.min(axis=1, initial=1) ** 0.4 * users.prod(axis=1) ** 0.6
+    def _begin_settling(self, candidates: Candidates) -> None:
+        assert self.answer is not None
+        self._settlings += 1
+        self._target, self._phase = self.answer.position, Phase.RETURN
+        self._settling = Settling(self.mission, self.answer, candidates, self.options.margin_m)
 
-    def _untried(self, points: Array) -> Array:
-        """(n,) near 0 at or under a sample that was blocked, whatever the skylines say."""
-        history = self._history
-        dark = history.position[(history.los[:, self.answering] < 0.5).any(axis=1)]
-        offsets = points[:, None] - dark
-        offsets[..., 2] = np.maximum(offsets[..., 2], 0)
-        squared = np.einsum("ijk,ijk->ij", offsets, offsets).min(axis=1, initial=1e4)
-        return -np.expm1(-squared / _TRIED_M**2)
-
-    def _finish(self, estimate: Estimate) -> Reference | Status:
-        self.conclude()
-        if not (self.answer and self.answer.full_los):
-            return self._outcome
-        self._edge_check = EdgeCheck(
-            self.answer.position, self.options.margin_m, self.mission.flight
-        )
-        return self._keep_margin(estimate, self._edge_check)
-
-    def _keep_margin(self, estimate: Estimate, check: EdgeCheck) -> Reference | Status:
-        los = estimate.los[self.answering].min()
-        if not check.done:
-            check.step(
-                estimate.t, estimate.position, None if 0.5 < los <= CLEAR else bool(los > 0.5)
-            )
-        if not check.done:
-            return Reference(estimate.t, check.goal, Phase.RETURN)
-        self.answer = self.reassess(self.fence.nearest(check.point), estimate)
-        return self._outcome
+    def _settle(self, estimate: Estimate, settling: Settling) -> Reference | Status:
+        """Measure the answer well. If another point then seems better, do the same there."""
+        t, position = estimate.t, estimate.position
+        goal = self.fence.nearest(settling.step(estimate))
+        stuck = self._progress.stuck(t, position, goal)
+        if settling.done or stuck:
+            self._belief.served = present(self._belief.history, hopeful=False)
+            self._belief.refit()
+            candidates = self._candidates(position)
+            point = position if stuck else goal
+            worth = candidates.rate(point[None], self._rng).worth.mean()
+            best = self._rank(candidates, position)[1][0]
+            if best <= _FICKLE**self._settlings**2 * worth or self._settlings >= _SETTLINGS:
+                self.answer, self._settled = self._answer_at(point), True
+                return self._outcome if self._belief.served[1:].any() else Status.NO_SIGNAL
+            self._begin_settling(candidates)
+        return Reference(t, goal, Phase.RETURN)
 
     def conclude(self) -> None:
-        if self._edge_check is None and self._last and len(self._history):
-            self._refit(self._last.t)
+        if self._last and not self._settled:
+            self._locate(hopeful=False)
+            self._belief.refit()
             self._rank(self._candidates(self._last.position), self._last.position)
+        if not self._belief.served[1:].any():
+            self.answer = None
+
+    def _confirm(self, estimate: Estimate, los: Array) -> tuple[str, ...]:
+        if self.answer and not self._settled:  # it has only now been measured at a hover
+            self.answer = self.reassess(self.answer.position, estimate)
+        return self.answer.blocked if self.answer else ()
 
     def reassess(self, position: Array, estimate: Estimate) -> Answer:
-        return self._answer_at(position, self._candidates(position))
+        self._belief.refresh()
+        return self._answer_at(position)
 
     def hover(self, estimate: Estimate) -> None:
         if not self.options.search_again:
             return
-        self._detector = self._detector or ChangeDetector(
-            len(self.answering), self.options.change_db
-        )
-        changed = self._detector.changed(estimate) & self.answering
-        silent = self.answer.silent if self.answer else self.names(~self.answering)
-        if changed.any() or self.names(~self.answering) != silent:
-            blocked = self.names((estimate.los < 0.5) & self.answering)
+        if self._detector is None:
+            self._detector = ChangeDetector(len(self.answering), self.options.change_db)
+        if self._detector.changed(estimate).any():
+            blocked = self.names(~likely_clear(estimate.los) & self.answering)
             self.answer = replace(self.rate(estimate.position, estimate.gain_db), blocked=blocked)
             if blocked:
                 self.answer.value = 0.0

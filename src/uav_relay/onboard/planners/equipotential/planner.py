@@ -14,7 +14,7 @@ from uav_relay.onboard.estimation.quadratic_model import QuadraticModel
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
-from uav_relay.onboard.signals import Estimate, Phase, Reference, Status
+from uav_relay.onboard.signals import Estimate, Phase, Reference, Status, likely_clear
 from uav_relay.theory import Spiral
 
 _LITERAL = {
@@ -132,7 +132,7 @@ class Equipotential(Planner):
         if self.radius_m and self._samples < _WARM_UP_SAMPLES:
             velocity = self._heading * (0.5 if self._samples % 20 < 10 else -0.5)
         elif patch is None or self._phase is Phase.APPROACH:
-            blocked = (estimate.los < 0.5) & self.answering
+            blocked = ~likely_clear(estimate.los) & self.answering
             velocity = self._approach(patch, clear, self._gradient[blocked])
         else:
             velocity = self._follow(patch, clear)

@@ -18,7 +18,7 @@ _NETWORK = re.compile(r"(udp|udpin|udpout|tcp):[\w.-]+:(\d{1,5})")
 _SERIAL = re.compile(r"(?:serial:)?(/dev/[^,]+?)(?:[:,](\d+))?")
 _ONBOARD_COMPUTER, _ONBOARD_CONTROLLER, _NO_AUTOPILOT, _ACTIVE = 191, 18, 8, 4
 _LOCAL_NED = 1
-_POSITION_VELOCITY_ACCELERATION, _VELOCITY_ONLY = 3072, 3527
+_NO_POSITION, _NO_ACCELERATION, _NO_YAW, _NO_YAW_RATE = 7, 448, 1024, 2048  # bits of the type mask
 _MOST_PER_READ = 500
 
 
@@ -90,17 +90,20 @@ class Link:
     def command(self, number: int, *parameters: float, attempt: int = 0) -> None:
         self._send("command_long", *self._target, number, attempt, *(*parameters, *[0] * 7)[:7])
 
-    def setpoint(self, goal: Command) -> None:
+    def setpoint(self, goal: Command, yaw: float | None = None) -> None:
+        """`yaw` is in the autopilot's convention. Without one, the drone is told not to turn."""
         vectors = (goal.position, goal.velocity, goal.acceleration)
-        self._target_state(goal.t, _POSITION_VELOCITY_ACCELERATION, np.ravel([*map(swap, vectors)]))
+        self._target_state(goal.t, 0, np.ravel([*map(swap, vectors)]), yaw)
 
     def brake(self, t: float) -> None:
-        """Zero velocity, which needs no position to be trusted."""
-        self._target_state(t, _VELOCITY_ONLY, np.zeros(9))
+        """Zero velocity and no turning, which needs no position to be trusted."""
+        self._target_state(t, _NO_POSITION | _NO_ACCELERATION, np.zeros(9), None)
 
-    def _target_state(self, t: float, mask: int, values: Array) -> None:
+    def _target_state(self, t: float, mask: int, values: Array, yaw: float | None) -> None:
+        # Given neither a yaw nor its rate, ArduCopter would turn to face the way it flies.
+        mask |= _NO_YAW if yaw is None else _NO_YAW_RATE
         head = (round(t * 1000) % 2**32, *self._target, _LOCAL_NED, mask)
-        self._send("set_position_target_local_ned", *head, *values, 0, 0)
+        self._send("set_position_target_local_ned", *head, *values, yaw or 0, 0)
 
     def close(self) -> None:
         if self._port:

@@ -41,6 +41,7 @@ class Supervisor:
         self._steps: Steps | None = None
         self._jumps = 0
         self._spot: Array | None = None
+        self._yaw: float | None = None
         self._metronome = Metronome(_PERIOD_S)
         self._sent = 0.0
 
@@ -154,6 +155,10 @@ class Supervisor:
 
     def _stream(self, t: float) -> None:
         drone, goal, fault = self._drone, None, self._drone.fault()
+        if not self._airborne:
+            self._yaw = None
+        elif self._yaw is None and self.state is State.FOLLOWING:
+            self._yaw = drone.yaw  # kept until landing, since turning changes what antennas hear
         if self.state is State.FOLLOWING:
             # A command is judged against where the drone is now, which needs a position.
             goal = None if fault else self.checker.setpoint(t, drone.position)
@@ -167,7 +172,9 @@ class Supervisor:
         if self._spot is not None:
             goal = Command(t, self._spot, ZERO, ZERO)
         if goal and drone.offset is not None:
-            self._link.setpoint(replace(goal, t=t, position=goal.position - drone.offset))
+            self._link.setpoint(
+                replace(goal, t=t, position=goal.position - drone.offset), self._yaw
+            )
         else:
             self._link.brake(t)
 

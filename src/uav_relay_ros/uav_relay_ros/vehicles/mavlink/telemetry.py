@@ -40,6 +40,8 @@ class Telemetry:
         self.position, self.velocity = ZERO, ZERO
         self.attitude = (0.0, 0.0, math.pi / 2)
         """Roll, pitch and yaw, in the autopilot's convention."""
+        self.yaw: float | None = None
+        """The same, but None until it has been heard."""
         self.offset: Array | None = None
         """Where the EKF's origin is in the mission's frame."""
         self.origin = mission.origin
@@ -130,6 +132,7 @@ class Telemetry:
         self._tick(message)
         if math.isfinite(message.roll + message.pitch + message.yaw):
             self.attitude = (message.roll, message.pitch, message.yaw)
+            self.yaw = message.yaw
 
     def _on_local_position_ned(self, message: Any) -> None:
         t = message.time_boot_ms / 1000

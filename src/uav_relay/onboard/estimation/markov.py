@@ -1,0 +1,33 @@
+"""Reversible Markov chains on a grid of values."""
+
+import numpy as np
+
+from uav_relay.core.vectors import Array
+
+_SUBSTEPS = 256  # enough that no state is left more than once in each
+
+
+def drift(values: Array, spread: float, prior: Array) -> Array:
+    """Steps between neighbouring rising `values` with about this spread, that keep `prior`."""
+    widths, index = np.gradient(values), np.arange(len(values))
+    density, neighbours = prior / widths, np.abs(index[:, None] - index) == 1
+    gaps = np.where(neighbours, np.abs(values[:, None] - values), np.inf)
+    rates = spread**2 / (gaps * widths[:, None]) * density / (density + density[:, None])
+    rates -= np.diag(rates.sum(axis=1))
+    rates /= max(_SUBSTEPS, -rates.min())
+    return np.linalg.matrix_power(np.eye(len(values)) + rates, _SUBSTEPS)
+
+
+def smooth(likelihood: Array, prior: Array, moves: Array, steps: Array) -> Array:
+    """The posterior of each of (n, chains, states). `steps` counts the moves between two rows."""
+    powers = [np.linalg.matrix_power(moves, n) for n in range(steps.max(initial=1) + 1)]
+    # A row sum rides along in the last column, so that one product also gives the scale.
+    padded = np.array([np.column_stack([m, np.ones(len(m))]) for m in powers], "f")
+    both = np.stack([likelihood, likelihood[::-1]], axis=1)  # forward and backward as one batch
+    predicted = np.empty_like(both)
+    predicted[0] = prior
+    for n, pair in enumerate(padded[np.column_stack([steps, steps[::-1]])]):
+        message = (predicted[n] * both[n]) @ pair
+        np.divide(message[..., :-1], message[..., -1:], out=predicted[n + 1])
+    posterior = predicted[:, 0] * predicted[::-1, 1] * likelihood / prior.astype("f")
+    return posterior / posterior.sum(axis=2, keepdims=True)
