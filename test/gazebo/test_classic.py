@@ -12,6 +12,7 @@ from scipy.interpolate import interpn
 
 from uav_relay import load_scenario, run
 from uav_relay.bags.messages import xyz
+from uav_relay.evaluation.schemes import optimum
 from uav_relay.world.export.city_files import export
 
 if not os.environ.get("UAV_RELAY_GAZEBO"):
@@ -21,7 +22,7 @@ from geometry_msgs.msg import Twist, Vector3
 from support.graph import ONBOARD
 
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.convert import to_command, where
+from uav_relay_ros.common.convert import heading, to_command, where
 
 HERE = Path(__file__).parent
 SCENARIOS = [HERE.parents[1] / "worlds" / f"{name}.yaml" for name in ("sparse", "dense")]
@@ -69,6 +70,7 @@ def search(graph, gazebo, path):
     value, built_in = result["truth"]["bps_per_hz"], run(scenario).truth.value
     print(f"\n{path.stem}: {rms:.2f} m RMS, {value:.3f} against {built_in:.3f} bit/s/Hz")
     assert rms < 2 and contacts[-1].data == 0
+    assert max(abs(heading(message) - 2.0) for message in odometry) < 0.05
     for name in (*nodes[:1], *nodes[2:], "classic_bridge", "gzserver"):
         graph.stop(name)
     return result, value / built_in
@@ -85,8 +87,7 @@ def test_a_search_on_a_traced_map(graph, gazebo, scene, cli):
     path = scene(field=True, channel={"map": "map.npz", "shadowing_db": 0})
     assert cli("trace", path, "--out", "map.npz", "--extent", 300, "--rays", 500_000).status == 0
     result, _ = search(graph, gazebo, path)
-    # Among reflections two flights end at different points, and the best need not be in LOS.
-    assert result["truth"]["bps_per_hz"] > result["truth"]["start_bps_per_hz"]
+    assert result["truth"]["bps_per_hz"] > 0.8 * optimum(load_scenario(path))
     stored = np.load(path.with_name("map.npz"))
     track = np.genfromtxt(graph.folder / "out/track.csv", delimiter=",", names=True)
     flown = np.column_stack([track[axis] for axis in "zyx"])

@@ -148,6 +148,20 @@ def test_a_mission_gives_the_base_station_the_powers_and_the_floor(tmp_path):
     assert found["position"][2] >= 50
 
 
+def test_antenna_gains_count_towards_a_logs_rate_whatever_the_missions_other_links(tmp_path):
+    flyby(tmp_path / "log.csv", phone=(60, 0, 10), mast=(0, 50, 30))
+
+    def rates(antenna_db):
+        (tmp_path / "m.yaml").write_text(
+            "links: [mast, absent, phone]\nbase_station: [0, 50, 1.5]\ncalibration:\n"
+            f"  {{mast: {{tx_power_dbm: 30, antenna_db: {antenna_db}}}, absent: {{antenna_db: 9}},"
+            f" phone: {{tx_power_dbm: 10, antenna_db: {antenna_db}}}}}\n"
+        )
+        return analyse(tmp_path / "log.csv", Hints(mission_file=tmp_path / "m.yaml")).value
+
+    assert rates(6) == pytest.approx(rates(0), rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -36,6 +36,8 @@ def fly_and_compare(graph, path, planner):
     result = json.loads((graph.folder / "out/result.json").read_text())
     assert result["position"] == pytest.approx(alone.answer.position, abs=1e-6)
     assert result["truth"]["bps_per_hz"] == pytest.approx(alone.truth.value)
+    assert result["los_probability"] == pytest.approx(alone.summary["los_probability"], abs=1e-6)
+    assert result["further_gain"] == pytest.approx(alone.answer.further_gain, abs=1e-6)
     return alone
 
 

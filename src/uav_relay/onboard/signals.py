@@ -124,7 +124,7 @@ class Answer:
     los: dict[str, float] = field(default_factory=dict)
     """Each link's probability of LOS there, from a planner that gives one."""
     further_gain: float | None = None
-    """The share of the value that one more leg was expected to add when the search ended."""
+    """The share of the value that one more leg was expected to add at the end, up to 1."""
 
     @property
     def full_los(self) -> bool:

@@ -36,7 +36,8 @@ def verdict(result: Result) -> str:
         return words
     words += f" The search stopped because {_WHY[result.status]}"
     if result.status is Status.BUDGET and answer and answer.further_gain:
-        return f"{words}, with about {answer.further_gain:.1%} more expected from the next leg."
+        more = f"about {answer.further_gain:.1%}" if answer.further_gain < 1 else "much"
+        return f"{words}, with {more} more expected from the next leg."
     return f"{words}."
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from uav_relay import Mission
+from uav_relay import Mission, make_objective
 from uav_relay.onboard.inputs.reading_pairer import ReadingPairer, parse_line
 from uav_relay.onboard.inputs.stamp_order import StampOrder
 
@@ -28,3 +28,17 @@ def test_stragglers_are_told_from_a_clock_that_jumps():
     order = StampOrder()
     stamps = [10, 11, 11, 9, 12, 900, np.nan, 13, 1, 2, 3, 4, 5]
     assert [item for t in stamps for item in order.admit(t, t)] == [10, 11, 12, 13, 1, 2, 3, 4, 5]
+
+
+def test_a_calibrated_links_rate_and_share_are_those_of_the_power_received():
+    calibration = {"base": {"tx_power_dbm": 30, "antenna_db": 9}, "a": {"antenna_db": 6}}
+    radio = {"base_power_dbm": 30, "uav_power_dbm": 0, "bandwidth_hz": 1e6}  # noise of -90 dBm
+    links = {"links": ("base", "a", "b"), "objective": "balancing", "radio": radio}
+    mission = Mission(base_station=(0, 0, 0), calibration=calibration, **links)
+    pairer = ReadingPairer(mission)
+    pairer.locate(0.0, np.zeros(3))
+    for link in mission.links:
+        pairer.hear(0.0, link, -80)
+    gain_db, objective = pairer.measure().gain_db, make_objective(mission)
+    assert objective.sides(gain_db) == pytest.approx((np.log2(1 + 10), np.log2(1 + 10 / 2)))
+    assert objective.power_split(gain_db) == pytest.approx([0.5, 0.5])

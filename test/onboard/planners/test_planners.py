@@ -151,6 +151,6 @@ def test_a_sample_of_the_suites(shared, suite, planner, least):
 
 
 @pytest.mark.slow
-def test_adaptive_flies_safely_on_every_traced_map(shared):
+def test_adaptive_flies_safely_and_well_on_every_traced_map(shared):
     score, rows = scores(shared, "traced", "adaptive", "sum_rate-00")
-    assert len(rows) == 10 and 0.5 < score < 1.02
+    assert len(rows) == 10 and 0.85 < score < 1.02

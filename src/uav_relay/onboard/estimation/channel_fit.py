@@ -28,6 +28,7 @@ _WIDER = 1.6  # the locator has read the same readings, so its doubt is widened 
 _STRAY_SIGMAS, _STRAY_DB = 3.5, 4.5  # farther from the locator than this, a link is on another peak
 _LEAST_DB = 0.08  # no spread is fitted under this, so that each can grow again
 _UNEXPLAINED = (0.5, 0.01)  # the shadowing's variance that may be pattern: elevation, bearing
+_NULL_DB = 6.0  # an antenna that is this deaf straight down is so; a lesser fit may be chance
 _LOOK_M = 100.0
 _LEAN, _PATTERN_LEAN = 1 / 3, 0.15  # imagined terms at zero: for any spread, and per pattern term
 
@@ -82,6 +83,15 @@ class ChannelFit:
         terms = _terms(offsets.astype("f", order="C"))
         shape_db = np.tensordot(self._theta[_SHAPE].astype("f"), terms, 1)
         return shape_db.T + self._own(self._theta)[:, _LEVEL]
+
+    def shape(self, squared: Array, up: Array) -> Array:
+        """A clear gain above its level, from squared distance and height, whatever the bearing."""
+        tilt, null = self._theta[_ELEVATION].tolist()
+        spreading_db = self._priors.exponent * (20 - 5 * np.log10(squared))
+        if tilt + null > -_NULL_DB:
+            return spreading_db
+        sine2 = up * up / squared
+        return spreading_db + sine2 * (tilt + null * sine2 * sine2)
 
     def gain_covariance(self, point: Array) -> Array:
         """(links, links) of the clear gains at one point."""

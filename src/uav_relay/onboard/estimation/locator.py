@@ -1,5 +1,6 @@
 """Where each user is and how strong its link is when clear, from a posterior on a grid."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +15,13 @@ from uav_relay.onboard.estimation.priors import Priors
 from uav_relay.onboard.estimation.stretches import Stretches
 from uav_relay.onboard.mission import Mission
 
+Shape = Callable[[Array, Array], Array]
+"""A clear gain above its level at 100 m, from the squared distance and the height."""
 _CHANCES = (0.1, 0.6)  # of LOS, low and overhead: a user beside a wall is hidden even from above
 _PEAK_DB = 4.0  # the width of one peak of a level's posterior
 _UNSEEN_DB = 2.0  # a clear level this far above the strongest seen has not been seen
 _TRUST = 0.3  # the power to which doubted evidence is raised
+_HIDDEN_BASE = 0.15  # the odds of a base station that was set up out of sight of the whole flight
 _BASE_DB = 2.0  # the doubt of the base station's level
 
 
@@ -48,14 +52,14 @@ class Locator:
         self._crowd = crowd_round(mission.estimator.max_range_m, priors)
 
     def locate(
-        self, seen: Stretches, shadowing_db: float, cliff_db: float, served: Array
+        self, seen: Stretches, shape: Shape, shadowing_db: float, cliff_db: float, served: Array
     ) -> Location:
         """`cliff_db` is 0 unless all shadows are alike. Only `served` links' readings count."""
         crowd = self._crowd
         evidence = PlaceEvidence(seen, self._priors, shadowing_db, self._blockage_db)
         above_db = max(_UNSEEN_DB, cliff_db / 2)
-        base_db, base_unseen = self._base_level(seen, evidence, above_db)
-        log, strongest_db = self._weigh_users(seen, evidence, base_db)
+        base_db, base_unseen = self._base_level(seen, evidence, shape, above_db)
+        log, strongest_db = self._weigh_users(seen, evidence, shape, base_db)
         posterior = crowd.posterior(log * served[1:, None, None])
         anywhere = posterior.sum(axis=2)
         posterior *= crowd.regions[(anywhere @ crowd.regions.T).argmax(axis=1), :, None]
@@ -74,21 +78,24 @@ class Locator:
         )
 
     def _base_level(
-        self, seen: Stretches, evidence: PlaceEvidence, above_db: float
+        self, seen: Stretches, evidence: PlaceEvidence, shape: Shape, above_db: float
     ) -> tuple[float, float]:
         """The base station's clear level, and the chance that it has not been seen."""
         offsets = seen.position - self._base
         squared = (offsets**2).sum(axis=1, keepdims=True) + 1
-        carried = seen.gain_db[:, :1] - self._spreading_db(squared)
+        carried = seen.gain_db[:, :1] - shape(squared, offsets[:, 2:])
         rough_db = np.quantile(carried, 0.9)
         chance = np.array(self._priors.base_in_the_open)
         [log], [strongest_db] = evidence.weigh(0, (carried - rough_db).astype("f"), chance)
         levels = normalised(np.exp(log - log.max()))
         level_db = rough_db + normalised(levels * _peak(levels)) @ LEVELS_DB
-        return float(level_db), float(levels @ (strongest_db + above_db < LEVELS_DB))
+        unseen = strongest_db + above_db < LEVELS_DB
+        return float(level_db), float(
+            normalised(levels * np.where(unseen, _HIDDEN_BASE, 1)) @ unseen
+        )
 
     def _weigh_users(
-        self, seen: Stretches, evidence: PlaceEvidence, base_db: float
+        self, seen: Stretches, evidence: PlaceEvidence, shape: Shape, base_db: float
     ) -> tuple[Array, Array]:
         priors, crowd = self._priors, self._crowd
         up = (seen.position[:, 2:] - priors.user_height_m).astype("f")
@@ -96,7 +103,7 @@ class Locator:
         squared = (flat + crowd.cell_m**2).astype("f") + up**2
         elevation = np.degrees(np.arctan2(up[evidence.looks], np.sqrt(flat[evidence.looks])))
         above = ndtr((elevation - priors.skyline_deg) / priors.skyline_spread_deg)
-        clear, spreading_db = np.interp(above, (0, 1), _CHANCES), self._spreading_db(squared)
+        clear, spreading_db = np.interp(above, (0, 1), _CHANCES), shape(squared, up)
         gain_db = (seen.gain_db - base_db).astype("f")
         weighed = [
             evidence.weigh(link, gain_db[:, link, None] - spreading_db, clear)
@@ -104,10 +111,6 @@ class Locator:
         ]
         log, strongest_db = map(np.array, zip(*weighed))
         return log, strongest_db
-
-    def _spreading_db(self, squared: Array) -> Array:
-        """A clear gain above its level at 100 m, from the squared distance."""
-        return self._priors.exponent * (20 - 5 * np.log10(squared))
 
     def _moments(self, weight: Array) -> tuple[Array, Array]:
         """Mean and covariance of x, y and level, under (users, places, levels) weights."""

@@ -17,10 +17,16 @@ from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.signals import likely_clear
 
 _SWITCH = 0.03  # chance per sample of crossing a shadow's edge
+_UNSEEN_SWITCH = 0.12  # the same while a reading is missing, which a shadow makes likelier
 _DRIFT_DB = 2.0  # how far a tracked level is off, on top of the noise
-_FOLLOW = 0.18
-_SETTLE_SAMPLES = 4
-_TAILS = 8
+_FOLLOW = 0.18  # of each error, which a level follows: about 15 m of flight
+_SETTLE_SAMPLES = 4  # a shorter run may be a fade or a glitch
+_TAILS = 8  # degrees of freedom of a reading's error
+_GAP_DB, _GAP_FOLLOW = (8.0, 60.0), 0.3  # the steps that can be a shadow's, and each one's weight
+_GAP_SPREAD = 0.25  # of a step, by which the next may differ
+_NOISE_FOLLOW = 0.02  # the noise is learnt over some 50 samples
+_MARGIN_DB = 3.0  # a level nearer than this to a plausible strength decides nothing
+_BASE_SAMPLES, _BASE_STEP_DB = 30, 15.0  # the base's level is their mean, until it rises this much
 _SURE = 0.999  # only the radio's own flag is certain
 _RECOVERED = 0.6  # of the step down: a link that has won back this much is clear again
 _WEAK_DOUBT = 0.25  # the least chance of LOS for a link that is only weak
@@ -41,7 +47,7 @@ class _Link:
         self.boost = 0.0  # by how much it has been seen to beat the plausible strength
 
     def miss(self) -> None:
-        self.probability += 0.12 * (1 - 2 * self.probability)
+        self.probability += _UNSEEN_SWITCH * (1 - 2 * self.probability)
 
     def hear(self, reading: float, weakest_db: float, strongest_db: float) -> None:
         repeated, self.last = reading == self.last, reading
@@ -51,7 +57,7 @@ class _Link:
             self.level = reading
             self._force(reading > weakest_db)
         spread, error = math.sqrt(self.variance), reading - self.level
-        if self.clear and error > max(0.6 * self.gap, 4 * spread):
+        if self.clear and error > max(_RECOVERED * self.gap, 4 * spread):
             # Far stronger than "clear": all that came before was shadow.
             self.level, self.stepped = reading, True
             self._force(True)
@@ -62,14 +68,14 @@ class _Link:
         odds = (
             math.log(stay / (1 - stay))
             + _log_density(max(towards, 0.0), spread)
-            - _log_density(min(towards - self.gap, 0.0), math.hypot(spread, 0.25 * self.gap))
+            - _log_density(min(towards - self.gap, 0.0), math.hypot(spread, _GAP_SPREAD * self.gap))
         )
         stay = 0.5 * (1 + math.tanh(odds / 2))
         self.probability = stay if self.clear else 1 - stay
         if odds < 0:
             if self.run >= _SETTLE_SAMPLES:
                 self.stepped = True
-                self.gap += 0.3 * (min(max(towards, 8.0), 60.0) - self.gap)
+                self.gap += _GAP_FOLLOW * (min(max(towards, _GAP_DB[0]), _GAP_DB[1]) - self.gap)
             if self.clear:
                 self.recovered_db = self.level - (1 - _RECOVERED) * min(towards, self.gap)
             expected = self.level + (-self.gap if self.clear else self.gap)
@@ -80,7 +86,7 @@ class _Link:
             self.run += 1
             error = min(max(error, -2 * spread), 2 * spread)
             self.level += max(_FOLLOW, 1 / (self.run + 1)) * error * stay**2
-            self.variance += 0.02 * (1.1 * error**2 + 1 - self.variance)
+            self.variance += _NOISE_FOLLOW * (1.1 * error**2 + 1 - self.variance)
         if not self.clear and self.run > _SETTLE_SAMPLES and self.level > self.recovered_db:
             self._force(True)
         self._weigh_strength(weakest_db, strongest_db)
@@ -95,14 +101,14 @@ class _Link:
         margin = self.level - weakest_db
         if self.clear and self.run > _SETTLE_SAMPLES:
             self.boost = max(self.boost, self.level - strongest_db - 4)
-        if not self.clear and self.level > strongest_db + self.boost - 0.4 * self.gap:
+        if not self.clear and self.level > strongest_db + self.boost - (1 - _RECOVERED) * self.gap:
             self._force(True)
         elif not self.stepped:
-            if (margin > 0) != self.clear and abs(margin) > 3:
+            if (margin > 0) != self.clear and abs(margin) > _MARGIN_DB:
                 self._force(margin > 0)
             doubt = 0.45 * math.exp(-abs(margin) / 2)
             self.probability = min(max(self.probability, doubt), 1 - doubt)
-        elif self.clear and margin < -6 and self.run < 4 * _SETTLE_SAMPLES:
+        elif self.clear and margin < -2 * _MARGIN_DB and self.run < 4 * _SETTLE_SAMPLES:
             self.recovered_db = weakest_db
             self._force(False)  # that step up was the end of a fade
 
@@ -148,10 +154,14 @@ class LosFilter:
             link.hear(reading, weakest, strongest)
 
     def _calibrate(self, sample: float) -> None:
-        if sample - self._gain_at_1m_db > 15:  # the first sample, or the first that is clear
+        if (
+            sample - self._gain_at_1m_db > _BASE_STEP_DB
+        ):  # the first sample, or the first that is clear
             self._gain_at_1m_db, self._base_samples = sample, 0
         self._base_samples += 1
-        self._gain_at_1m_db += (sample - self._gain_at_1m_db) / min(self._base_samples, 30)
+        self._gain_at_1m_db += (sample - self._gain_at_1m_db) / min(
+            self._base_samples, _BASE_SAMPLES
+        )
 
 
 def _spreading_db(distance_m: float) -> float:

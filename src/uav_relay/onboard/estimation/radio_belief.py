@@ -26,6 +26,8 @@ _LASTING_DB = 1.3  # what reflections add to a clear link; more than that is tak
 _CLIFF_SHARES = (0.8, 0.9)  # of all shadow at one loss: among reflections, and behind cliffs
 _FEW_MILD, _MANY_MILD = (0.03, 0.1), (0.08, 0.22)  # shares of mild loss
 _ROUGHNESS_DB = (0.95, 1.25)  # of clear links: from reflections, and from shadowing
+_FALLEN_STRETCHES = 4.0  # fewer under a cliff may be glitches
+_ABOVE = 0.85  # the sine of an elevation that no roof reaches, seen from a base station
 _INLIER_SIGMAS = 3.2  # a reading farther from its state is a glitch, or beyond an edge
 _TOGETHER = 0.3  # the correlation of two users' luck at a point not yet flown
 _QUANTILES = 100
@@ -54,11 +56,17 @@ class RadioBelief:
         """The commonest loss behind a building."""
         return self._chain.cliff_db
 
+    @property
+    def never_clear(self) -> Array:
+        """(links,) the chance that what seems clear is not. Nothing lies above a cliff's top."""
+        fallen = self.profile.states[..., self.residual_db < -self.cliff_db / 2].sum(axis=(1, 2))
+        return self.location.never_clear * (1 - self.sharpness * (fallen > _FALLEN_STRETCHES))
+
     def locate(self) -> None:
         """Find the far ends afresh, anywhere within range."""
         seen = Stretches.of(Readings.of(self.history, self._noise_db))
         shadowing_db = float(np.clip(_MISPLACED * self.fit.shadowing_db, *_LOCATOR_DB))
-        known = (shadowing_db, self.sharpness * self.cliff_db, self.served)
+        known = (self.fit.shape, shadowing_db, self.sharpness * self.cliff_db, self.served)
         self.location = self._locator.locate(seen, *known)
         self.fit.anchor(self.location)
 
@@ -71,7 +79,12 @@ class RadioBelief:
         los, loss_db = profile.per_sample(profile.clear), clear_db - readings.gain_db
         reach_db = _INLIER_SIGMAS * np.hypot(readings.noise_db, spread_db)
         clear = likely_clear(los) & (np.abs(loss_db) < reach_db) & (readings.label != 0)
-        dark = (los < BLOCKED) & (np.abs(loss_db - chain.cliff_db) < reach_db)
+        # Above the base station a weak reading shows the antenna's null, and is no shadow.
+        offsets = readings.position - fit.nodes[0]
+        above = offsets[:, 2] > _ABOVE * np.linalg.norm(offsets, axis=1)
+        sound = ~np.isnan(loss_db[:, 0]) & ~readings.dips()[:, 0] & (readings.label[:, 0] != 0)
+        clear[:, 0] |= above & sound
+        dark = ~clear & (los < BLOCKED) & (np.abs(loss_db - chain.cliff_db) < reach_db)
         dark &= self.sharpness > 0.5 and chain.cliff_db > 1.25 * reach_db
         fit.update(summarise(readings, clear, dark, self.priors.shadowing_m))
         self.skylines = Skylines(fit.nodes, fit.doubt_m, profile, self.priors)

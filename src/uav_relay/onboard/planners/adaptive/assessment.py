@@ -32,7 +32,7 @@ def assess(
     low, value, high = np.quantile(objective.value(gains), [0.05, 0.5, 0.95]).tolist()
     split = objective.power_split(np.median(gains, axis=0))
     clear = states[:, 0, :CLEAR_STATES].sum(axis=1) ** np.interp(belief.sharpness, (0, 1), _POWERS)
-    clear *= (1 - belief.location.never_clear) * (1 - _DISGUISED * belief.disguise)
+    clear *= (1 - belief.never_clear) * (1 - _DISGUISED * belief.disguise)
     los = {name: min(p, 1.0) for name, p, on in zip(links, clear.tolist(), belief.served) if on}
     blocked = tuple(name for name, chance in los.items() if chance < CLEAR)
     silent = tuple(name for name in links if name not in los)

@@ -13,6 +13,9 @@ from uav_relay.onboard.objectives import Objective
 _DRAWS = 64
 _BEHIND_A_CLIFF = 0.07  # the worth of a point that cuts a link off, as a share of its rate
 _WITHOUT_LOS = 1e-3  # the same under `require_los`: enough to rank such points among themselves
+_SURENESS = (
+    8  # under `require_los`, the power of the least chance: a doubtful point is worth little
+)
 _GREATEST_ERROR = 0.5  # of the balance, in nepers; past it the ridge cannot be placed at all
 
 
@@ -33,6 +36,7 @@ class Candidates:
         self.belief, self._fit, self._objective = belief, belief.fit, objective
         self.discount = 1 - belief.sharpness * (1 - _BEHIND_A_CLIFF)
         """What a point's rate is multiplied by if a link is blocked there."""
+        self._require_los = require_los
         if require_los:
             self.discount = _WITHOUT_LOS
         backhaul, users, slope = objective.linearise(self.clear_gains(around[None])[0])
@@ -65,7 +69,10 @@ class Candidates:
         values = self.value(self.belief.residual_db[drawn] + self.clear_gains(points).astype("f"))
         full_los = ((drawn < CLEAR_STATES) | ~self.belief.served).all(axis=2)
         clear = states[..., :CLEAR_STATES].sum(axis=2).T
-        return Rating(values * np.where(full_los, 1, self.discount), clear)
+        sure = clear[:, self.belief.served].min(axis=1) ** (_SURENESS * self._require_los)
+        return Rating(
+            values * np.where(full_los, np.maximum(sure, self.discount), self.discount), clear
+        )
 
     def lessons(self, points: Array, crowding: Array, clear: Array) -> Array:
         """(n,) the share of the value that a better balance gains, per 100 m at each point."""

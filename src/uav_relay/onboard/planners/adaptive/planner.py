@@ -32,6 +32,9 @@ _DULL_PLANS = 3  # in a row, before it stops
 # Hopes that outlive a long search are mostly the belief's errors, and come to count for less.
 _WEARY_M, _WEARIEST = (1400.0, 2200.0), 5.0
 _HOPEFUL = 0.6  # the share of the budget for which a user who was never heard is sought
+# So early, a point with under this share of its value in LOS is not worth keeping budget for.
+_YOUNG_M, _POOR = 600.0, 0.3
+_MOST_GAIN = 1.0  # that is reported; a share of next to nothing means little
 _LAST_MOVE_M, _LAST_MOVE_S = 20.0, 4.0  # with less budget to spare, no new target is worth it
 _SETTLINGS = 6  # the most points that are measured again at the end
 _FICKLE = (
@@ -72,7 +75,7 @@ class Adaptive(Planner):
         self._target: Array | None = None
         self._phase = Phase.APPROACH
         self._located_t = self._planned_t = -math.inf
-        self._fitted = self._settled = False
+        self._fitted = self._settled = self._one_way = False
         self._dull_plans = self._settlings = 0
         self._settling: Settling | None = None
         self._further_gain: float | None = None
@@ -143,11 +146,14 @@ class Adaptive(Planner):
 
     def _rank(self, candidates: Candidates, position: Array) -> tuple[Array, Array]:
         """Rate the points flown with the latest belief, and make the best one the answer."""
+        flight = self.mission.flight
 
         def affordable(points: Array) -> Array:
             offsets = points - position
-            seconds = travel_time(offsets, self.mission.flight)
-            return self.covers(np.linalg.norm(offsets, axis=1), seconds, 1.0)
+            lead_s = 2 * _REPLAN_S * self._one_way  # let go of a point before it forces a return
+            seconds = travel_time(offsets, flight) + lead_s
+            distance = np.linalg.norm(offsets, axis=1) + lead_s * flight.speed_mps
+            return self.covers(distance, seconds, 1.0)
 
         held = self.answer.position if self.answer else None
         points, worth = leaders(candidates, affordable, held, self._rng)
@@ -157,9 +163,13 @@ class Adaptive(Planner):
     def _plan(self, position: Array) -> None:
         flight, candidates = self.mission.flight, self._candidates(position)
         flown, worth = self._rank(candidates, position)
+        in_los = candidates.value(candidates.clear_gains(flown[:1]))[0]
+        self._one_way = self.flown_m < _YOUNG_M and worth[0] < _POOR * in_los
         allowed = partial(self._allowed, position)
         assert self.answer is not None
-        leg = survey.next_leg(candidates, flight, self._spent, self.answer, allowed)
+        void = self.options.require_los and not self.answer.full_los
+        in_hand = replace(self.answer, value=0.0) if void else self.answer
+        leg = survey.next_leg(candidates, flight, self._spent, in_hand, allowed)
         if leg is not None:
             self._target, self._phase, self._dull_plans = leg, Phase.APPROACH, 0
             return
@@ -178,7 +188,7 @@ class Adaptive(Planner):
             short = choice.promise > least
             spent |= choice.target is not None and not allowed(choice.target[None])[0]
             self._outcome = Status.BUDGET if short and spent else Status.CONVERGED
-            self._further_gain = choice.gain
+            self._further_gain = min(choice.gain, _MOST_GAIN)
             self._begin_settling(candidates)
 
     def _reachable(self, points: Array) -> Array:
@@ -193,7 +203,8 @@ class Adaptive(Planner):
         """(n,) whether the budget covers a visit, the way back to the answer, and the settling."""
         assert self.answer is not None
         flight, out = self.mission.flight, (points - position) / self._detour(1.0)
-        legs = out, self.answer.position - points  # only the way back must allow for detours
+        back = (self.answer.position - points) * (not self._one_way)
+        legs = out, back  # only the way back must allow for detours
         settle_m, settle_s = Settling.cost(flight, self.options.margin_m)
         distance = sum(np.linalg.norm(leg, axis=1) for leg in legs) + settle_m + more_m
         seconds = sum(travel_time(leg, flight) for leg in legs) + settle_s + more_s
@@ -201,7 +212,7 @@ class Adaptive(Planner):
 
     def _begin_settling(self, candidates: Candidates) -> None:
         assert self.answer is not None
-        self._settlings += 1
+        self._settlings, self._one_way = self._settlings + 1, False
         self._target, self._phase = self.answer.position, Phase.RETURN
         self._settling = Settling(self.mission, self.answer, candidates, self.options.margin_m)
 
@@ -211,7 +222,7 @@ class Adaptive(Planner):
         goal = self.fence.nearest(settling.step(estimate))
         stuck = self._progress.stuck(t, position, goal)
         if settling.done or stuck:
-            self._belief.served = present(self._belief.history, hopeful=False)
+            self._locate(hopeful=False)
             self._belief.refit()
             candidates = self._candidates(position)
             point = position if stuck else goal
@@ -225,6 +236,7 @@ class Adaptive(Planner):
 
     def conclude(self) -> None:
         if self._last and not self._settled:
+            self._one_way = False
             self._locate(hopeful=False)
             self._belief.refit()
             self._rank(self._candidates(self._last.position), self._last.position)
