@@ -86,9 +86,9 @@ def _facts(result: Result) -> list[tuple[str, str]]:
         facts.append(
             ("True value", f"{truth.value:.3f} bit/s/Hz, against {start:.3f} at the start")
         )
-        facts.append(
-            ("Keeps full LOS after 1 m of drift", f"{truth.drift_survival():.0%} of directions")
-        )
+        if truth.full_los:
+            kept = f"{truth.drift_survival():.0%} of directions"
+            facts.append(("Keeps full LOS after 1 m of drift", kept))
         blind = " (no range sensor)" * (not result.mission.flight.range_sensor_m)
         facts.append(("Building hits", f"{truth.hits}{blind}"))
         facts += truth.scenario.warnings

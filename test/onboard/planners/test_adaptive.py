@@ -100,3 +100,9 @@ def test_it_holds_in_a_dead_spot_and_searches_on_once_it_hears_again(scene):
     t, phase = result.track.t, result.track.phase
     assert set(phase[(t > 32) & (t < 89)]) == {Phase.HOLD.value}
     assert Phase.EXPLORE.value in phase[t > 95] and result.found
+
+
+@pytest.mark.parametrize("range_m", [10, 20_000])
+def test_any_greatest_range_leaves_near_users_in_reach(scene, range_m):
+    scenario = load_scenario(scene(field=True, estimator={"max_range_m": range_m}))
+    assert run(scenario).truth.value > 0.8 * schemes.optimum(scenario)

@@ -15,7 +15,7 @@ LEVELS_DB = np.arange(-38.0, 26.0, 2.0, dtype="f")
 SHARED = 0.1
 """The correlation of two users' errors, since they stand among the same buildings."""
 _RINGS, _SPOKES = 26, 54  # neighbours are an eighth of their range apart
-_NEAREST = 0.05  # the innermost ring, as a share of the greatest range
+_NEAREST, _NEAREST_REACH_M = 0.05, 700.0  # the innermost ring: a share of the reach, up to this one
 _REGION, _REGION_M = 0.25, 25.0  # one peak of a posterior: this share of its range, plus this
 _SIZES = ((1 / 3, 2), (1, 3), (3, 9))  # a crowd's size over the prior's, and cells between middles
 _STRAY, _STRAY_SIZE = 0.025, 5.0  # the odds of a user far from the others, and how much farther
@@ -28,7 +28,8 @@ class Crowd:
 
     def __init__(self, reach_m: float, priors: Priors) -> None:
         spoke, ring = np.divmod(np.arange(_RINGS * _SPOKES), _RINGS)
-        radius = np.geomspace(_NEAREST, 1, _RINGS)[ring] * reach_m
+        nearest = _NEAREST * min(_NEAREST_REACH_M / reach_m, 1)
+        radius = np.geomspace(nearest, 1, _RINGS)[ring] * reach_m
         angle, width_m = spoke * math.tau / _SPOKES, radius * math.tau / _SPOKES
         self.places = radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
         """(places, 2) from the base station."""

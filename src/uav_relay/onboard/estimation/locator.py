@@ -18,6 +18,7 @@ from uav_relay.onboard.mission import Mission
 Shape = Callable[[Array, Array], Array]
 """A clear gain above its level at 100 m, from the squared distance and the height."""
 _CHANCES = (0.1, 0.6)  # of LOS, low and overhead: a user beside a wall is hidden even from above
+_LEAST_REACH = 2.5  # times the users' likeliest distance
 _PEAK_DB = 4.0  # the width of one peak of a level's posterior
 _UNSEEN_DB = 2.0  # a clear level this far above the strongest seen has not been seen
 _TRUST = 0.3  # the power to which doubted evidence is raised
@@ -49,7 +50,8 @@ class Locator:
     def __init__(self, mission: Mission, priors: Priors) -> None:
         self._priors, self._blockage_db = priors, mission.estimator.blockage_db
         self._base = np.array(mission.base_station)
-        self._crowd = crowd_round(mission.estimator.max_range_m, priors)
+        reach_m = max(mission.estimator.max_range_m, _LEAST_REACH * priors.distance_m)
+        self._crowd = crowd_round(reach_m, priors)
 
     def locate(
         self, seen: Stretches, shape: Shape, shadowing_db: float, cliff_db: float, served: Array

@@ -37,9 +37,7 @@ _YOUNG_M, _POOR = 600.0, 0.3
 _MOST_GAIN = 1.0  # that is reported; a share of next to nothing means little
 _LAST_MOVE_M, _LAST_MOVE_S = 20.0, 4.0  # with less budget to spare, no new target is worth it
 _SETTLINGS = 6  # the most points that are measured again at the end
-_FICKLE = (
-    1.02  # how much better another point must seem, at the first change of mind; it then grows
-)
+_FICKLE = 1.02  # how much better another point must seem; more at each change of mind
 
 
 class AdaptiveOptions(Settings):
