@@ -28,6 +28,7 @@ _FEW_MILD, _MANY_MILD = (0.03, 0.1), (0.08, 0.22)  # shares of mild loss
 _ROUGHNESS_DB = (0.95, 1.25)  # of clear links: from reflections, and from shadowing
 _FALLEN_STRETCHES = 4.0  # fewer under a cliff may be glitches
 _ABOVE = 0.85  # the sine of an elevation that no roof reaches, seen from a base station
+_DENSE_HZ = 3.2  # the rate at which the doubts were calibrated
 _INLIER_SIGMAS = 3.2  # a reading farther from its state is a glitch, or beyond an edge
 _TOGETHER = 0.3  # the correlation of two users' luck at a point not yet flown
 _QUANTILES = 100
@@ -44,6 +45,8 @@ class RadioBelief:
         self.fit = ChannelFit(mission, priors)
         self._locator = Locator(mission, priors)
         self._chain = ShadowChain(priors, mission.estimator.blockage_db)
+        self.sparseness = max(_DENSE_HZ / mission.flight.sample_hz, 1) ** 0.25
+        """1 or more: with fewer readings per metre, a point is picked more by luck."""
         self.sharpness = 1.0
         """1 where every shadow is the same cliff, and 0 among reflections."""
         self.shadowed = 0.0

@@ -30,6 +30,7 @@ def assess(
     states = belief.map.states(point[None])
     gains = _draw_gains(point, states, belief, rng)
     low, value, high = np.quantile(objective.value(gains), [0.05, 0.5, 0.95]).tolist()
+    low, high = (value * (end / max(value, 1e-30)) ** belief.sparseness for end in (low, high))
     split = objective.power_split(np.median(gains, axis=0))
     clear = states[:, 0, :CLEAR_STATES].sum(axis=1) ** np.interp(belief.sharpness, (0, 1), _POWERS)
     clear *= (1 - belief.never_clear) * (1 - _DISGUISED * belief.disguise)
