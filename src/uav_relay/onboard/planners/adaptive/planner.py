@@ -179,7 +179,7 @@ class Adaptive(Planner):
         self._target, self._phase = choice.target, Phase.EXPLORE
         least = self.options.min_gain_per_100m * np.interp(self.flown_m, _WEARY_M, (1, _WEARIEST))
         dull = choice.promise <= least
-        self._dull_plans = (self._dull_plans + 1) * dull
+        self._dull_plans = self._dull_plans + 1 if dull else 0
         if self._dull_plans >= _DULL_PLANS and not spent:
             choice = chooser.choose(flown, None, self._reachable)
         if self._dull_plans >= _DULL_PLANS or spent:
