@@ -31,7 +31,7 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
         "climb_mps": 2.5,
         "descent_mps": 1.5,
         "accel_mps2": 2,
-        "budget_m": 600,
+        "budget_m": 1100,  # finding the users can take most of 600 m
     }
     path = scene(field=True, flight=limits)
     if SITL:
