@@ -14,7 +14,7 @@ def build(graph: Graph) -> None:
         raise InputError("give mission:=FILE for a real radio, or scenario:=FILE for the emulator")
     if given["mission"]:
         load_mission(Path(given["mission"]), graph.changes)
-        radio = {"udp": given["radio_udp"], "serial": given["radio_serial"]}
+        radio = {key: given[f"radio_{key}"] for key in ("udp", "serial", "wifi", "mavlink")}
         graph.node("radio_bridge", radio | {"mission": given["mission"], "set": given["set"]})
     else:
         load_scenario(given["scenario"], graph.changes)
@@ -42,6 +42,8 @@ def generate_launch_description():
         scenario=("", "Scenario file, to fly with the emulated radio instead"),
         radio_udp=("127.0.0.1:14600", "HOST:PORT on which readings arrive, or none"),
         radio_serial=("", "DEVICE[:BAUD] on which readings arrive"),
+        radio_wifi=("", "Wi-Fi interface whose stations are the links"),
+        radio_mavlink=("", "Where a radio's RADIO_STATUS arrives, in the form of connection"),
         floor_clears_obstacles=("false", "Your word that nothing reaches the floor"),
         autostart=("false", "Search as soon as the drone is at the floor, without a goal"),
         record=("true", "Record a bag in the out folder"),

@@ -6,17 +6,17 @@ from uav_relay.core.account import Account, printable
 from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
 from uav_relay.logs.columns import why_no_signal
+from uav_relay.onboard.inputs.radio_reports import SIK_UNKNOWN, sik_dbm
 
-_SIK_COUNTS_PER_DB, _SIK_ZERO_DBM, _SIK_UNKNOWN = 1.9, -127.0, 255
 _STRONGEST_DBM = 30.0  # one watt, which no receiver hears
 _ABSURD_DB = 200.0
 
 
 def to_dbm(values: Array, name: str, unit: str | None, account: Account) -> Array:
     """NaN where there is no reading. Without a `unit`, the name and the values must show it."""
-    real = (values != 0) & (np.abs(values) < (_SIK_UNKNOWN if unit == "sik" else _ABSURD_DB))
+    real = (values != 0) & (np.abs(values) < (SIK_UNKNOWN if unit == "sik" else _ABSURD_DB))
     if not unit and not real.any():
-        real = (values > 0) & (values < _SIK_UNKNOWN)
+        real = (values > 0) & (values < SIK_UNKNOWN)
     typical = np.median(values[real]) if real.any() else -100.0
     if typical < -_STRONGEST_DBM:
         real &= (values < _STRONGEST_DBM) & (values != -1)
@@ -25,7 +25,7 @@ def to_dbm(values: Array, name: str, unit: str | None, account: Account) -> Arra
     )
     values, unit = np.where(real, values, np.nan), unit or _guess(printable(name), typical, account)
     if unit == "sik":
-        return values / _SIK_COUNTS_PER_DB + _SIK_ZERO_DBM
+        return sik_dbm(values)
     return -np.abs(values) if unit == "minus-dbm" else values
 
 

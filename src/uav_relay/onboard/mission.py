@@ -1,14 +1,27 @@
 """All that onboard code is told: never the city, the users' positions or the channel."""
 
-from typing import Any
+import math
+import re
+from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
 from uav_relay.core.geodesy import Origin
-from uav_relay.core.settings import Coordinate, Point, Settings
+from uav_relay.core.settings import MAX_COORDINATE_M, Coordinate, Point, Settings
 
 MAX_USERS = 256
 BASE_LINK = "base"
+MAX_CORNERS = 1000
+MAX_FENCE_M = 10 * MAX_COORDINATE_M
+"""Keep-out zones without an outer fence are cut from a square that reaches this far."""
+_THINNEST_M = 0.3  # a lamp post
+_LEAST_ROOM_M = 2.0  # to brake in, between the clearance and the end of the sensor's sight
+_WIDE_ROOM_M = 5.0  # the same, where a wide clearance decides which obstacles can be allowed for
+_ADDRESS = re.compile(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|radio_status(:\d{1,3})?", re.IGNORECASE)
+
+Corners = Annotated[
+    tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3, max_length=MAX_CORNERS)
+]
 
 
 class Radio(Settings):
@@ -46,13 +59,19 @@ class Flight(Settings):
     accel_mps2: float | None = Field(None, ge=0.05, le=1000)
     """Top acceleration."""
     range_sensor_m: float | None = Field(None, ge=5, le=200)
-    """Reach of the all-round obstacle sensor; absent if there is none."""
+    """Reach of the obstacle sensor; absent if there is none."""
+    range_sensor_elevation_deg: tuple[float, float] = (-90.0, 90.0)
+    """The lowest and the highest that the sensor looks, from the level. It must see all round."""
+    range_sensor_step_deg: float = Field(0.5, ge=0.05, le=10)
+    """The angle between the sensor's neighbouring beams, round the compass."""
+    thinnest_obstacle_m: float | None = Field(None, ge=0.01, le=100)
+    """The width of the thinnest upright obstacle to allow for; as a rule 0.3 if absent."""
     clearance_m: float = Field(3.0, ge=0, le=50)
     """Distance that the guard keeps from obstacles."""
-    geofence: tuple[tuple[Coordinate, Coordinate], ...] | None = Field(
-        None, min_length=3, max_length=1000
-    )
+    geofence: Corners | None = None
     """Corners [x, y] of a polygon that the drone stays inside."""
+    keep_out: tuple[Corners, ...] = ()
+    """Polygons that the drone stays out of."""
     geofence_radius_m: float | None = Field(None, ge=5, le=100_000)
     """Greatest horizontal distance from the base station."""
 
@@ -69,14 +88,44 @@ class Flight(Settings):
                 f"start is at {self.start[2]:g} m, not between the floor (min_altitude_m "
                 f"{floor:g}) and the ceiling (max_altitude_m {ceiling:g})"
             )
-        if self.range_sensor_m and self.range_sensor_m < self.clearance_m + 2:
+        self._check_sensor()
+        self._check_polygons()
+        return self
+
+    def _check_sensor(self) -> None:
+        low, high = self.range_sensor_elevation_deg
+        if not -90 <= low < 0 < high <= 90:
+            raise ValueError(
+                "range_sensor_elevation_deg must be [lowest, highest], from -90 to 90, "
+                "with the level between them"
+            )
+        if self.range_sensor_m and self.range_sensor_m < self.clearance_m + _LEAST_ROOM_M:
             raise ValueError("range_sensor_m must exceed clearance_m by 2 m or more")
-        if self.geofence:
+        if self.sight_m < self.clearance_m + _LEAST_ROOM_M:
+            raise ValueError(
+                f"beams that are {self.range_sensor_step_deg:g} degrees apart "
+                f"(range_sensor_step_deg) are sure to find thinnest_obstacle_m only within "
+                f"{self.sight_m:.1f} m, which must exceed clearance_m by 2 m or more"
+            )
+
+    def _check_polygons(self) -> None:
+        polygons = {f"keep_out[{k}]": corners for k, corners in enumerate(self.keep_out)}
+        if sum(map(len, polygons.values())) > MAX_CORNERS:
+            raise ValueError(f"keep_out has over {MAX_CORNERS} corners in all")
+        polygons |= {"geofence": self.geofence} if self.geofence else {}
+        for name, corners in polygons.items():
             import shapely
 
-            if not shapely.Polygon(self.geofence).is_valid:
-                raise ValueError("geofence crosses itself or encloses nothing")
-        return self
+            if not shapely.Polygon(corners).is_valid:
+                raise ValueError(f"{name} crosses itself or encloses nothing")
+
+    @property
+    def sight_m(self) -> float:
+        """Within this distance the sensor cannot miss the thinnest obstacle."""
+        step = math.radians(self.range_sensor_step_deg)
+        usual = max(_THINNEST_M / step, self.clearance_m + _WIDE_ROOM_M)
+        sure = self.thinnest_obstacle_m / step if self.thinnest_obstacle_m else usual
+        return min(self.range_sensor_m, sure) if self.range_sensor_m else math.inf
 
     @property
     def period_s(self) -> float:
@@ -124,6 +173,33 @@ class Common(Settings):
     planners: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Each planner's settings, under its name."""
 
+    def fenced_area(self) -> Any:
+        """Where the drone may be, as a Shapely geometry; None if that is everywhere."""
+        flight = self.flight
+        if not (flight.geofence or flight.geofence_radius_m or flight.keep_out):
+            return None
+        import shapely
+
+        area = shapely.box(-MAX_FENCE_M, -MAX_FENCE_M, MAX_FENCE_M, MAX_FENCE_M)
+        area = shapely.Polygon(flight.geofence) if flight.geofence else area
+        if flight.geofence_radius_m:
+            area &= shapely.Point(self.base_station[:2]).buffer(flight.geofence_radius_m, 32)
+            if not area.area:
+                raise ValueError(
+                    "flight.geofence and flight.geofence_radius_m do not overlap: the polygon "
+                    f"lies over {flight.geofence_radius_m:g} m from the base station"
+                )
+        for corners in flight.keep_out:
+            area -= shapely.Polygon(corners)
+        if not area.area:
+            raise ValueError("flight.keep_out covers all that the geofence allows")
+        return area.buffer(0)  # without the lines and points where two shapes only touch
+
+    @model_validator(mode="after")
+    def _somewhere_to_fly(self) -> "Common":
+        self.fenced_area()
+        return self
+
 
 class Calibration(Settings):
     """How a real link's received power becomes a channel gain."""
@@ -139,12 +215,28 @@ class Mission(Common):
     """Link names, the base station's first."""
     calibration: dict[str, Calibration] = Field(default_factory=dict)
     """For a real radio, by link name."""
+    addresses: dict[str, str] = Field(default_factory=dict)
+    """By link name: a Wi-Fi station's MAC address, or radio_status for a MAVLink radio."""
 
     @model_validator(mode="after")
     def _distinct(self) -> "Mission":
         if len(set(self.links)) < len(self.links) or not all(self.links):
             raise ValueError("links: every link needs a name of its own")
-        for name in self.calibration:
-            if name not in self.links:
-                raise ValueError(f"calibration: '{name}' is not one of the links")
+        for key in ("calibration", "addresses"):
+            for name in getattr(self, key):
+                if name not in self.links:
+                    raise ValueError(f"{key}: '{name}' is not one of the links")
+        for name, address in self.addresses.items():
+            if not _ADDRESS.fullmatch(address):
+                raise ValueError(
+                    f"addresses.{name}: '{address[:40]}' is neither a MAC address such as "
+                    "02:00:00:aa:bb:cc, nor radio_status or radio_status:SYSTEM_ID"
+                )
+        if len(self.link_at) < len(self.addresses):
+            raise ValueError("addresses: every link needs an address of its own")
         return self
+
+    @property
+    def link_at(self) -> dict[str, str]:
+        """The links' names by address, in lower case and with colons."""
+        return {at.lower().replace("-", ":"): name for name, at in self.addresses.items()}

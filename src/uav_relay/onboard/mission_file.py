@@ -9,6 +9,7 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.files import read_yaml
 from uav_relay.core.geodesy import Geodetic, Origin
 from uav_relay.core.settings import override, validate
+from uav_relay.onboard.fence_file import local_fences
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners import registry
 
@@ -28,7 +29,8 @@ def load_mission(path: Path, changes: Mapping[str, Any] = {}) -> Mission:
             )
             data |= {"origin": origin, "base_station": base.to_point(origin, "base_station")}
         if isinstance(flight := data.get("flight") or {}, dict):
-            data["flight"] = REAL_RATES | flight
+            zero = validate(Origin, data["origin"], "origin") if data.get("origin") else None
+            data["flight"] = REAL_RATES | local_fences(flight, path.parent, zero)
         mission = validate(Mission, data, "")
         registry.check(mission)
     except InputError as error:

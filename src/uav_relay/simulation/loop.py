@@ -25,8 +25,8 @@ class Simulation:
         self.vehicle = Vehicle(mission.flight, scenario.start)
         self._estimator = Estimator(mission)
         self._superposer = Superposer(mission)
-        reach = mission.flight.range_sensor_m
-        self._sensor = RangeSensor(scenario.city, reach) if reach else None
+        flight = mission.flight
+        self._sensor = RangeSensor(scenario.city, flight) if flight.range_sensor_m else None
         self.tap: Callable[[Measurement, Estimate, Reference], None] | None = None
         """Called at each step, for instance to write a bag."""
 
@@ -39,7 +39,7 @@ class Simulation:
         if self.tap:
             self.tap(measurement, estimate, reference)
         if self._sensor:
-            self._superposer.see(t, self._sensor.scan(position))
+            self._superposer.see(t, position, self._sensor.scan(position))
         self.vehicle.step(self._superposer.step(t, position, reference))
         return estimate, reference
 

@@ -1,29 +1,37 @@
-"""An all-round range sensor: a fan of beams, each of which stops at the first surface."""
+"""A spinning range sensor: rings of beams, each of which stops at the first surface."""
+
+import math
 
 import numpy as np
 
 from uav_relay.core.vectors import Array
+from uav_relay.onboard.mission import Flight
 from uav_relay.world.city.interface import City
 from uav_relay.world.city.sight import beam_directions
 
-_STEP = np.radians(4.0)
-_AZIMUTHS = np.arange(90) * _STEP
-_ELEVATIONS = np.radians([-89.9, -75, -60, -48, -37, -28, -20, -13, -8, -4, 0, 5, 12, 25, 45, 70])
+# Rings crowd towards straight down, where a mast is seen end on. Walls above need few.
+_RINGS_DEG = np.array(
+    [-89.9, -88.5, -87, -85.5, -84, -82, -79.5, -77, -74, *range(-70, 1, 5), *range(9, 90, 10)]
+)
+_CELL_DEG = 2.0  # a ring reports only its nearest return within this angle, as thinned clouds do
 
 
 class RangeSensor:
-    """Like a spinning lidar, its beams fall between the last scan's."""
-
-    def __init__(self, city: City, reach_m: float) -> None:
-        self._city, self._reach = city, reach_m
-        azimuths = [_AZIMUTHS + _STEP * (shift + 0.1) / 3 for shift in range(3)]
-        self._fans = [(fan, beam_directions(fan, _ELEVATIONS)) for fan in azimuths]
-        self._count = 0
+    def __init__(self, city: City, flight: Flight) -> None:
+        self._city, self._reach = city, flight.range_sensor_m or 0.0
+        self._per_cell = max(round(_CELL_DEG / flight.range_sensor_step_deg), 1)
+        count = self._per_cell * math.ceil(360 / flight.range_sensor_step_deg / self._per_cell)
+        self._azimuths = (np.arange(count) + 0.1) * math.tau / count
+        self._elevations = np.radians(
+            np.unique(_RINGS_DEG.clip(*flight.range_sensor_elevation_deg))
+        )
+        self._directions = beam_directions(self._azimuths, self._elevations)
 
     def scan(self, position: Array) -> Array:
         """(n, 3) returns in the map frame, as float32 like a `PointCloud2`."""
-        azimuths, directions = self._fans[self._count % len(self._fans)]
-        self._count += 1
-        ranges = self._city.ranges(position, azimuths, _ELEVATIONS, self._reach)
-        seen = ranges <= self._reach
-        return (position + directions[seen] * ranges[seen][:, None]).astype(np.float32)
+        ranges = self._city.ranges(position, self._azimuths, self._elevations, self._reach)
+        cells = ranges.reshape(-1, self._per_cell, len(self._elevations))
+        cell, ring = np.nonzero(cells.min(axis=1) <= self._reach)
+        beam = cell * self._per_cell + cells[cell, :, ring].argmin(axis=1)
+        points = position + self._directions[beam, ring] * ranges[beam, ring, None]
+        return points.astype(np.float32)

@@ -16,6 +16,7 @@ from uav_relay.core.files import BUNDLED, locate, read_yaml
 from uav_relay.core.geodesy import Geodetic, Origin
 from uav_relay.core.settings import Point, override, validate
 from uav_relay.core.vectors import Array
+from uav_relay.onboard.fence_file import local_fences
 from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Mission
 from uav_relay.onboard.planners import registry
 from uav_relay.onboard.safety.fence import Fence
@@ -121,7 +122,7 @@ def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
             imported = load_city(data["city"], path.parent, origin)
         except InputError as error:
             raise InputError(f"city: {str(error).removeprefix('city: ')}") from None
-        settings = validate(ScenarioFile, _to_local(data, origin or imported.origin), "")
+        settings = validate(ScenarioFile, _to_local(data, path, origin or imported.origin), "")
         registry.check(settings)
         radio_map = load_map(settings.channel, path.parent)
         if radio_map:
@@ -166,9 +167,11 @@ def _places(data: dict[str, Any]) -> Iterable[tuple[str, Any]]:
         yield "flight.start", data["flight"]["start"]
 
 
-def _to_local(data: dict[str, Any], origin: Origin | None) -> dict[str, Any]:
+def _to_local(data: dict[str, Any], path: Path, origin: Origin | None) -> dict[str, Any]:
     """The content with its origin filled in and each {lat, lon, height} made [x, y, z]."""
     changes: dict[str, Any] = {"origin": origin}
+    if "flight" in data:
+        changes["flight"] = local_fences(data["flight"], path.parent, origin)
     for key, place in _places(data):
         if isinstance(place, dict):
             place = validate(Geodetic, place, key).to_point(origin, key)
@@ -205,7 +208,9 @@ def _check_places(scenario: Scenario) -> None:
         if inside:
             raise InputError(f"{place} is inside a building {roof:g} m tall")
     if not Fence(scenario.settings).contains(scenario.start):
-        raise InputError(f"{start} is outside the geofence")
+        raise InputError(
+            f"{start} is outside the geofence" + ", or in flight.keep_out" * bool(flight.keep_out)
+        )
 
 
 def _check_channel(scenario: Scenario) -> None:

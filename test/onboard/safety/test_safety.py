@@ -100,7 +100,7 @@ def test_an_empty_scan_is_all_clear_and_a_failed_one_is_none(points, fault):
     superposer = Superposer(
         Mission(base_station=(0, 0, 5), links=("base", "a"), flight={"range_sensor_m": 30})
     )
-    superposer.see(0, points)
+    superposer.see(0, HERE, points)
     superposer.step(0, HERE, Reference(0, HERE + 9))
     assert superposer.fault == fault
 

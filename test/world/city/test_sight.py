@@ -3,6 +3,7 @@ import pytest
 import shapely
 from matplotlib.path import Path
 
+from uav_relay.onboard.mission import Flight
 from uav_relay.world.city.footprints import Footprints
 from uav_relay.world.city.generator import Generated, generate
 from uav_relay.world.range_sensor import RangeSensor
@@ -64,7 +65,7 @@ def test_the_lowest_visible_height_divides_shadow_from_light(seed):
 
 def test_range_returns_lie_on_the_first_surface():
     city, place = random_city(np.random.default_rng(1)), np.array([0.0, 0, 62])
-    points = RangeSensor(city, 80).scan(place).astype(float)
+    points = RangeSensor(city, Flight(range_sensor_m=80)).scan(place).astype(float)
     rays = (points - place) / np.linalg.norm(points - place, axis=1, keepdims=True)
     assert len(points) > 50 and solid(city, points + 0.001 * rays).mean() > 0.99
     assert not city.blocked(np.tile(place, (len(points), 1)), points - 0.01 * rays).any()

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from uav_relay.core.errors import InputError
+from uav_relay.core.files import read_bytes
 from uav_relay.core.settings import override, validate
 from uav_relay.evaluation.benchmark.study import Case
+from uav_relay.onboard.fence_file import plan_path
 from uav_relay.onboard.objectives import OBJECTIVES
 from uav_relay.onboard.planners.registry import PLANNERS
 from uav_relay.world.city.interface import City
@@ -21,7 +23,7 @@ from uav_relay.world.scenario import load_city, load_map
 
 
 def fingerprint(case: Case, planner: str) -> str:
-    """The scenario, its city's shape, its map, and the source of this library and any plug-in."""
+    """The scenario, its city's shape, its map and plan, and the source of all the code."""
     parts: list[Any] = [case.name, case.labels, planner, folder_digest(Path(__file__).parents[2])]
     with suppress(InputError):  # the run will fail on it too, and is then never reused
         content = override(case.recipe, case.changes.items()) if case.recipe else case.content()
@@ -34,6 +36,8 @@ def fingerprint(case: Case, planner: str) -> str:
         parts.append(_source(CHANNELS.load(channel.preset)))
         if radio_map := load_map(channel, case.path.parent):
             parts.append(_map_digest(radio_map))
+        if plan := plan_path(content.get("flight"), case.path.parent):
+            parts.append(digest(read_bytes(plan)))
         parts.append(city_digest(load_city(content.get("city"), case.path.parent, None).city))
     return json.dumps(parts, sort_keys=True)
 

@@ -26,6 +26,9 @@ class Spiral:
         self._angle = 0.0
         self._radius = 0.0
 
+    def collapse(self) -> None:
+        self._radius = 0.0
+
     def advance(self, reference: Reference, dt: float) -> Array:
         """The offset from the centre, `dt` later."""
         flight = self._flight

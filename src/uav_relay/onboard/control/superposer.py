@@ -11,13 +11,17 @@ from uav_relay.onboard.safety.flight_limits import (
     command_timeout,
     extrapolate,
     jumped,
+    paced,
     stopping_speed,
+    within_rates,
 )
 from uav_relay.onboard.safety.guard import Guard
 from uav_relay.onboard.signals import Command, Phase, Reference
 
 _LEASH_M = 1.5  # the setpoint waits for a vehicle that lags by this and one period's flight
 _JUMP_HOLD_S = 5.0
+_DIRECT_M, _HOVER_M = 1.0, 4.0  # a goal this near is worth no detour: under way, and at a hover
+_ASTRAY_MPS = 1.0  # at the leash's end, this far off the command's velocity is not following it
 
 
 class Superposer:
@@ -28,12 +32,15 @@ class Superposer:
 
     def __init__(self, mission: Mission) -> None:
         self._flight = mission.flight
+        mission = paced(mission)
         self._guard = Guard(mission)
         self._spiral = Spiral(mission.flight)
+        self._top_mps = mission.flight.speed_mps
+        _ = self._guard.fence.routes  # slow for an intricate fence, so before the flight
         self._last: Command | None = None
         self._offset = ZERO
         self._position = ZERO
-        self._scan_t = self._jump_t = -math.inf
+        self._position_t = self._scan_t = self._jump_t = -math.inf
         self.fault = ""
         """Why the last command was a hold, or empty."""
 
@@ -41,10 +48,10 @@ class Superposer:
     def avoiding(self) -> bool:
         return self._guard.avoiding
 
-    def see(self, t: float, points: Array) -> None:
-        """Take a range scan: (n, 3) points in the map frame. NaN is a failed beam, by REP 117."""
+    def see(self, t: float, place: Array, points: Array) -> None:
+        """Take a scan from `place`: (n, 3) points in the map frame. NaN is a failed beam."""
         if not len(points) or not np.isnan(points).any(axis=1).all():
-            self._guard.obstacles.add(points)
+            self._guard.obstacles.add(place, points)
             self._scan_t = t
 
     def overdue(self, t: float, position: Array, reference: Reference | None) -> bool:
@@ -55,29 +62,39 @@ class Superposer:
         """The command from time `t` on, for a drone measured at `position`."""
         dt = self._flight.period_s
         setpoint, velocity = self._setpoint(t, position)
-        self._position = position if plausible(position) else self._position
+        if plausible(position):
+            self._position, self._position_t = position, t
         self.fault = self._diagnose(t, position, reference)
-        wanted, distance = ZERO, 0.0
+        wanted = ZERO
         if reference is not None and not self.fault and reference.phase is not Phase.HOLD:
             wanted, distance = self._pursue(setpoint, reference, dt)
-        safe = self._guard.filter(setpoint, velocity, wanted, distance, dt)
+            near_m = _HOVER_M if reference.phase is Phase.HOVER else _DIRECT_M
+            wanted = self._guard.steer(setpoint, wanted, distance if distance > near_m else 0.0)
+        safe = self._guard.filter(setpoint, velocity, wanted)
         self._last = Command(t, setpoint, safe, (safe - velocity) / dt)
         return self._last
 
     def _setpoint(self, t: float, position: Array) -> tuple[Array, Array]:
-        last = self._last
-        if last is None or not 0 <= t - last.t <= 2 * command_timeout(self._flight):
+        """Where the command starts from, and the velocity that it has to change."""
+        last, flight = self._last, self._flight
+        if last is None or t < last.t:
             return position, ZERO
-        setpoint = extrapolate(last, t)
+        setpoint, velocity = extrapolate(last, t, flight)
         if not plausible(position):
-            return setpoint, last.velocity
-        if jumped(self._position, position, t - last.t, self._flight):
+            return setpoint, velocity
+        if not plausible(setpoint):
+            return position, ZERO
+        elapsed_s = t - self._position_t
+        if jumped(self._position, position, elapsed_s, flight):
             self._jump_t = t
             return position, ZERO
-        leash = _LEASH_M + norm(last.velocity) * self._flight.period_s
+        leash = _LEASH_M + norm(velocity) * flight.period_s
         if norm(setpoint - position) > leash:
             setpoint = position + limit(setpoint - position, leash)
-        return setpoint, last.velocity
+            measured = (position - self._position) / max(elapsed_s, flight.period_s)
+            if norm(measured - velocity) > _ASTRAY_MPS:  # it is held, or someone else flies it
+                setpoint, velocity = position, within_rates(measured, flight)
+        return setpoint, velocity
 
     def _diagnose(self, t: float, position: Array, reference: Reference | None) -> str:
         timeout = command_timeout(self._flight)
@@ -102,10 +119,15 @@ class Superposer:
 
     def _pursue(self, setpoint: Array, reference: Reference, dt: float) -> tuple[Array, float]:
         """Feed-forward along the spiral, plus the fastest closing of the gap that can stop."""
+        if reference.phase in (Phase.RETURN, Phase.HOVER) and not reference.radius_m:
+            self._spiral.collapse()  # winding it in would spend the reserve of the way back
+            self._offset = ZERO
         offset, self._offset = self._offset, self._spiral.advance(reference, dt)
         here = self._guard.confine(reference.centre + offset)
         ahead = self._guard.confine(reference.centre + reference.velocity * dt + self._offset)
         gap, step = here - setpoint, ahead - here
+        if (corner := self._guard.fence.next_corner(setpoint, here)) is not None:
+            gap, step = corner - setpoint, ZERO
         closing = stopping_speed(norm(gap), 0.6 * self._flight.agility_mps2, dt)
-        wanted = limit((step + limit(gap, closing * dt)) / dt, self._flight.speed_mps)
+        wanted = limit((step + limit(gap, closing * dt)) / dt, self._top_mps)
         return wanted, max(norm(gap + step), norm(step) / dt)

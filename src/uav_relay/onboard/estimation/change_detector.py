@@ -13,7 +13,7 @@ _ALWAYS, _NEVER = 0.75, 0.05  # shares of samples heard, between which a link on
 
 
 class ChangeDetector:
-    """Compares each block of readings with all earlier ones. Medians, because of glitches."""
+    """Compares each block of readings with all since the last change. Medians, for glitches."""
 
     def __init__(self, links: int, change_db: float) -> None:
         self._change_db = change_db
@@ -21,6 +21,8 @@ class ChangeDetector:
         self._last = np.full(links, np.nan)
         self._blocks = 0
         self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, links))
+        self.before_db = self.now_db = np.full(links, np.nan)
+        """(links,) the levels before the latest block, and in it; NaN for a link not heard."""
 
     def changed(self, estimate: Estimate) -> Array:
         """(links,) which have changed level, fallen silent or come back."""
@@ -37,17 +39,25 @@ class ChangeDetector:
         scatter = np.ma.abs(fresh - level).mean(axis=0).filled(0) * np.sqrt(np.pi / 2)
 
         before = self._heard / max(self._blocks, 1)
-        changed = (np.minimum(heard, before) < _NEVER) & (np.maximum(heard, before) > _ALWAYS)
+        always = _ALWAYS * max(before.max(), heard.max())  # a slow radio misses most samples
+        changed = (np.minimum(heard, before) < _NEVER) & (np.maximum(heard, before) > always)
         earlier = np.maximum(self._fresh, 1)
         noise_db = (self._scatter + count * scatter) / (earlier + count)
         noise_db = np.maximum(noise_db, np.median(noise_db))  # one link's own may be a fluke
         error_db = _MEDIAN_ERROR * noise_db * np.sqrt(1 / np.maximum(count, 1) + 1 / earlier)
         shift_db = np.abs(level - self._levels / earlier) * (count * self._fresh > 0)
         changed |= shift_db > np.maximum(self._change_db, _SIGMAS * error_db)
+        changed &= self._blocks > 0
 
+        known = np.where(self._fresh > 0, self._levels / earlier, self.now_db)
+        self.before_db = np.where(before >= _NEVER, known, np.nan)
+        self.now_db = np.ma.median(np.ma.masked_invalid(block), axis=0).filled(np.nan)
+        if changed.any():
+            self._blocks = 0
+            self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, len(heard)))
         self._blocks += 1
         self._heard += heard
         self._fresh += count
         self._levels += count * level
         self._scatter += count * scatter
-        return changed & (self._blocks > 1)
+        return changed

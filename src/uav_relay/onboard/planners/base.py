@@ -1,6 +1,5 @@
 """The base of every planner: the budget, the flight back to the answer, and the hover."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from itertools import compress
@@ -9,10 +8,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from uav_relay.core.settings import Settings
-from uav_relay.core.vectors import UP, Array, norm, plausible
+from uav_relay.core.vectors import UP, ZERO, Array, norm, plausible
+from uav_relay.onboard.inputs.hearing import Hearing
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.planners.homing import ARRIVED_M, Homing
 from uav_relay.onboard.safety.fence import Fence
+from uav_relay.onboard.safety.flight_limits import paced, travel_time
 from uav_relay.onboard.signals import (
     CLEAR,
     Answer,
@@ -23,10 +25,9 @@ from uav_relay.onboard.signals import (
     likely_clear,
 )
 
-_SILENT_AFTER_S = 6.0
-_DEAF_AFTER_S = 0.6
-_GIVE_UP_AFTER_S = 60.0
-_ARRIVED_M = 0.5
+_GIVE_UP_AFTER_S = 60.0  # of holding for a silent radio
+_LEAST_HOLD_S = 10.0  # even when the way back needs the time
+_SPARE_M = 1.0  # with less budget than this, the search is over
 _CHECK_SAMPLES = 5
 
 
@@ -38,7 +39,8 @@ class Planner(ABC):
     """Whether to hold while only the base station is heard."""
 
     def __init__(self, mission: Mission, options: Any = None) -> None:
-        self.mission = mission
+        self.mission = paced(mission)
+        """Its top speed is the one that is flown, which the sensor or the budget may lower."""
         self.options = options or self.Options()
         self.objective = make_objective(mission)
         self.fence = Fence(mission)
@@ -51,9 +53,12 @@ class Planner(ABC):
         self.answering = np.ones(len(mission.links), bool)
         """(links,) false for a link that has been silent for a while."""
         self._last: Estimate | None = None
-        self._heard_t: list[float] = []
+        self._velocity = ZERO
+        self._hearing = Hearing(len(mission.links), mission.flight.period_s)
+        self._vital = slice(int(self._needs_a_user), None)
+        self._held_enough = False
         self._reason: Status | None = None
-        self._goal = np.zeros(3)
+        self._homing = Homing(mission.flight, ZERO)
         self._checks: list[Array] = []
 
     @abstractmethod
@@ -90,18 +95,17 @@ class Planner(ABC):
 
     def affordable(self, start: Array, goal: Array, spare: float = 1.0) -> bool:
         """Whether the budget still covers this move, with `spare` times the usual reserve."""
-        flight, offset = self.mission.flight, goal - start
-        distance, rise = norm(offset), float(offset[2])
-        seconds = max(distance / flight.speed_mps, rise / flight.up_mps, -rise / flight.down_mps)
-        return bool(self.covers(distance, seconds, spare))
+        way = self.fence.unrolled(start, goal[None])[0]
+        return bool(self.covers(norm(way), travel_time(way, self.mission.flight), spare))
 
     def covers(self, distance: Any, seconds: Any, spare: float) -> Any:
         """`affordable` for metres and seconds of flight, as numbers or as arrays."""
         flight = self.mission.flight
-        braking_s = flight.speed_mps / flight.agility_mps2 + flight.period_s
+        speed = max(flight.speed_mps, norm(self._velocity))  # an action's budget does not slow it
+        braking_s = speed / flight.agility_mps2 + flight.period_s
         factor = self._detour(spare)
         reserve_s = spare * (3 * braking_s + 2 * _CHECK_SAMPLES * flight.period_s)
-        reserve_m = spare * (1.5 * flight.speed_mps * braking_s + 10)
+        reserve_m = spare * (1.5 * speed * braking_s + 10)
         return (self.flown_m + factor * distance + reserve_m < flight.budget_m) & (
             self.elapsed_s + factor * seconds + reserve_s < flight.budget_s
         )
@@ -116,29 +120,29 @@ class Planner(ABC):
         in_order = t > (self._last.t if self._last else -np.inf)
         if self.status is Status.CANCELLED or not (in_order and plausible(position)):
             return Reference(t, position, Phase.HOLD)
-        deaf_s = self._account(estimate)
+        self._account(estimate)
         if self.status is Status.SEARCHING:
             self._observe(estimate)
         if self.status is not Status.SEARCHING:
             self.hover(estimate)
+        elif self._holds_for_radio(position):
+            return Reference(t, position, Phase.HOLD)
         elif self._reason is None:
-            home = position if self.answer is None else self.answer.position
-            if not self.affordable(position, home):
+            silence_s = max(map(self._hearing.silence_s, (self._vital, slice(1))))
+            if not self._can_return(position):
                 self._stop(Status.BUDGET, position)
-            elif max(deaf_s, t - self._heard_t[0]) > _GIVE_UP_AFTER_S:
+            elif silence_s > _GIVE_UP_AFTER_S or self._held_enough:
                 self._stop(Status.NO_SIGNAL, position)
-            elif deaf_s > max(_DEAF_AFTER_S, 1.5 * self.mission.flight.period_s):
-                return Reference(t, position, Phase.HOLD)
             elif isinstance(outcome := self.search(estimate), Status):
                 self._stop(outcome, position)
             else:
                 return outcome
         if self._reason is None:  # `hover` has just restarted the search
-            return Reference(t, self._goal, Phase.TRANSITION)
+            return Reference(t, self._homing.goal, Phase.TRANSITION)
         if self.status is Status.SEARCHING:
             self._come_back(estimate, self._reason)
         phase = Phase.RETURN if self.status is Status.SEARCHING else Phase.HOVER
-        return Reference(t, self._goal, phase)
+        return Reference(t, self._homing.goal, phase)
 
     def cancel(self) -> None:
         """Stop where the drone is. The answer stays."""
@@ -150,51 +154,76 @@ class Planner(ABC):
         """Search again from here, with a new budget."""
         self.status, self._reason = Status.SEARCHING, None
         self.flown_m = self.elapsed_s = 0.0
+        self._homing.arrived = False
 
-    def _account(self, estimate: Estimate) -> float:
-        """Update the budget and who is answering. Returns the seconds since a user's reading."""
-        if self._last is None:
-            self._heard_t = [estimate.t] * len(self.answering)
-        elif self.status is Status.SEARCHING:
-            self.flown_m += norm(estimate.position - self._last.position)
-            self.elapsed_s += estimate.t - self._last.t
+    def _account(self, estimate: Estimate) -> None:
+        """Update the budget, the speed and who is answering."""
+        if last := self._last:
+            step, step_s = estimate.position - last.position, estimate.t - last.t
+            self._velocity = step / step_s
+            if self.status is Status.SEARCHING:
+                self.flown_m += norm(step)
+                self.elapsed_s += step_s
         self._last = estimate
-        pairs = zip(self._heard_t, estimate.reading_db.tolist())
-        self._heard_t = heard = [t if math.isnan(gain) else estimate.t for t, gain in pairs]
-        silent_since = max(heard) - max(_SILENT_AFTER_S, 12 * self.mission.flight.period_s)
-        self.answering = np.array([t > silent_since for t in heard])
-        return estimate.t - max(heard[1:] if self._needs_a_user else heard)
+        self._hearing.add(estimate.t, estimate.reading_db)
+        self.answering = self._hearing.answering
+
+    def _can_return(self, position: Array) -> bool:
+        return self.affordable(position, position if self.answer is None else self.answer.position)
+
+    def _holds_for_radio(self, position: Array) -> bool:
+        """For a minute, or until the way back needs the time. It may be a dead spot, after all."""
+        if not self._hearing.deaf(self._vital):
+            self._held_enough = False
+            return False
+        silence_s = self._hearing.silence_s(self._vital)
+        pressed = silence_s > _LEAST_HOLD_S and not self._can_return(position)
+        self._held_enough |= pressed or silence_s > _GIVE_UP_AFTER_S or self._exhausted
+        return not self._held_enough
+
+    @property
+    def _exhausted(self) -> bool:
+        flight = self.mission.flight
+        out_of_time = self.elapsed_s + 1.5 * flight.period_s > flight.budget_s
+        return out_of_time or (self._homing.arrived and self.flown_m + _SPARE_M > flight.budget_m)
 
     def _stop(self, reason: Status, position: Array) -> None:
         self.conclude()
-        self._reason, self._checks = reason, []
-        self._goal = position if self.answer is None else self.answer.position
+        self._reason = reason
+        self._fly_to(self.answer.position if self.answer else position)
+        if self.answer is None:
+            self._homing.stop_short(position, self._velocity)
+
+    def _fly_to(self, goal: Array) -> None:
+        self._homing, self._checks = Homing(self.mission.flight, goal), []
 
     def _come_back(self, estimate: Estimate, reason: Status) -> None:
         """Fly to the goal, and check there that the links are as clear as they were."""
-        flight, position = self.mission.flight, estimate.position
-        arrived = norm(position - self._goal) < _ARRIVED_M
-        if arrived or self._checks:
+        flight, position, homing = self.mission.flight, estimate.position, self._homing
+        left = flight.budget_m - self.flown_m, flight.budget_s - self.elapsed_s
+        homing.step(position, self._velocity, *left)
+        if homing.arrived:
             self._checks.append(estimate.los)
-        spent = self.elapsed_s + 1.5 * flight.period_s > flight.budget_s
-        if not self._checks and not self.affordable(position, position, spare=0.4):
-            self._goal, self._checks = position, [estimate.los]  # a detour ate the reserve
-        if len(self._checks) < _CHECK_SAMPLES and not spent:
+        if len(self._checks) < _CHECK_SAMPLES and not self._exhausted:
             return
+        if norm(position - homing.goal) > ARRIVED_M:
+            homing.goal = position  # the answer is where the drone ends
         los = np.mean(self._checks[-3:] or [estimate.los], axis=0)
         blocked = self._confirm(estimate, los)
         if self.answer is not None:
-            higher = self._goal + 2 * UP
+            higher = homing.goal + 2 * UP
             if (
                 blocked
                 and self.answer.full_los
                 and higher[2] <= flight.max_altitude_m
+                and not homing.cut_short
                 and self.affordable(position, higher, spare=0.45)
             ):
-                self._goal, self._checks = higher, []  # LOS is upward invariant
+                self._fly_to(higher)  # LOS is upward invariant
                 return
-            if norm(self._goal - self.answer.position) > 0:
-                self.answer = self.reassess(self._goal, estimate)
+            if norm(homing.goal - self.answer.position) > 0:
+                self.answer = self.reassess(homing.goal, estimate)
+                blocked = self._confirm(estimate, los)
             self.answer = replace(self.answer, blocked=blocked)
         found = self.answer is not None and self.answer.full_los
         self.status = reason if found or reason is not Status.CONVERGED else Status.NO_FULL_LOS

@@ -1,39 +1,53 @@
 """The horizontal geofence."""
 
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from uav_relay.core.vectors import Array
-from uav_relay.onboard.mission import Common
+from uav_relay.core.vectors import Array, norm
+from uav_relay.onboard.mission import MAX_FENCE_M, Common
+
+if TYPE_CHECKING:
+    from uav_relay.onboard.safety.routes import Routes
 
 _INSET_M = 1.0  # goals stay this far inside, to leave room for tracking error
 
 
 class Fence:
-    """The polygon and the circle of the flight settings, whichever are given, intersected."""
+    """The polygon and the circle of the flight settings, intersected, less its keep-out zones."""
 
     def __init__(self, mission: Common) -> None:
-        flight = mission.flight
-        self._area: Any = None
-        if not (flight.geofence or flight.geofence_radius_m):
+        self._area: Any = mission.fenced_area()
+        if self._area is None:
             return
         import shapely
 
         self._shapely = shapely
-        shapes = [shapely.Polygon(flight.geofence)] if flight.geofence else []
-        if flight.geofence_radius_m:
-            centre = shapely.Point(mission.base_station[:2])
-            shapes.append(centre.buffer(flight.geofence_radius_m, 32))
-        self._area = shapely.intersection_all(shapes)
-        inner = self._area.buffer(-_INSET_M)
-        self._inner = self._area if inner.is_empty else inner
+        self._inner = self._inset(_INSET_M)
         shapely.prepare([self._area, self._inner])
+
+    def _inset(self, distance_m: float) -> Any:
+        """A fence that is too narrow for the inset goes without."""
+        if self._area.buffer(-_INSET_M, join_style="mitre").is_empty:
+            return self._area
+        return self._area.buffer(-distance_m, join_style="mitre")
+
+    @cached_property
+    def routes(self) -> "Routes | None":
+        """None where every way is straight."""
+        if self._area is None or self._area.convex_hull.area - self._area.area < 0.01:
+            return None
+        from uav_relay.onboard.safety.routes import Routes
+
+        return Routes(self._inner, self._inset(_INSET_M / 2))
 
     @property
     def bounds(self) -> Array | None:
-        """West, south, east and north; None without a fence."""
-        return None if self._area is None else np.array(self._area.bounds)
+        """West, south, east and north; None without an outer fence."""
+        if self._area is None or self._area.bounds[2] >= MAX_FENCE_M:
+            return None
+        return np.array(self._area.bounds)
 
     def contains(self, points: Array) -> Array:
         """Whether each of (..., 2 or 3) points is allowed."""
@@ -46,7 +60,7 @@ class Fence:
         if self._area is None:
             return True
         if self.contains(start):
-            return bool(self._area.covers(self._shapely.LineString([start[:2], end[:2]])))
+            return bool(self._area.covers(self._shapely.linestrings([start[:2], end[:2]])))
         before, after = self._shapely.distance(self._area, self._shapely.points([start, end]))
         return bool(after <= before)
 
@@ -54,5 +68,37 @@ class Fence:
         """The point, moved inside if need be."""
         if self._area is None or self._shapely.intersects_xy(self._inner, *point[:2]):
             return point
-        line = self._shapely.shortest_line(self._inner, self._shapely.Point(point[:2]))
-        return point if line is None else np.array([*line.coords[0], point[2]])
+        return np.array([*self._inside(point[None])[0], point[2]])
+
+    def _inside(self, points: Array) -> Array:
+        """`nearest` on the map, as (n, 2)."""
+        shapely, flat = self._shapely, np.array(points[:, :2], float)
+        out = ~shapely.intersects_xy(self._inner, *flat.T)
+        if out.any():
+            lines = shapely.shortest_line(self._inner, shapely.points(flat[out]))
+            flat[out] = shapely.get_coordinates(lines)[::2]
+        return flat
+
+    def unrolled(self, start: Array, ends: Array) -> Array:
+        """(n, 3) offsets as long and as high as the way to each end; infinite if there is none."""
+        offsets = ends - start
+        if self.routes is None:
+            return offsets
+        across = self.routes.lengths(self._inside(start[None])[0], self._inside(ends))
+        across = np.maximum(across, np.linalg.norm(offsets[:, :2], axis=1))
+        return np.column_stack([across, np.zeros(len(ends)), offsets[:, 2]])
+
+    def next_corner(self, start: Array, goal: Array) -> Array | None:
+        """Where to fly first, if the straight line to `goal` would leave the fence."""
+        if self.routes is None:
+            return None
+        inside, end = self._inside(np.array([start, goal]))
+        if self.routes.direct(inside[None], end[None])[0]:
+            corner, aim = None, goal
+        elif found := self.routes.first_corner(inside, end):
+            share = norm(found[0] - inside) / found[1]
+            corner = aim = np.array([*found[0], start[2] + share * (goal[2] - start[2])])
+        else:
+            return None
+        # From the very edge, a line that is passable from further in may still cut outside.
+        return corner if self.allows(start, aim) else np.array([*inside, start[2]])

@@ -1,14 +1,20 @@
-"""The flight limits as arithmetic, shared by the guard and the vehicles."""
+"""The flight limits as arithmetic, shared by the planners, the guard and the vehicles."""
 
 import math
 
 import numpy as np
 
-from uav_relay.core.vectors import Array, norm
-from uav_relay.onboard.mission import Flight
+from uav_relay.core.vectors import ZERO, Array, norm
+from uav_relay.onboard.mission import Flight, Mission
 from uav_relay.onboard.signals import Command
 
 MAX_SETPOINT_GAP_M = 50.0
+SLACK_M = 0.3
+"""Kept on top of the clearance, for a vehicle that does not follow its commands exactly."""
+_BRAKING = 0.75  # share of the acceleration that is counted on for stopping
+_LATE_S = 0.15  # a command may be this late, or half a period, before a vehicle starts to brake
+# One stop from the top speed may take these shares of the budgets. A planner reserves about three.
+_STOP_SHARE_M, _STOP_SHARE_S = 0.03, 0.1
 
 
 def stopping_speed(distance: float, accel: float, dt: float) -> float:
@@ -17,6 +23,35 @@ def stopping_speed(distance: float, accel: float, dt: float) -> float:
         return 0.0
     half = accel * dt / 2
     return min(distance / dt, math.sqrt(half**2 + 2 * accel * distance) - half)
+
+
+def _lead_s(flight: Flight) -> float:
+    """For how long a vehicle keeps to a command's velocity, if no other follows."""
+    return flight.period_s / 2 + max(flight.period_s / 2, _LATE_S)
+
+
+def stop_horizon_s(speed: float, flight: Flight) -> float:
+    """A drone that is given a velocity can be stopped within that velocity times this."""
+    return _lead_s(flight) + speed / (2 * _BRAKING * flight.agility_mps2)
+
+
+def safe_speed(room_m: float, flight: Flight) -> float:
+    """The speed that `stop_horizon_s` brings to a stop within `room_m`."""
+    accel = _BRAKING * flight.agility_mps2
+    lead = accel * _lead_s(flight)
+    return math.sqrt(lead**2 + 2 * accel * max(room_m, 0.0)) - lead
+
+
+def paced(mission: Mission) -> Mission:
+    """The mission at the top speed that its sensor's sight and its budgets allow."""
+    flight = mission.flight
+    speed = min(
+        flight.speed_mps,
+        safe_speed(flight.sight_m - flight.clearance_m - SLACK_M, flight),
+        safe_speed(_STOP_SHARE_M * flight.budget_m, flight),
+        _STOP_SHARE_S * flight.budget_s * flight.agility_mps2,
+    )
+    return mission.model_copy(update={"flight": flight.model_copy(update={"speed_mps": speed})})
 
 
 def within_rates(velocity: Array, flight: Flight) -> Array:
@@ -39,8 +74,15 @@ def command_timeout(flight: Flight) -> float:
     return max(0.7, 2.2 * flight.period_s)
 
 
-def extrapolate(command: Command, t: float) -> Array:
-    return command.position + command.velocity * (t - command.t)
+def extrapolate(command: Command, t: float, flight: Flight) -> tuple[Array, Array]:
+    """Position and velocity at `t`. Once the next command is overdue, the drone brakes."""
+    age, velocity, accel = t - command.t, command.velocity, flight.agility_mps2
+    lead, speed = _lead_s(flight), norm(velocity)
+    if age <= lead + 1e-6 or not speed:
+        return command.position + velocity * age, velocity
+    braked_s = min(age - lead, speed / accel)
+    lost = accel * braked_s / speed
+    return command.position + velocity * (lead + braked_s * (1 - lost / 2)), velocity * (1 - lost)
 
 
 def usable(command: Command, t: float, position: Array, flight: Flight) -> bool:
@@ -67,7 +109,7 @@ def smooth(command: Command, t: float, flight: Flight) -> tuple[Array, Array, Ar
     dt, accel = flight.period_s, command.acceleration
     age = max(t - command.t, 0.0)
     if age >= dt:
-        return command.position + command.velocity * (age - dt / 2), command.velocity, 0 * accel
+        return *extrapolate(command, t - dt / 2, flight), ZERO
     before = command.velocity - accel * dt
     position = command.position + before * (age - dt / 2) + accel * (age**2 / 2)
     return position, before + accel * age, accel

@@ -1,44 +1,97 @@
-"""What the range sensor has lately seen, and which straight moves it leaves free."""
+"""What the range sensor has seen: the obstacles, and the space that it has looked through."""
 
+import math
 from collections import deque
 
 import numpy as np
 
-from uav_relay.core.vectors import Array
+from uav_relay.core.vectors import UP, Array, norm
+from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.safety.flight_limits import SLACK_M
 
-_SCANS_KEPT = 3  # beams slip past a corner in one scan and catch it in the next
-_VOXEL_M = 0.5
+_HIDDEN = 0.09  # of a return's range: between beams 5° apart, an edge may stand out this far
+_SCANS_KEPT = 3  # beams slip past an edge in one scan and catch it in the next
+_BLIND_SCANS_KEPT = 32  # with a blind side, what has left the view must be remembered for longer
+_APART_M = 1.5  # a scan from nearer than this to the one before is not worth keeping
+_MOST_POINTS, _VOXEL_M = 3000, 0.25  # a real lidar gives far more than the guard needs
+_ALONG = np.linspace(0, 1, 6)[:, None]  # the shares of a move at which sight is checked
 
 
 class Obstacles:
-    def __init__(self, reach_m: float) -> None:
-        self._reach = reach_m
-        self._scans: deque[Array] = deque(maxlen=_SCANS_KEPT)
-        self._points = np.empty((0, 3))
+    def __init__(self, flight: Flight) -> None:
+        self._flight = flight
+        self._margin = flight.clearance_m + SLACK_M
+        self.standoff_m = self._margin / (1 - _HIDDEN)
+        """The distance from a return at which even the slowest flight must stop."""
+        low, high = flight.range_sensor_elevation_deg
+        self._lowest, self._highest = math.radians(low), math.radians(high)
+        kept = _SCANS_KEPT if (low, high) == (-90, 90) else _BLIND_SCANS_KEPT
+        self._scans: deque[tuple[Array, Array]] = deque(maxlen=kept)
+        self._places = self._points = np.empty((0, 3))
 
-    def add(self, points: Array) -> None:
-        """Take one scan: (n, 3) in the map frame."""
+    def add(self, place: Array, points: Array) -> None:
+        """Take one scan from `place`: (n, 3) in the map frame."""
         points = points[np.isfinite(points).all(axis=1)]
-        if len(points) > 2000:  # a real lidar gives far more than the guard needs
-            cells = np.floor(points / _VOXEL_M).astype(np.int64) @ [1 << 42, 1 << 21, 1]
-            points = points[np.unique(cells, return_index=True)[1]]
-        self._scans.append(points)
-        self._points = np.concatenate(self._scans)
+        if len(points) > _MOST_POINTS:
+            points = thinned(points, _VOXEL_M)
+        scans = self._scans
+        if len(scans) > 1 and norm(scans[-1][0] - scans[-2][0]) < _APART_M:
+            scans.pop()
+        scans.append((place, points))
+        self._places = np.array([place for place, _ in scans])
+        self._points = np.concatenate([points for _, points in scans])
 
-    def near(self, position: Array, margin: float) -> Array:
-        """Offsets to the points that a move within the sensor's reach could come close to."""
+    def near(self, position: Array) -> Array:
+        """Offsets to the returns that are within the sensor's reach."""
         offsets = self._points - position
-        return offsets[np.einsum("ij,ij->i", offsets, offsets) < (self._reach + margin) ** 2]
+        return offsets[_squares(offsets) < (self._flight.range_sensor_m or 0) ** 2]
+
+    def margins(self, offsets: Array) -> Array:
+        """The room to keep round each return. It grows with range, as the beams spread."""
+        return self._margin + _HIDDEN * np.sqrt(_squares(offsets))
+
+    def has_seen(self, start: Array, move: Array) -> bool:
+        """Whether a scan has covered this straight move, and the clearance beyond its end."""
+        sight = self._flight.sight_m - self._margin + 1e-6
+        near_enough = (_squares(start + move - self._places) <= sight**2).any()
+        return bool(near_enough) and self.in_view(start, move)
+
+    def in_view(self, start: Array, move: Array) -> bool:
+        """Whether the clearance under a descent, or over a climb, has been in the field of view."""
+        if self.view_towards(move[2]) >= math.pi / 2:
+            return True
+        edge = start + move * _ALONG + UP * math.copysign(self._margin, move[2])
+        offsets = edge[:, None] - self._places
+        ranges = np.linalg.norm(offsets, axis=2)
+        elevation = np.arcsin(offsets[..., 2] / np.maximum(ranges, 1e-9))
+        covered = (self._lowest <= elevation) & (elevation <= self._highest)
+        return bool((covered & (ranges <= self._flight.sight_m)).any(axis=1).all())
+
+    def view_towards(self, rise: float) -> float:
+        """How many radians the sensor looks up, or down. Level flight is always in view."""
+        if abs(rise) < 1e-6:
+            return math.pi / 2
+        return self._highest if rise > 0 else -self._lowest
 
 
-def free_distance(offsets: Array, directions: Array, margin: float) -> Array:
+def thinned(points: Array, voxel_m: float) -> Array:
+    cells = np.floor(points / voxel_m).astype(np.int64) @ [1 << 42, 1 << 21, 1]
+    return points[np.unique(cells, return_index=True)[1]]
+
+
+def free_distance(offsets: Array, directions: Array, margin: float | Array) -> Array:
     """How far one can go along each of (m, 3) unit directions and stay `margin` from all points.
 
-    A point already within the margin bars only the directions that lead closer to it.
+    A point already within its margin bars only the directions that lead closer to it.
     """
-    if not len(offsets):
-        return np.full(len(directions), np.inf)
     along = directions @ offsets.T
-    slack = margin**2 - np.einsum("ij,ij->i", offsets, offsets) + along**2
-    entry = along - np.sqrt(np.maximum(slack, 0))
-    return np.where((slack > 0) & (along > 1e-6), np.maximum(entry, 0), np.inf).min(axis=1)
+    slack = margin**2 - _squares(offsets) + along**2
+    direction, point = np.nonzero((slack > 0) & (along > 1e-6))
+    entry = along[direction, point] - np.sqrt(slack[direction, point])
+    free = np.full(len(directions), np.inf)
+    np.minimum.at(free, direction, np.maximum(entry, 0))
+    return free
+
+
+def _squares(offsets: Array) -> Array:
+    return np.einsum("ij,ij->i", offsets, offsets)

@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix, PointCloud2
-from std_msgs.msg import String, UInt64
+from std_msgs.msg import Bool, String, UInt64
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 from visualization_msgs.msg import MarkerArray
 
@@ -34,6 +34,7 @@ class Topic:
 
 MISSION = Topic("mission", String, LATCHED, LATCHED)
 SETUP = Topic("setup", String, BACKLOG, BACKLOG)
+REAL_VEHICLE = Topic("real_vehicle", Bool, LATCHED, LATCHED)
 ODOM = Topic("odom", Odometry, request=ANY_SENSOR)
 OBSTACLES = Topic("obstacles", PointCloud2, request=ANY_SENSOR)
 RSSI = Topic("rssi", Rssi, request=QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT))

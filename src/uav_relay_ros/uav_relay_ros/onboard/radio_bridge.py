@@ -1,4 +1,4 @@
-"""A real radio's signal strength, from a topic, UDP or a serial port, as `measurements`."""
+"""A real radio's signal strength, from a topic, text lines, Wi-Fi or MAVLink, as `measurements`."""
 
 import time
 from pathlib import Path
@@ -18,8 +18,9 @@ from uav_relay_ros.common.convert import encode, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, RelayNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.onboard.line_sources import SerialLines, UdpLines
+from uav_relay_ros.onboard.reading_sources import RadioStatus, WifiStations
 
-_QUIET_S = 2.0
+_QUIET_S = 2.5  # a radio that reports once a second may lose a report
 _UNIX_TIME = 1e9
 
 
@@ -29,6 +30,9 @@ class RadioBridge(RelayNode):
         path = declare(self, "mission", "", "Mission file, which this node also publishes")
         udp = declare(self, "udp", "127.0.0.1:14600", "HOST:PORT to listen on, or none")
         serial = declare(self, "serial", "", "DEVICE[:BAUD] to read; empty for none")
+        wifi = declare(self, "wifi", "", "Wi-Fi interface whose stations to read; empty for none")
+        mavlink = declare(self, "mavlink", "", "Where RADIO_STATUS arrives; empty for nowhere")
+        unit = declare(self, "mavlink_unit", "sik", "Of its rssi: sik, dbm or minus-dbm")
         self._delay = declare(self, "delay_s", 0.0, "Age of a reading that has no stamp", 0, 4)
         if not path:
             raise InputError("parameter mission: name a mission file; config/mission.yaml is one")
@@ -37,6 +41,10 @@ class RadioBridge(RelayNode):
             kind(at)
             for kind, at in ((UdpLines, udp), (SerialLines, serial))
             if at not in ("", "none")
+        ]
+        self._radios: list[WifiStations | RadioStatus] = [
+            *([WifiStations(wifi, mission.link_at)] if wifi else ()),
+            *([RadioStatus(mavlink, mission.link_at, unit)] if mavlink else ()),
         ]
         self._pairer = ReadingPairer(mission)
         self._order: StampOrder[tuple[float, Array]] = StampOrder()
@@ -47,7 +55,7 @@ class RadioBridge(RelayNode):
         self.publisher(topics.MISSION).publish(String(data=mission.model_dump_json()))
         self.subscribe(topics.ODOM, self._on_odom)
         self.subscribe(topics.RSSI, self._on_rssi)
-        if self._sources:
+        if self._sources or self._radios:
             self.every(0.01, self._poll)
         self.report(WARN, "waiting for odometry")
 
@@ -55,6 +63,9 @@ class RadioBridge(RelayNode):
         self._hear(message.link, message.rssi_dbm, seconds(message.header.stamp))
 
     def _poll(self) -> None:
+        for radio in self._radios:
+            for link, rssi_dbm, age_s in radio.read():
+                self._hear(link, rssi_dbm, 0.0, age_s)
         for source in self._sources:
             for line in source.read():
                 try:
@@ -64,11 +75,11 @@ class RadioBridge(RelayNode):
                 else:
                     self._hear(*reading)
 
-    def _hear(self, link: str, rssi_dbm: float, stamp: float) -> None:
+    def _hear(self, link: str, rssi_dbm: float, stamp: float, age_s: float = 0.0) -> None:
         # Odometry may be stamped by a clock that this node does not follow.
         now = self.now() if abs(self.now() - self._order.t) < 1 else self._order.t
         if not stamp:
-            stamp = now - self._delay
+            stamp = now - self._delay - age_s
         elif stamp > _UNIX_TIME > now:  # the radio keeps Unix time, and we the autopilot's
             stamp = now - (time.time() - stamp)
         try:
@@ -100,10 +111,14 @@ class RadioBridge(RelayNode):
         links = self._mission.links
         patience = max(_QUIET_S, 3 * self._mission.flight.period_s)
         quiet = [name for name in links if not t - self._heard.get(name, -1e9) < patience]
-        faults = [source.fault for source in self._sources if source.fault]
+        faults = [source.fault for source in (*self._sources, *self._radios) if source.fault]
         if faults or len(quiet) == len(links):
             self.report(ERROR, "; ".join(faults) or "the radio is silent")
         else:
             self.report(
                 WARN if quiet else OK, f"silent: {', '.join(quiet)}" if quiet else "measuring"
             )
+
+    def close(self) -> None:
+        for radio in self._radios:
+            radio.close()

@@ -1,6 +1,7 @@
 """Adds the spiral to the planner's centre line, and guards the result."""
 
 import math
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +12,12 @@ from sensor_msgs.msg import PointCloud2
 from uav_relay.bags.messages import FRAME, seconds, to_reference
 from uav_relay.core.vectors import ZERO, plausible
 from uav_relay.onboard.control.superposer import Superposer
+from uav_relay.onboard.inputs.scan_placer import ScanClock, ScanPlacer
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
 from uav_relay.onboard.signals import Command, Phase, Reference
 from uav_relay_msgs.msg import SearchState
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.convert import BODY, rotation, to_points, trajectory, where
+from uav_relay_ros.common.convert import BODY, to_points, trajectory, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.common.watchdog import Watchdog
@@ -55,6 +57,7 @@ class TrajectorySuperposer(MissionNode):
         self._metronome = Metronome(self.mission.flight.period_s)
         self._reference: Reference | None = None
         self._command: Command | None = None
+        self._scan_clock, self._scans = ScanClock(self.mission.flight.period_s), ScanPlacer()
         self._scan_t = -math.inf
 
     def _on_odom(self, message: Odometry) -> None:
@@ -74,6 +77,10 @@ class TrajectorySuperposer(MissionNode):
             self._watchdog.feed()
             self._free_running |= self._odom is not None and self._metronome.due(previous)
             self._odom = admitted[-1]
+            for odometry in admitted:
+                q = odometry.pose.pose.orientation
+                self._scans.locate(*where(odometry), (q.x, q.y, q.z, q.w))
+            self._place_scans()
             if self._free_running and self._superposer.overdue(t, position, self._reference):
                 self._hurry()
             self._step_if_due()
@@ -93,25 +100,33 @@ class TrajectorySuperposer(MissionNode):
         self._metronome = Metronome(self.mission.flight.period_s)
 
     def _on_obstacles(self, message: PointCloud2) -> None:
-        t, frame = seconds(message.header.stamp), message.header.frame_id
-        try:
-            points = to_points(message)
-            points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
-            if frame == self._sensor_frame and self._odom:
-                points = (
-                    rotation(self._odom.pose.pose.orientation).apply(points) + where(self._odom)[1]
-                )
-            elif frame != FRAME:
-                raise ValueError(f"scans are in '{frame}', not '{FRAME}' or '{self._sensor_frame}'")
-        except ValueError as error:
-            self.get_logger().warning(f"Ignoring a scan: {error}", throttle_duration_sec=10)
+        stamp, frame, now = seconds(message.header.stamp), message.header.frame_id, self._order.t
+        if self._odom is None:  # lock-step will repeat it
             return
-        if abs(t - self._order.t) > 1e6 and self._odom:  # stamped by another clock than odom's
-            t = self._order.t
-        if t > self._scan_t and not (self._free_running and t > self._order.t + 2):
-            self._scan_t = t
-            self._superposer.see(t, points)
+        try:
+            if frame not in (FRAME, self._sensor_frame):
+                raise ValueError(f"scans are in '{frame}', not '{FRAME}' or '{self._sensor_frame}'")
+            points = to_points(message)
+        except ValueError as error:
+            self._ignore_scan(error)
+            return
+        if (t := self._scan_clock.date(stamp, now, time.time())) is not None:
+            points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
+            self._scans.add(t, points, in_body=frame != FRAME)
+            self._scan_t = now if self._scan_clock.foreign else self._scan_t
+            self._place_scans()
             self._step_if_due()
+
+    def _place_scans(self) -> None:
+        try:
+            for t, place, points in self._scans.placed():
+                self._scan_t = max(self._scan_t, t)
+                self._superposer.see(t, place, points)
+        except ValueError as error:
+            self._ignore_scan(error)
+
+    def _ignore_scan(self, error: ValueError) -> None:
+        self.get_logger().warning(f"Ignoring a scan: {error}", throttle_duration_sec=10)
 
     def _step_if_due(self) -> None:
         if self._odom is None:

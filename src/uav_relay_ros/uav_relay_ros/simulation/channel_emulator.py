@@ -26,9 +26,7 @@ class ChannelEmulator(RelayNode):
         for subject, words in scenario.warnings:
             self.get_logger().warning(f"{subject}: {words}")
         self._emulator = scenario.emulator()
-        self._sensor = (
-            RangeSensor(scenario.city, flight.range_sensor_m) if flight.range_sensor_m else None
-        )
+        self._sensor = RangeSensor(scenario.city, flight) if flight.range_sensor_m else None
         self._order: StampOrder[Odometry] = StampOrder()
         self._metronome = Metronome(flight.period_s)
         self._sent: list[tuple[Any, Any]] = []

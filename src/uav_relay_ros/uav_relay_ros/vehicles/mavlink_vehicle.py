@@ -7,6 +7,7 @@ from functools import partial
 from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import NavSatFix
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
@@ -17,6 +18,7 @@ from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, odometry, to_command
 from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
 from uav_relay_ros.common.parameters import declare
+from uav_relay_ros.vehicles.mavlink.battery import Battery
 from uav_relay_ros.vehicles.mavlink.link import Link
 from uav_relay_ros.vehicles.mavlink.supervisor import State, Supervisor
 from uav_relay_ros.vehicles.mavlink.telemetry import Telemetry
@@ -45,7 +47,7 @@ class MavlinkVehicle(MissionNode):
             False,
             "Your word that nothing reaches the floor; needed without a range sensor",
         )
-        self._battery = declare(
+        min_percent = declare(
             self,
             "battery_min_percent",
             25.0,
@@ -53,6 +55,15 @@ class MavlinkVehicle(MissionNode):
             0,
             100,
         )
+        unknown_max_s = declare(
+            self,
+            "battery_unknown_max_s",
+            600.0,
+            "Return home after this long in the air, if the battery's charge is unknown",
+            1,
+            86_400,
+        )
+        self._battery = Battery(min_percent, unknown_max_s)
         self._height = declare(
             self,
             "origin_height_m",
@@ -65,6 +76,7 @@ class MavlinkVehicle(MissionNode):
         self._odom = self.publisher(topics.ODOM)
         self._clock_out = self.publisher(topics.CLOCK)
         self._fixes = self.publisher(topics.BEST_FIX)
+        self.publisher(topics.REAL_VEHICLE).publish(Bool(data=True))
         requests = {
             "takeoff": Supervisor.take_off,
             "resume": Supervisor.resume,
@@ -110,18 +122,22 @@ class MavlinkVehicle(MissionNode):
             fix.longitude, fix.latitude = drone.origin.to_geodetic(place[:2]).tolist()
             fix.altitude, self._best = drone.ground_amsl_m + float(place[2]), None
             self._fixes.publish(fix)
+        level, words = self._condition()
+        if level == OK and (doubt := self._battery.doubt(drone)):
+            level, words = WARN, f"{words}; {doubt}"
+        self.report(level, words)
 
-        state, cause = supervisor.state, supervisor.cause
+    def _condition(self) -> tuple[bytes, str]:
+        drone, state, cause = self._drone, self._supervisor.state, self._supervisor.cause
         if state is State.IDLE:
-            cause = supervisor.obstacle()
+            cause = self._supervisor.obstacle()
             name = drone.family.name if drone.family else ""
-            self.report(WARN if cause else OK, f"idle: {cause or name + ' is ready'}")
-        elif state is State.STARTING and drone.fault():
-            self.report(ERROR, f"{state.value}, but holding: {drone.fault()}")
-        elif state is State.FOLLOWING and cause:
-            self.report(ERROR, f"holding: {cause}")
-        else:
-            self.report(ERROR if cause else OK, f"{state.value}: {cause}" if cause else state.value)
+            return WARN if cause else OK, f"idle: {cause or name + ' is ready'}"
+        if state is State.STARTING and drone.fault():
+            return ERROR, f"{state.value}, but holding: {drone.fault()}"
+        if state is State.FOLLOWING and cause:
+            return ERROR, f"holding: {cause}"
+        return (ERROR, f"{state.value}: {cause}") if cause else (OK, state.value)
 
     def _publish_odometry(self) -> None:
         drone, (roll, pitch, yaw) = self._drone, self._drone.attitude

@@ -6,28 +6,26 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from uav_relay.core.settings import Settings
 from uav_relay.core.vectors import Array, norm
 from uav_relay.onboard.estimation.attendance import present
-from uav_relay.onboard.estimation.change_detector import ChangeDetector
-from uav_relay.onboard.estimation.priors import Priors
 from uav_relay.onboard.estimation.radio_belief import RadioBelief
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.adaptive import survey
 from uav_relay.onboard.planners.adaptive.assessment import assess
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
-from uav_relay.onboard.planners.adaptive.progress import Progress
+from uav_relay.onboard.planners.adaptive.options import AdaptiveOptions
+from uav_relay.onboard.planners.adaptive.repeats import Repeats
 from uav_relay.onboard.planners.adaptive.settling import Settling
 from uav_relay.onboard.planners.adaptive.targets import Chooser, leaders
 from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.planners.progress import THERE_M, Progress, Standstill
 from uav_relay.onboard.safety.flight_limits import travel_time
 from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status, likely_clear
 
 _REPLAN_S, _ARRIVED_REPLAN_S = 3.0, 1.8  # under way, and while waiting at a target
 _RELOCATE_S = (2.7, 12.0)  # at first and at the end, as each sample comes to matter less
-_CORNER_M, _ARRIVED_M = 15.0, 1.5
+_CORNER_M, _RETREAT_M = 15.0, 35.0
 _DULL_PLANS = 3  # in a row, before it stops
 # Hopes that outlive a long search are mostly the belief's errors, and come to count for less.
 _WEARY_M, _WEARIEST = (1400.0, 2200.0), 5.0
@@ -40,20 +38,6 @@ _SETTLINGS = 6  # the most points that are measured again at the end
 _FICKLE = 1.02  # how much better another point must seem; more at each change of mind
 
 
-class AdaptiveOptions(Settings):
-    margin_m: float = Field(1.0, ge=0, le=30)
-    """Distance that the hover point keeps from any shadow's edge."""
-    min_gain_per_100m: float = Field(0.001, ge=0, le=1)
-    """Stop when no flight promises this share of the value per 100 m."""
-    search_again: bool = True
-    """Search again when a link changes during the hover."""
-    change_db: float = Field(2.0, gt=0, le=60)
-    """The least shift in a link's level that counts as a change."""
-    require_los: bool = False
-    """Answer with a point in full LOS if one is found, even if another has a better rate."""
-    priors: Priors = Priors()
-
-
 class Adaptive(Planner):
     """Finds the users, flies to the best expected improvement per metre, and measures again."""
 
@@ -64,11 +48,13 @@ class Adaptive(Planner):
     def __init__(self, mission: Mission, options: Any = None) -> None:
         super().__init__(mission, options)
         self._rng = np.random.default_rng(0)
+        self._repeats = Repeats(self.mission.flight, self.objective, self.options)
         self._forget()
 
     def _forget(self) -> None:
         self._belief = RadioBelief(self.mission, self.options.priors)
-        self._progress = Progress()
+        self._progress = Progress(self.mission.flight, self.fence)
+        self._standstill = Standstill(self.mission.flight)
         self._opening: list[Array] | None = None
         self._target: Array | None = None
         self._phase = Phase.APPROACH
@@ -78,7 +64,6 @@ class Adaptive(Planner):
         self._settling: Settling | None = None
         self._further_gain: float | None = None
         self._outcome = Status.BUDGET
-        self._detector: ChangeDetector | None = None
 
     def _observe(self, estimate: Estimate) -> None:
         heard = ~np.isnan(estimate.reading_db)
@@ -93,11 +78,13 @@ class Adaptive(Planner):
         t, position = estimate.t, estimate.position
         if self._settling:
             return self._settle(estimate, self._settling)
+        if self._standstill.too_long(position):
+            self._retreat(position)
         if (corner := self._next_corner(estimate)) is not None:
             return Reference(t, corner, Phase.APPROACH)
-        if self._target is not None and self._progress.stuck(t, position, self._target):
+        if self._target is not None and self._progress.stuck(position, self._target):
             self._target = None
-        waiting = self._target is None or norm(self._target - position) < _ARRIVED_M
+        waiting = self._target is None or norm(self._target - position) < THERE_M
         # Each step does one of these three, so that none takes long.
         if not self._fitted and math.isfinite(self._located_t):
             self._belief.refit()
@@ -113,16 +100,24 @@ class Adaptive(Planner):
         return Reference(t, position if self._target is None else self._target, self._phase)
 
     def _next_corner(self, estimate: Estimate) -> Array | None:
-        t, position = estimate.t, estimate.position
+        position = estimate.position
         if self._opening is None:
             corners = survey.opening(self.mission, position, climb=not self.full_los(estimate))
             self._opening = [self.fence.nearest(corner) for corner in corners]
         if self._opening:
             self.offer(estimate)
             self._target = corner = self._opening[0]
-            if norm(corner - position) < _CORNER_M or self._progress.stuck(t, position, corner):
+            near_m = min(_CORNER_M, survey.opening_m(self.mission.flight) / 4)
+            if norm(corner - position) < near_m or self._progress.stuck(position, corner):
                 del self._opening[0]
         return self._opening[0] if self._opening else None
+
+    def _retreat(self, position: Array) -> None:
+        """Nothing more is to be had here, or every way on is barred: go back the way it came."""
+        self._progress.give_up(position)
+        flown = self._belief.history.position
+        away = flown[np.linalg.norm(flown - position, axis=1) > _RETREAT_M]
+        self._opening, self._target = list(away[-1:].copy()), None
 
     @property
     def _spent(self) -> float:
@@ -147,7 +142,7 @@ class Adaptive(Planner):
         flight = self.mission.flight
 
         def affordable(points: Array) -> Array:
-            offsets = points - position
+            offsets = self.fence.unrolled(position, points)
             lead_s = 2 * _REPLAN_S * self._one_way  # let go of a point before it forces a return
             seconds = travel_time(offsets, flight) + lead_s
             distance = np.linalg.norm(offsets, axis=1) + lead_s * flight.speed_mps
@@ -193,16 +188,20 @@ class Adaptive(Planner):
         return self.fence.contains(points) & self._progress.reachable(points)
 
     def _allowed(self, position: Array, points: Array) -> Array:
-        return self._reachable(points) & self._leaves_enough(position, points)
+        allowed = self._reachable(points)
+        allowed[allowed] = self._leaves_enough(position, points[allowed])
+        return allowed
 
     def _leaves_enough(
         self, position: Array, points: Array, more_m: float = 0.0, more_s: float = 0.0
     ) -> Array:
         """(n,) whether the budget covers a visit, the way back to the answer, and the settling."""
         assert self.answer is not None
-        flight, out = self.mission.flight, (points - position) / self._detour(1.0)
-        back = (self.answer.position - points) * (not self._one_way)
-        legs = out, back  # only the way back must allow for detours
+        flight = self.mission.flight
+        # Only the way back must allow for detours.
+        legs = [self.fence.unrolled(position, points) / self._detour(1.0)]
+        if not self._one_way:
+            legs.append(-self.fence.unrolled(self.answer.position, points))
         settle_m, settle_s = Settling.cost(flight, self.options.margin_m)
         distance = sum(np.linalg.norm(leg, axis=1) for leg in legs) + settle_m + more_m
         seconds = sum(travel_time(leg, flight) for leg in legs) + settle_s + more_s
@@ -218,7 +217,7 @@ class Adaptive(Planner):
         """Measure the answer well. If another point then seems better, do the same there."""
         t, position = estimate.t, estimate.position
         goal = self.fence.nearest(settling.step(estimate))
-        stuck = self._progress.stuck(t, position, goal)
+        stuck = self._progress.stuck(position, goal)
         if settling.done or stuck:
             self._locate(hopeful=False)
             self._belief.refit()
@@ -251,14 +250,13 @@ class Adaptive(Planner):
         return self._answer_at(position)
 
     def hover(self, estimate: Estimate) -> None:
+        repeats = self._repeats
         if not self.options.search_again:
             return
-        if self._detector is None:
-            self._detector = ChangeDetector(len(self.answering), self.options.change_db)
-        if self._detector.changed(estimate).any():
+        if repeats.watch(estimate, self.flown_m, self.elapsed_s):
             blocked = self.names(~likely_clear(estimate.los) & self.answering)
-            self.answer = replace(self.rate(estimate.position, estimate.gain_db), blocked=blocked)
-            if blocked:
-                self.answer.value = 0.0
+            self.answer = replace(self.rate(self._homing.goal, repeats.level_db), blocked=blocked)
+        if flight := repeats.due(estimate.t):
+            self.mission = self.mission.model_copy(update={"flight": flight})
             self._forget()
             self.restart()

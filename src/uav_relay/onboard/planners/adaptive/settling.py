@@ -8,11 +8,11 @@ from uav_relay.core.vectors import Array, norm
 from uav_relay.onboard.mission import Flight, Mission
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
 from uav_relay.onboard.planners.adaptive.edge_check import CORNERS, EdgeCheck
+from uav_relay.onboard.planners.progress import THERE_M
 from uav_relay.onboard.signals import Answer, Estimate, likely_clear
 
 _DWELL_SAMPLES = 20  # 3 dB of noise then averages to 0.7 dB
 _LONGEST_DWELL_S = 15.0
-_AT_M = 1.5  # a real vehicle holds its place about this well
 _SHADOW_SIGMAS = 3.5  # a reading this far under its clear gain is in shadow, or a glitch
 _SPARE_M, _SPARE_S = 20.0, 8.0  # for a change of mind to a point nearby
 
@@ -47,7 +47,7 @@ class Settling:
             check.step(estimate.t, estimate.position, self._clear(estimate))
         if not check.done:
             return check.goal
-        self._left -= norm(estimate.position - check.point) < _AT_M
+        self._left -= norm(estimate.position - check.point) < THERE_M
         return check.point
 
     def _clear(self, estimate: Estimate) -> bool | None:

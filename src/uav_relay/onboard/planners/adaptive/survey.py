@@ -25,10 +25,14 @@ _WORTH = 0.03  # the share of the users that a leg must be expected to find, per
 _SHARE = 0.55  # of the budget, after which it must be expected to find far more
 
 
+def opening_m(flight: Flight) -> float:
+    return min(_OPENING_M, _OPENING_SHARE * flight.budget_m)
+
+
 def opening(mission: Mission, start: Array, climb: bool) -> list[Array]:
     """The ends of two legs at right angles, which give a first bearing to the users."""
     flight, to_base = mission.flight, np.array(mission.base_station) - start
-    leg_m = np.full(2, min(_OPENING_M, _OPENING_SHARE * flight.budget_m))
+    leg_m = np.full(2, opening_m(flight))
     angle = math.atan2(to_base[1], to_base[0]) + np.array([1, -1]) * math.pi / 4
     rise_m = climb * np.minimum(leg_m * flight.up_mps / flight.speed_mps, _HEIGHT_M / 3)
     legs = np.column_stack([leg_m * np.cos(angle), leg_m * np.sin(angle), rise_m])

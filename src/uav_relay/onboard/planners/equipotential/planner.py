@@ -14,6 +14,7 @@ from uav_relay.onboard.estimation.quadratic_model import QuadraticModel
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
+from uav_relay.onboard.planners.progress import Progress
 from uav_relay.onboard.signals import Estimate, Phase, Reference, Status, likely_clear
 from uav_relay.theory import Spiral
 
@@ -94,6 +95,7 @@ class Equipotential(Planner):
         self._waiting = 0
         self._stalled_s = 0.0
         self._on_surface = False
+        self._progress = Progress(self.mission.flight, self.fence)
         self._new_pass()
 
     def _new_pass(self) -> None:
@@ -277,7 +279,7 @@ class Equipotential(Planner):
         return self._transit(estimate, self._centre)
 
     def _transit(self, estimate: Estimate, goal: Array) -> Reference:
-        if norm(estimate.position - goal) < 1:
+        if norm(estimate.position - goal) < 1 or self._progress.stuck(estimate.position, goal):
             self._going_to = None
         return Reference(estimate.t, goal, Phase.TRANSITION)
 

@@ -10,6 +10,7 @@ from uav_relay.onboard.inputs.stamp_order import Metronome
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.safety.command_checker import CommandChecker
 from uav_relay.onboard.signals import Command
+from uav_relay_ros.vehicles.mavlink.battery import Battery
 from uav_relay_ros.vehicles.mavlink.link import Link
 from uav_relay_ros.vehicles.mavlink.procedures import Procedures, Refused, Steps
 from uav_relay_ros.vehicles.mavlink.telemetry import Telemetry
@@ -31,10 +32,10 @@ class Supervisor:
     """Only a request leads out of IDLE, HOLDING and RELEASED."""
 
     def __init__(
-        self, link: Link, drone: Telemetry, mission: Mission, cleared: bool, battery_percent: float
+        self, link: Link, drone: Telemetry, mission: Mission, cleared: bool, battery: Battery
     ) -> None:
         self._link, self._drone, self._flight = link, drone, mission.flight
-        self._cleared, self._battery = cleared, battery_percent
+        self._cleared, self._battery = cleared, battery
         self.checker = CommandChecker(mission)
         self.state, self.cause = State.IDLE, ""
         self._control: Procedures | None = None
@@ -53,11 +54,7 @@ class Supervisor:
                 f"floor, {self._flight.min_altitude_m:g} m, is above every obstacle"
             )
         outside = "the drone is outside the geofence" * self.checker.strayed(self._drone.position)
-        return self._drone.fault() or outside or self._low_battery()
-
-    def _low_battery(self) -> str:
-        left = self._drone.battery_percent
-        return f"the battery is low ({left:g}%)" if left < self._battery else ""
+        return self._drone.fault() or outside or self._battery.low(self._drone)
 
     @property
     def _airborne(self) -> bool:
@@ -123,7 +120,7 @@ class Supervisor:
             self._jumps = drone.jumps  # an EKF may well reset on the ground
         elif drone.family and drone.mode != drone.family.guided.word:
             return  # not ours yet
-        elif low := self._low_battery():
+        elif low := self._battery.low(drone):
             self.return_home(low)
         elif drone.jumps != self._jumps:
             self._jumps = drone.jumps

@@ -25,7 +25,7 @@ _STREAMS = {  # id and rate
     "EXTENDED_SYS_STATE": (245, 2),
 }
 _ARMED, _ON_GROUND = 128, 1
-_POSITION_S, _HEARTBEAT_S = 0.6, 3.5
+_POSITION_S, _HEARTBEAT_S, _BATTERY_S = 0.6, 3.5, 5.0
 _FARTHEST_ORIGIN_M = 10_000
 
 
@@ -36,7 +36,9 @@ class Telemetry:
         self.mode: int | None = None
         self.armed = False
         self.on_ground: bool | None = None
-        self.battery_percent: float = math.inf
+        self.armed_s = 0.0
+        """For how long it has been seen armed since it booted."""
+        self._charge_percent = -1
         self.position, self.velocity = ZERO, ZERO
         self.attitude = (0.0, 0.0, math.pi / 2)
         """Roll, pitch and yaw, in the autopilot's convention."""
@@ -73,6 +75,12 @@ class Telemetry:
     @property
     def lost(self) -> bool:
         return self._silent("HEARTBEAT", _HEARTBEAT_S)
+
+    @property
+    def battery_percent(self) -> int | None:
+        """None if the autopilot does not know it, or has stopped telling."""
+        known = 0 <= self._charge_percent <= 100 and not self._silent("SYS_STATUS", _BATTERY_S)
+        return self._charge_percent if known else None
 
     def fault(self) -> str:
         """Why the drone cannot be flown by position now, or empty."""
@@ -140,6 +148,7 @@ class Telemetry:
             return
         if self._order.rewound:  # it has rebooted
             self.offset, self.armed, self._asked = None, False, (-math.inf, False)
+            self.armed_s = 0.0
         if self._order.rewound or not self._clock[0]:  # what came before was on no known clock
             self._heard = {kind: (t, wall) for kind, (_, wall) in self._heard.items()}
         if self._order.rewound or t > self._clock[0]:
@@ -151,6 +160,7 @@ class Telemetry:
         place += self.offset
         if self.stamp and jumped(self.position, place, abs(t - self.stamp), self._mission.flight):
             self.jumps += 1
+        self.armed_s += max(t - self.stamp, 0.0) if self.armed and self.stamp else 0.0
         self.stamp, self.position, self.velocity = t, place, velocity
         self._mark("position")
 
@@ -170,9 +180,7 @@ class Telemetry:
             )
 
     def _on_sys_status(self, message: Any) -> None:
-        self.battery_percent = (
-            message.battery_remaining if message.battery_remaining >= 0 else math.inf
-        )
+        self._charge_percent = message.battery_remaining
 
     def _on_extended_sys_state(self, message: Any) -> None:
         self.on_ground = message.landed_state == _ON_GROUND if message.landed_state else None

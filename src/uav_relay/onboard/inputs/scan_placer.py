@@ -1,0 +1,88 @@
+"""From a range sensor's stamped scans to points in the map frame, on the odometry's clock."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.inputs.stamp_order import StampOrder
+
+_POSES_KEPT_S = 15.0  # longer than any scan counts as fresh
+_MOST_WAITING = 20
+_AHEAD_S, _BEHIND_S = 2.0, 60.0  # a stamp outside these is no delay, but another clock
+_DRIFT = 1e-3  # seconds per second by which two clocks may part
+
+
+class ScanClock:
+    """A scan is fresh only if the sensor's own stamps advance, and keep pace with ours."""
+
+    def __init__(self, period_s: float) -> None:
+        self._ahead_s = _AHEAD_S + period_s  # a scan may overtake the odometry of its own step
+        self._order: StampOrder[None] = StampOrder()
+        self._offset_s: float | None = None
+        self._last_s = -math.inf
+        self.foreign = False
+        """Whether the sensor stamps by another clock than the odometry's."""
+
+    def date(self, stamp: float, now: float, unix_now: float) -> float | None:
+        """When a scan that arrives `now` was taken. None for a repeat or a straggler."""
+        first = self._order.t == -math.inf
+        if not self._order.admit(stamp, None):
+            return None
+        if first or self._order.rewound or (stamp > now + self._ahead_s and not self.foreign):
+            self.foreign, self._offset_s = not -self._ahead_s < now - stamp < _BEHIND_S, None
+        if not self.foreign:
+            return stamp
+        if -_AHEAD_S < unix_now - stamp < _BEHIND_S:
+            return now - max(unix_now - stamp, 0.0)
+        # Of an unknown clock, the least delay seen so far counts as none.
+        first, offset_s = self._offset_s is None, now - stamp
+        if self._offset_s is not None:
+            offset_s = min(offset_s, self._offset_s + _DRIFT * (now - self._last_s))
+        self._offset_s, self._last_s = offset_s, now
+        return None if first else stamp + offset_s
+
+
+class ScanPlacer:
+    """Pairs each scan with the pose at its time. One that overtakes the odometry waits for it."""
+
+    def __init__(self) -> None:
+        self._poses: deque[tuple[float, Array, Any]] = deque()
+        self._waiting: deque[tuple[float, Array, bool]] = deque(maxlen=_MOST_WAITING)
+
+    def locate(self, t: float, position: Array, xyzw: Any) -> None:
+        """Take a pose. Stamps must rise."""
+        self._poses.append((t, position, xyzw))
+        while len(self._poses) > 2 and self._poses[1][0] < t - _POSES_KEPT_S:
+            self._poses.popleft()
+
+    def add(self, t: float, points: Array, in_body: bool) -> None:
+        self._waiting.append((t, points, in_body))
+
+    def placed(self) -> Iterator[tuple[float, Array, Array]]:
+        """Each scan's time, the drone's place then, and (n, 3) points in the map frame.
+
+        Raises `ValueError` if a scan in body axes meets an orientation that is none.
+        """
+        poses = self._poses
+        while poses and self._waiting and self._waiting[0][0] <= poses[-1][0] + 1e-6:
+            t, points, in_body = self._waiting.popleft()
+            if t < poses[0][0]:
+                continue
+            after = next(k for k in range(len(poses))[::-1] if not k or poses[k - 1][0] < t)
+            (t0, p0, q0), (t1, p1, q1) = poses[max(after - 1, 0)], poses[after]
+            share = min((t - t0) / (t1 - t0), 1.0) if t1 > t0 else 1.0
+            place = p0 + share * (p1 - p0)
+            yield t, place, _turned(points, q0, q1, share) + place if in_body else points
+
+
+def _turned(points: Array, before: Any, after: Any, share: float) -> Array:
+    from scipy.spatial.transform import Rotation, Slerp
+
+    if not all(0.5 < math.hypot(*xyzw) < 2 for xyzw in (before, after)):
+        raise ValueError("the orientation is no unit quaternion")
+    turn = Slerp([0, 1], Rotation.from_quat([before, after]))(share)
+    return points @ np.transpose(turn.as_matrix())

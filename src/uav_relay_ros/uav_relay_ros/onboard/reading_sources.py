@@ -1,0 +1,106 @@
+"""Readings by address, from a Wi-Fi interface and from a MAVLink radio, without ever blocking."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+
+from uav_relay.core.errors import InputError
+from uav_relay.onboard.inputs.radio_reports import UNITS, Stations, radio_status_dbm
+from uav_relay_ros.common.mavlink_port import MavlinkPort
+
+Readings = list[tuple[str, float, float]]
+"""Each is a link's name, its dBm, and its age in seconds."""
+_DUMP_EVERY_S, _DUMP_WITHIN_S = 0.1, 1.0
+_RADIO_SYSTEM = 1  # ours, in the heartbeat
+
+
+class WifiStations:
+    def __init__(self, interface: str, link_at: dict[str, str]) -> None:
+        program = shutil.which("iw") or shutil.which("iw", path="/usr/sbin:/sbin")
+        if not re.fullmatch(r"\w[\w.-]{0,14}", interface):
+            raise InputError(f"parameter wifi: '{interface[:40]}' is no interface's name")
+        if all(address.startswith("radio_status") for address in link_at):
+            raise InputError("parameter wifi: the mission's 'addresses' give no MAC address")
+        if program is None:
+            raise InputError("parameter wifi: the program 'iw' is missing: sudo apt install iw")
+        self._command = [program, "dev", interface, "station", "dump"]
+        self._link_at, self._stations = link_at, Stations()
+        self._output = tempfile.TemporaryFile()  # noqa: SIM115  a pipe would fill up
+        self._process: subprocess.Popen[bytes] | None = None
+        self._began = self._began_before = time.monotonic()
+        self.fault = ""
+
+    def read(self) -> Readings:
+        process, running_s = self._process, time.monotonic() - self._began
+        if process is None:
+            if running_s >= _DUMP_EVERY_S:
+                self._dump()
+            return []
+        if running_s > _DUMP_WITHIN_S:  # its answer would be stale
+            process.kill()
+            self.fault = "iw does not answer"
+        if process.poll() is None:
+            return []
+        self._process = None
+        return self._take(process.returncode) if running_s <= _DUMP_WITHIN_S else []
+
+    def _dump(self) -> None:
+        self._began_before, self._began = self._began, time.monotonic()
+        self._output.seek(0)
+        self._output.truncate()
+        try:
+            self._process = subprocess.Popen(
+                self._command, stdin=subprocess.DEVNULL, stdout=self._output, stderr=self._output
+            )
+        except OSError as error:
+            self.fault = f"cannot run iw: {error.strerror}"
+
+    def _take(self, status: int) -> Readings:
+        self._output.seek(0)
+        text, link_at = self._output.read().decode(errors="replace"), self._link_at
+        if status:
+            self.fault = f"iw dev {self._command[2]}: {text.strip()[:100]}"
+            return []
+        fresh = self._stations.fresh(text, self._began - self._began_before)
+        mute = ", ".join(link_at[at] for at in sorted(self._stations.without_signal & set(link_at)))
+        self.fault = f"the Wi-Fi driver gives no signal level for {mute}" * bool(mute)
+        return [(link_at[at], dbm, age_s) for at, dbm, age_s in fresh if at in link_at]
+
+    def close(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+        self._output.close()
+
+
+class RadioStatus:
+    def __init__(self, address: str, link_at: dict[str, str], unit: str) -> None:
+        if not any(at.startswith("radio_status") for at in link_at):
+            raise InputError("parameter mavlink: the mission's 'addresses' give no radio_status")
+        if unit not in UNITS:
+            raise InputError(f"parameter mavlink_unit: choose from {', '.join(UNITS)}")
+        self._port = MavlinkPort(address, "mavlink", _RADIO_SYSTEM)
+        self._link_at, self._unit, self._beat = link_at, unit, 0.0
+
+    @property
+    def fault(self) -> str:
+        return self._port.fault
+
+    def read(self) -> Readings:
+        readings = []
+        for message in self._port.read():
+            if message.get_type() == "RADIO_STATUS":
+                own = self._link_at.get(f"radio_status:{message.get_srcSystem()}")
+                link = own or self._link_at.get("radio_status")
+                dbm = radio_status_dbm(message.rssi, message.remrssi, self._unit)
+                if link and dbm is not None:
+                    readings.append((link, dbm, 0.0))
+        if time.monotonic() > self._beat + 1:  # a SiK radio reports only where it sees heartbeats
+            self._beat = time.monotonic()
+            self._port.heartbeat()
+        return readings
+
+    def close(self) -> None:
+        self._port.close()
