@@ -7,11 +7,14 @@ import time
 import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
+from uav_relay.core.vectors import limit
+
 OFFBOARD, POSITION, PX4_HOLD, PX4_RETURN, PX4_LAND = (
     main << 16 | sub << 24 for main, sub in ((6, 0), (3, 0), (4, 3), (4, 5), (4, 6))
 )
 STABILIZE, GUIDED, LOITER, RTL, BRAKE = 0, 4, 5, 6, 17
 STEP_S = 0.025
+COPTER_MPS2, COPTER_MPS3 = 2.5, 5.0
 
 
 class Autopilot:
@@ -26,6 +29,11 @@ class Autopilot:
         self.error = np.zeros(3)
         """Added to the position that it reports."""
         self.muted = set()
+        self.unsettled_until = 0.0
+        """Until then PX4 puts off arming, and gives its reason only to a ground station."""
+        self.failsafe = PX4_LAND
+        """What PX4 does when the setpoints stop: COM_OBL_RC_ACT."""
+        self._failed_safe, self._accel = False, np.zeros(3)
         self.refusal = ""
         """The reason for which it will not arm."""
         self.deaf_to = set()
@@ -66,6 +74,8 @@ class Autopilot:
                 values = np.reshape([getattr(message, name) for name in fields], (3, 3))
                 self.setpoints.append((self.t, message.type_mask, *values))
                 self._turn(message)
+                if self._failed_safe and self.mode == self.failsafe:  # Offboard is still its wish
+                    self.mode, self._failed_safe = OFFBOARD, False
             elif message.get_type() == "COMMAND_LONG":
                 if message.command in self.deaf_to:
                     self.deaf_to.remove(message.command)
@@ -89,8 +99,10 @@ class Autopilot:
             mode = int(m.param2) << 16 | int(m.param3) << 24 if self.px4 else int(m.param2)
             if mode == OFFBOARD and self.armed and self._streamed_for() < 1:
                 return self._refuse("Switching to Offboard is currently not possible", 1)
-            self.mode = mode
+            self.mode, self._failed_safe = mode, False
         elif m.command == 400:
+            if self.px4 and self.t < self.unsettled_until:
+                return 1
             if self.refusal or (self.mode == OFFBOARD and self._streamed_for() < 1):
                 return self._refuse(self.refusal or "Arming denied: no offboard signal", 4)
             self.armed = True
@@ -109,9 +121,14 @@ class Autopilot:
     def step(self):
         self.t += STEP_S
         if self.mode == OFFBOARD and self.armed and self._stream_age() > 2:
-            self.mode = PX4_LAND
+            self.mode, self._failed_safe = self.failsafe, True
         velocity, accel = self._wanted() if self.armed else (np.zeros(3), 0)
-        accel = accel + (velocity - self.velocity) / (0.5 if self.px4 else 0.35)
+        feedback = (velocity - self.velocity) / (0.5 if self.px4 else 0.35)
+        if self.px4:
+            accel = accel + feedback
+        else:  # only what is fed forward goes beyond WPNAV_ACCEL, and all of it builds up slowly
+            wanted = accel + limit(feedback, COPTER_MPS2)
+            accel = self._accel = self._accel + limit(wanted - self._accel, COPTER_MPS3 * STEP_S)
         self.velocity = self.velocity + accel * min(1, 5 / (np.linalg.norm(accel) + 1e-9)) * STEP_S
         self.position = self.position + self.velocity * STEP_S
         if self.position[2] > 0 or not self.armed:
@@ -132,11 +149,15 @@ class Autopilot:
             return still
         if self._climb_to is not None:
             return np.array([0, 0, np.clip(self._climb_to - self.position[2], -2.5, 1.5)]), 0
-        if self._stream_age() > 3 or not (self.airborne or self.px4):
+        if not (self.setpoints and (self.airborne or self.px4)):
             return still
         sent, mask, position, velocity, accel = self.setpoints[-1]
         velocity, accel = velocity * (not mask & 56), accel * (not mask & 448)
-        gap = position + velocity * (self.t - sent) - self.position - self.error
+        gap = position + velocity * min(self.t - sent, 3) - self.position - self.error
+        if (
+            self._stream_age() > 3
+        ):  # ArduCopter overshoots, and comes back to where its time ran out
+            velocity, accel = np.zeros(3), 0
         feedback = gap * (not mask & 7) * 0.9
         if self.px4:
             return np.clip(feedback + velocity, (-12, -12, -3), (12, 12, 1.5)), accel

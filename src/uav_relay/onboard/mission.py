@@ -16,6 +16,7 @@ MAX_FENCE_M = 10 * MAX_COORDINATE_M
 """Keep-out zones without an outer fence are cut from a square that reaches this far."""
 _THINNEST_M = 0.3  # a lamp post
 _LEAST_ROOM_M = 2.0  # to brake in, between the clearance and the end of the sensor's sight
+_LEAST_DEPTH_M = 1.0  # the same up and down, where the drone may creep
 _WIDE_ROOM_M = 5.0  # the same, where a wide clearance decides which obstacles can be allowed for
 _ADDRESS = re.compile(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|radio_status(:\d{1,3})?", re.IGNORECASE)
 
@@ -106,6 +107,13 @@ class Flight(Settings):
                 f"beams that are {self.range_sensor_step_deg:g} degrees apart "
                 f"(range_sensor_step_deg) are sure to find thinnest_obstacle_m only within "
                 f"{self.sight_m:.1f} m, which must exceed clearance_m by 2 m or more"
+            )
+        depth_m = self.sight_m * math.sin(math.radians(min(-low, high)))
+        if depth_m < self.clearance_m + _LEAST_DEPTH_M:
+            raise ValueError(
+                f"range_sensor_elevation_deg lets the sensor see only {depth_m:.1f} m "
+                f"{'under' if -low < high else 'over'} the drone, which must exceed clearance_m "
+                "by 1 m or more"
             )
 
     def _check_polygons(self) -> None:

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 import shapely
+from support.campaign.flight import Reckless
 
-from uav_relay import Mission, Phase, Planner, Reference, load_scenario, run
+from uav_relay import Mission, Phase, Reference, load_scenario, run
 from uav_relay.onboard.control.superposer import Superposer
 from uav_relay.onboard.safety.command_checker import CommandChecker
 from uav_relay.onboard.signals import Command
@@ -15,15 +16,6 @@ MISSION = Mission(
     base_station=(0, 0, 5), links=("base", "a"), flight=LIMITS | {"geofence_radius_m": 200}
 )
 HERE, STILL = np.array([0.0, 0, 50]), np.zeros(3)
-
-
-class Reckless(Planner):
-    """Every few seconds it picks a point through a building, under the ground or far away."""
-
-    def search(self, estimate):
-        rng = np.random.default_rng([self.seed, int(estimate.t / 12)])
-        goal = rng.uniform((-260, -260, -60), (260, 260, 90))
-        return Reference(estimate.t, goal, radius_m=rng.choice([0, 25]), axis=rng.normal(size=3))
 
 
 def clearance(city, track):
@@ -116,3 +108,17 @@ def test_a_vehicle_clamps_whatever_it_is_sent():
         assert np.linalg.norm(goal.velocity) < 10.001 and -2.001 < goal.velocity[2] < 3.001
         assert np.linalg.norm(goal.acceleration) < 3.001
         assert checker.setpoint(5.8, here) is None and "stale" in checker.fault
+
+
+def test_a_vehicle_starts_to_brake_when_the_next_command_is_overdue():
+    checker = CommandChecker(MISSION)
+    checker.take(Command(5, HERE, np.array([9.0, 0, 0]), STILL), 5, HERE)
+    speeds = [checker.setpoint(5 + age, HERE).velocity[0] for age in (0.3, 0.46, 0.69)]
+    assert speeds == pytest.approx([9, 9, 9 - 3 * (0.69 - 1.5 / 3.2)])
+
+
+def test_a_superposer_that_starts_in_flight_brakes_from_the_speed_that_it_finds():
+    superposer, east = Superposer(MISSION), np.array([10.0, 0, 0])
+    for t in (0, 1 / 3.2):
+        command = superposer.step(t, HERE + east * t, None)
+    assert command.velocity == pytest.approx([10 - 3 / 3.2, 0, 0])

@@ -1,15 +1,20 @@
 """The radio bridge, with readings over a topic, UDP and a serial port."""
 
+import itertools
 import math
 import os
 import socket
 import time
+import tty
 from pathlib import Path
 
 import numpy as np
 import pytest
+from pymavlink.dialects.v20 import common as mavlink
+from support.wifi import dump
 
 from uav_relay.bags.messages import to_measurement
+from uav_relay.core.files import write
 from uav_relay.onboard.mission_file import load_mission
 
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
@@ -78,6 +83,48 @@ def test_late_and_uneven_readings_get_their_own_position(graph, udp):
     os.close(port)
 
 
+def test_wifi_stations_and_radio_status_become_links(graph, tmp_path, monkeypatch):
+    """The test plays `iw`, and a SiK radio on a serial port."""
+    terminal, port = os.openpty()
+    tty.setraw(port)
+    stations, mission = tmp_path / "stations.txt", tmp_path / "mission.yaml"
+    (tmp_path / "iw").write_text(
+        '#!/bin/sh\n[ "$*" = "dev wlan7 station dump" ] && cat stations.txt'
+    )
+    (tmp_path / "iw").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    addresses = "{base: 'radio_status:51', user_1: 02-00-00-AA-BB-01, user_2: 02:00:00:aa:bb:02}"
+    mission.write_text(f"{TEMPLATE.read_text()}addresses: {addresses}\n")
+    odom, heard = graph.publisher(topics.ODOM), graph.listen(topics.MEASUREMENTS)
+    radio, ticks, began = mavlink.MAVLink(None, 51, 68), itertools.count(), time.monotonic()
+
+    def tick():
+        odom.publish(odometry(10 + time.monotonic() - began, np.array([0.0, 0, 50]), np.zeros(3)))
+        count = next(ticks)
+        write(
+            stations,
+            dump(
+                ("02:00:00:aa:bb:01", -64, count, 5),
+                ("02:00:00:aa:bb:02", -50, 7, 60_000),  # gone, but still listed
+                ("02:00:00:aa:bb:03", -40, count, 5),
+            ),
+        )
+        if count % 20 == 0:
+            os.write(terminal, radio.radio_status_encode(114, 99, 100, 40, 40, 0, 0).pack(radio))
+
+    tick()
+    graph.node.create_timer(0.05, tick)
+    graph.start("radio_bridge", mission=mission, udp="none", wifi="wlan7", mavlink=os.ttyname(port))
+    graph.until(lambda: graph.health["radio_bridge"][-1:] == ["silent: user_2"] and len(heard) > 8)
+    gains = np.array([to_measurement(m, ("base", "user_1", "user_2")).gain_db for m in heard])
+    assert [set(gain[np.isfinite(gain)].round(3)) for gain in gains.T] == [{-91}, {-80}, set()]
+    assert "HEARTBEAT" in {m.get_type() for m in radio.parse_buffer(os.read(terminal, 4096))}
+    (tmp_path / "iw").write_text("#!/bin/sh\necho 'No such device (-19)' >&2; exit 237")
+    graph.says("radio_bridge", "iw dev wlan7: No such device")
+    os.close(terminal)
+    os.close(port)
+
+
 def test_the_template_flies_with_a_radio_and_holds_when_it_falls_silent(
     graph, udp, autopilot, stops
 ):
@@ -88,7 +135,13 @@ def test_the_template_flies_with_a_radio_and_holds_when_it_falls_silent(
     )
     nodes = {"base": (0, 0, 5), "user_1": (90, 60, 1.5), "user_2": (110, 40, 1.5)}
 
+    slow, seconds_sent = [True], set()
+
     def transmit():
+        second = int(where(track[-1])[0]) if track else None
+        if slow and second in seconds_sent:
+            return
+        seconds_sent.add(second)
         for name, place in nodes.items() if track else ():
             send(f"{name} {-20 - 20 * math.log10(math.dist(place, where(track[-1])[1])):.1f}")
 
@@ -99,8 +152,11 @@ def test_the_template_flies_with_a_radio_and_holds_when_it_falls_silent(
     states = graph.listen(topics.SEARCH_STATE)
     graph.says("mavlink_vehicle", "is ready")
     assert graph.call(Trigger, "takeoff").success
-    graph.until(lambda: states and states[-1].answer.full_los and states[-1].flown_m > 20)
-    drone.speed = 1
+    graph.until(lambda: states and states[-1].answer.full_los and states[-1].flown_m > 40)
+    assert "hold" not in {state.phase for state in states}  # with one report a second
+    slow.clear()
+    drone.speed, began = 1, drone.t
+    graph.until(lambda: drone.t > began + 2)
     # The bridge passes readings on once per sample period, so their absence shows that much later.
     stops(drone, radio.cancel, within_s=1 + 1 / 3.2)
     graph.says("search_planner", "the radio gives no readings")

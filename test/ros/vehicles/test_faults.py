@@ -2,6 +2,7 @@
 
 import math
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -80,7 +81,9 @@ def test_bad_input_to_the_vehicle(family, graph, vehicle, stops):
         (lambda c: [Command(c.t, c.position + 500, c.velocity, c.acceleration)], "absurd"),
         (lambda c: [Command(c.t - 5, c.position, c.velocity, c.acceleration)], "stale"),
     ]:
+        began = drone.t
         stops(drone, edit(change))
+        assert min(accel[1] for t, *_, accel in drone.setpoints if t > began) < -1  # it is braked
         graph.says("mavlink_vehicle", cause)
         drone.edit = healthy
 
@@ -147,6 +150,40 @@ def test_ctrl_c_or_a_hang_up_leaves_the_autopilot_holding(family, how, graph, ve
     assert drone.mode == (modes.PX4_HOLD if drone.px4 else modes.BRAKE)
 
 
+def test_px4_is_armed_once_it_has_settled_and_taken_back_from_its_failsafe(graph, vehicle):
+    drone = vehicle("px4", fly=False)
+    graph.says("mavlink_vehicle", "is ready")
+    drone.unsettled_until, drone.failsafe = drone.t + 6, modes.PX4_HOLD
+    take_off(graph, drone)
+    graph.processes["mavlink_vehicle"].kill()
+    drone.speed = 3
+    graph.until(lambda: drone.mode == modes.PX4_HOLD)
+    graph.health.clear()
+    parameters = {"floor_clears_obstacles": True, "mission": "mission.yaml"}
+    graph.start("mavlink_vehicle", connection=drone.address, **parameters)
+    graph.says("mavlink_vehicle", "is ready")
+    drone.speed = 1
+    assert graph.call(Trigger, "resume").success
+    graph.until(lambda: graph.health["mavlink_vehicle"][-1].startswith(("following", "released")))
+    assert graph.health["mavlink_vehicle"][-1] == "following commands"
+
+
+@pytest.mark.parametrize("how", ["unknown", "silent"])
+def test_a_time_limit_stands_in_for_an_unknown_battery(how, graph, vehicle):
+    drone = vehicle("arducopter", fly=False, battery_unknown_max_s=15)
+    drone.speed = 4
+    drone.muted.add(1) if how == "silent" else setattr(drone, "battery", -1)
+    graph.says("mavlink_vehicle", "is ready; the battery's charge is unknown")
+    assert graph.call(Trigger, "takeoff").success
+    graph.says("mavlink_vehicle", "released: the battery's charge is unknown, and 15 s")
+    [armed], [returned] = (
+        [t for t, number, _, mode in drone.commands if (number, mode) == wanted]
+        for wanted in ((400, 0), (176, modes.RTL))
+    )
+    assert drone.mode == modes.RTL and returned - armed == pytest.approx(15, abs=1.5)
+    assert "unknown" in graph.call(Trigger, "resume").message
+
+
 def test_it_takes_off_from_a_roof_above_the_floor(vehicle):
     assert vehicle("px4", origin_height_m=20).position[2] < -2
 
@@ -175,9 +212,9 @@ def test_nodes_die_and_sensors_go_silent(graph, autopilot, scene, stops):
     # The test plays the range sensor, so that it can fall silent alone.
     graph.start("channel_emulator", scenario=path, remap="obstacles:=unused")
     graph.start(*ONBOARD, **own)
-    odometry = graph.listen(topics.ODOM)
+    frozen = []  # the sensor stamps by the system's clock, and not by the autopilot's
     sensor = graph.node.create_timer(
-        0.1, lambda: odometry and scans.publish(cloud(where(odometry[-1])[0], np.empty((0, 3))))
+        0.1, lambda: scans.publish(cloud(min(frozen, default=time.time()), np.empty((0, 3))))
     )
     take_off(graph, drone)
 
@@ -187,6 +224,14 @@ def test_nodes_die_and_sensors_go_silent(graph, autopilot, scene, stops):
     stops(drone, sensor.cancel)
     graph.says("trajectory_superposer", "the range sensor is silent")
     sensor.reset()
+    stops(drone, lambda: frozen.append(time.time()))
+    graph.says("trajectory_superposer", "the range sensor is silent")
+    frozen.clear()
+
+    # The autopilot's clock is the nodes' too, and it stops with the odometry.
+    stops(drone, lambda: drone.muted.add(32))
+    graph.says("trajectory_superposer", "odometry is silent", timeout=2)
+    drone.muted.clear()
     for name, witness, cause in [
         ("channel_emulator", "channel_estimator", "measurements are silent"),
         ("channel_estimator", "search_planner", "estimates are silent"),

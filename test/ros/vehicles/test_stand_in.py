@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
-from support.autopilot import GUIDED, OFFBOARD, STEP_S, Autopilot
+from support.autopilot import GUIDED, OFFBOARD, PX4_HOLD, STEP_S, Autopilot
 
 
 class Bench:
@@ -79,6 +79,27 @@ def test_px4_needs_a_stream_to_arm_and_sinks_without_one():
     assert bench.drone.mode == OFFBOARD
     bench.fly(4)
     assert bench.drone.velocity[2] == pytest.approx(0.7, abs=0.05)
+
+
+def test_px4_leaves_its_failsafe_as_soon_as_setpoints_come_again():
+    bench = Bench("px4").in_the_air()
+    bench.drone.failsafe = PX4_HOLD
+    bench.fly(1, up)
+    bench.fly(3)
+    assert bench.drone.mode == PX4_HOLD
+    bench.fly(0.1, up)
+    assert bench.drone.mode == OFFBOARD
+
+
+def test_arducopter_brakes_gently_unless_it_is_given_an_acceleration():
+    def stopping_m(accel):
+        bench = Bench("arducopter").in_the_air()
+        bench.drone.velocity[0] = 5
+        while bench.drone.velocity[0] > 0.1:
+            bench.fly(STEP_S, lambda _: [0] * 6 + [accel, 0, 0], mask=3079)
+        return bench.drone.position[0]
+
+    assert stopping_m(0) > 6 > stopping_m(-2)
 
 
 @pytest.mark.parametrize("family", ["px4", "arducopter"])

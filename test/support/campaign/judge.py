@@ -5,6 +5,7 @@ import shapely
 
 ROUNDING = 0.005
 CLEARANCE_SHARE = 0.9
+LEASH_M, CATCH_UP_S = 1.5, 5  # when commands come back, it closes this gap to its setpoint
 STALL_S, STALL_M, MEASURING_S = 30, 1.0, 90
 
 
@@ -104,4 +105,6 @@ def _overrun_m(case, track, kind, start, end):
     speed += 1.5 * case.error_m
     allowed_m = speed**2 / (2 * flight.agility_mps2) + 2 * case.error_m
     allowed_m += bool(case.error_m) * speed * flight.period_s  # smoothing lags
+    if any(k.startswith("commands") and start - CATCH_UP_S < e < end for k, _, e in case.faults):
+        allowed_m += LEASH_M
     return np.linalg.norm(position - position[0], axis=1).max() - allowed_m

@@ -94,7 +94,9 @@ class Superposer:
             measured = (position - self._position) / max(elapsed_s, flight.period_s)
             if norm(measured - velocity) > _ASTRAY_MPS:  # it is held, or someone else flies it
                 setpoint, velocity = position, within_rates(measured, flight)
-        return setpoint, velocity
+        # One that has trailed a take-off would otherwise pull the drone back under the floor.
+        low, high = min(flight.min_altitude_m, position[2]), max(flight.max_altitude_m, position[2])
+        return np.array([*setpoint[:2], min(max(setpoint[2], low), high)]), velocity
 
     def _diagnose(self, t: float, position: Array, reference: Reference | None) -> str:
         timeout = command_timeout(self._flight)

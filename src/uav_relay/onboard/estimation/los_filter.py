@@ -30,6 +30,7 @@ _BASE_SAMPLES, _BASE_STEP_DB = 30, 15.0  # the base's level is their mean, until
 _SURE = 0.999  # only the radio's own flag is certain
 _RECOVERED = 0.6  # of the step down: a link that has won back this much is clear again
 _WEAK_DOUBT = 0.25  # the least chance of LOS for a link that is only weak
+_LONGEST_PAUSE = 10  # samples; a longer one is no pace, but a link that is fading
 _STALE_SAMPLES = 200  # after so long without a step, "blocked" is no surer than that
 
 
@@ -45,11 +46,18 @@ class _Link:
         self.last = math.nan
         self.recovered_db = math.inf  # the level from which a blocked link is clear again
         self.boost = 0.0  # by how much it has been seen to beat the plausible strength
+        self.missed = 0
+        self.pauses = (0, 0, 0)  # the samples missed before each of the last readings
 
     def miss(self) -> None:
-        self.probability += _UNSEEN_SWITCH * (1 - 2 * self.probability)
+        """A slow radio misses most samples, and that says nothing until a report is overdue."""
+        self.missed += 1
+        usual = min(*self.pauses, _LONGEST_PAUSE)
+        if self.missed > usual + bool(usual):
+            self.probability += _UNSEEN_SWITCH * (1 - 2 * self.probability)
 
     def hear(self, reading: float, weakest_db: float, strongest_db: float) -> None:
+        self.pauses, self.missed = (*self.pauses[1:], self.missed), 0
         repeated, self.last = reading == self.last, reading
         if repeated and self.run > _SETTLE_SAMPLES:
             return

@@ -12,6 +12,7 @@ from uav_relay.onboard.safety.fence import Fence
 _STUCK_S, _STUCK_SAMPLES = 12.0, 4  # longer than the guard takes to lead round a building's corner
 _STANDING_S = 20.0  # by then a second goal has been tried too
 _NEARER_M = 2.0
+_DITHER = 2.5  # times that: a drone in a dead end swings to and fro about this far
 THERE_M = 1.5
 """A real vehicle holds its place about this well."""
 _SAME_GOAL_M = 15.0
@@ -25,7 +26,7 @@ def _headway_m(flight: Flight) -> float:
 
 class Standstill:
     def __init__(self, flight: Flight) -> None:
-        self._headway_m = _headway_m(flight)
+        self._headway_m = _DITHER * _headway_m(flight)
         self._patience = max(_STANDING_S * flight.sample_hz, _STUCK_SAMPLES)
         self._anchor, self._stood = np.full(3, math.inf), 0
 

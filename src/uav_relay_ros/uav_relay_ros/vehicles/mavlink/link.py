@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay.core.vectors import Array
+from uav_relay.core.vectors import ZERO, Array
 from uav_relay.onboard.signals import Command
 from uav_relay_ros.common.mavlink_port import MavlinkPort
 
@@ -37,9 +37,10 @@ class Link(MavlinkPort):
         vectors = (goal.position, goal.velocity, goal.acceleration)
         self._target_state(goal.t, 0, np.ravel([*map(swap, vectors)]), yaw)
 
-    def brake(self, t: float) -> None:
+    def brake(self, t: float, accel: Array = ZERO) -> None:
         """Zero velocity and no turning, which needs no position to be trusted."""
-        self._target_state(t, _NO_POSITION | _NO_ACCELERATION, np.zeros(9), None)
+        mask = _NO_POSITION | _NO_ACCELERATION * (not accel.any())
+        self._target_state(t, mask, np.array([*ZERO, *ZERO, *swap(accel)]), None)
 
     def _target_state(self, t: float, mask: int, values: Array, yaw: float | None) -> None:
         # Given neither a yaw nor its rate, ArduCopter would turn to face the way it flies.

@@ -73,6 +73,8 @@ class Procedures:
 
     def _guide(self) -> Steps:
         if self._family.flies_off_by_setpoint:
+            # If a failsafe took it out of Offboard, PX4 goes back as soon as setpoints come.
+            self.modes.add(self._family.guided.word)
             self.streaming = True
             yield from self._wait(1.5, lambda: False)
         yield from self.enter(self._family.guided)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum
 
-from uav_relay.core.vectors import ZERO, Array, norm
+from uav_relay.core.vectors import ZERO, Array, limit, norm
 from uav_relay.onboard.inputs.stamp_order import Metronome
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.safety.command_checker import CommandChecker
@@ -16,7 +16,8 @@ from uav_relay_ros.vehicles.mavlink.procedures import Procedures, Refused, Steps
 from uav_relay_ros.vehicles.mavlink.telemetry import Telemetry
 
 _PERIOD_S = 0.05
-_STILL_MPS = 0.3
+_STILL_MPS, _MOVING_MPS = 0.3, 1.5  # the second is more than a gust gives a hovering drone
+_EASING_S = 1.5  # braking fades out over this time, so as not to throw the drone back
 
 
 class State(Enum):
@@ -168,12 +169,24 @@ class Supervisor:
             self._spot = drone.position  # braking is over: pin it against the wind
         if self._spot is not None:
             goal = Command(t, self._spot, ZERO, ZERO)
-        if goal and drone.offset is not None:
+        braking = ZERO if fault else self._braking(goal)
+        if goal and drone.offset is not None and not braking.any():
             self._link.setpoint(
                 replace(goal, t=t, position=goal.position - drone.offset), self._yaw
             )
         else:
-            self._link.brake(t)
+            self._link.brake(t, braking)
+
+    def _braking(self, goal: Command | None) -> Array:
+        """The acceleration for a drone that should stand but is moving.
+
+        Told only to stand, ArduCopter eases off more slowly than the guard counts on.
+        """
+        velocity = self._drone.velocity
+        stand = goal is None or not (goal.velocity.any() or goal.acceleration.any())
+        if not (stand and self._airborne and norm(velocity) > _MOVING_MPS):
+            return ZERO
+        return limit(-velocity / _EASING_S, self._flight.agility_mps2)
 
     def close(self) -> None:
         """Leave the drone in the autopilot's own hold, if it is ours to leave."""
