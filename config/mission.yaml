@@ -9,17 +9,21 @@ calibration:
   base: {tx_power_dbm: 20, antenna_db: 4}
   user_1: {tx_power_dbm: 14, antenna_db: 2}
   user_2: {tx_power_dbm: 14, antenna_db: 2}
+# For a radio that names links by address: see docs/drone.md.
+# addresses: {base: radio_status, user_1: "02:00:00:aa:bb:01", user_2: "02:00:00:aa:bb:02"}
 objective: sum_rate  # or balancing, sensing
 radio: {uav_power_dbm: 20, base_power_dbm: 20, bandwidth_hz: 20e6, noise_dbm_per_hz: -167}
 flight:
   min_altitude_m: 40  # without a range sensor, above everything inside the geofence
   max_altitude_m: 120
   geofence_radius_m: 400  # about the base station
+  # geofence: site.plan  # from QGroundControl, or a list of {lat, lon} corners
   speed_mps: 5
   climb_mps: 2.5
   descent_mps: 1.5
   accel_mps2: 2
-  sample_hz: 3.2  # no faster than the radio gives readings
+  sample_hz: 3.2  # also for a slower radio, since a hold comes sooner
   budget_m: 1500
   budget_s: 420  # the take-off and the way home come on top of this
   # range_sensor_m: 30  # if a sensor publishes on `obstacles`
+  # range_sensor_elevation_deg: [-15, 15]  # if it cannot see straight down and up

@@ -1,5 +1,7 @@
 """The search on PX4 or ArduCopter. Nothing arms until the `takeoff` service is called."""
 
+import os
+import re
 from pathlib import Path
 
 from uav_relay.core.errors import InputError
@@ -8,10 +10,21 @@ from uav_relay.world.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe
 
 
+def _port(address: str) -> str:
+    """A serial device without its baud rate, or a port without its host."""
+    device = re.search(r"/dev/[^:,]+", address)
+    return os.path.realpath(device[0]) if device else address[:3] + address.rpartition(":")[2]
+
+
 def build(graph: Graph) -> None:
     given, world = graph.arguments, {}
     if bool(given["mission"]) == bool(given["scenario"]):
         raise InputError("give mission:=FILE for a real radio, or scenario:=FILE for the emulator")
+    if given["radio_mavlink"] and _port(given["radio_mavlink"]) == _port(given["connection"]):
+        raise InputError(
+            "radio_mavlink and connection name one port, and would take each other's messages; "
+            "give the radio a port of its own, as mavlink-router can"
+        )
     if given["mission"]:
         load_mission(Path(given["mission"]), graph.changes)
         radio = {key: given[f"radio_{key}"] for key in ("udp", "serial", "wifi", "mavlink")}

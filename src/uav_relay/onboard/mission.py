@@ -18,7 +18,10 @@ _THINNEST_M = 0.3  # a lamp post
 _LEAST_ROOM_M = 2.0  # to brake in, between the clearance and the end of the sensor's sight
 _LEAST_DEPTH_M = 1.0  # the same up and down, where the drone may creep
 _WIDE_ROOM_M = 5.0  # the same, where a wide clearance decides which obstacles can be allowed for
-_ADDRESS = re.compile(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|radio_status(:\d{1,3})?", re.IGNORECASE)
+_ADDRESS = re.compile(
+    r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|radio_status(:(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d))?",
+    re.IGNORECASE,
+)
 
 Corners = Annotated[
     tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3, max_length=MAX_CORNERS)

@@ -9,14 +9,14 @@ UNIX_S = 1.8e9
 TIMES = 100 + np.arange(60) / 10
 
 
-def ages(stamps):
+def ages(stamps, own=False, now=TIMES):
     """How old each scan seems on arrival; NaN for one that is dropped."""
-    clock = ScanClock(0.3)
-    taken = [clock.date(stamp, now, UNIX_S + now) for stamp, now in zip(stamps, TIMES)]
+    clock = ScanClock(own)
+    taken = [clock.date(stamp, at, UNIX_S + t) for stamp, at, t in zip(stamps, now, TIMES)]
     return TIMES - np.array(taken, float)
 
 
-@pytest.mark.parametrize("epoch_s", [0, UNIX_S, 5000, -90])
+@pytest.mark.parametrize("epoch_s", [0, UNIX_S, 5000, -90, 1.5])
 def test_on_any_clock_a_running_sensor_is_fresh_and_a_frozen_one_is_not(epoch_s):
     found = ages(np.minimum(TIMES, 103) + epoch_s)
     assert found[1:31] == pytest.approx(0, abs=1e-3) and np.isnan(found[31:]).all()
@@ -26,6 +26,16 @@ def test_on_any_clock_a_running_sensor_is_fresh_and_a_frozen_one_is_not(epoch_s)
 def test_a_backlog_shows_as_age(epoch_s):
     lag_s = (TIMES - 100) / 2
     assert ages(TIMES - lag_s + epoch_s)[1:] == pytest.approx(lag_s[1:], abs=0.01)
+
+
+def test_a_sensor_that_booted_seconds_later_is_fresh_once_its_clock_is_declared():
+    assert ages(TIMES - 8, own=True)[1:] == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("epoch_s", [0, 5000])
+def test_a_hiccup_of_the_odometry_leaves_no_lasting_error(epoch_s):
+    now = TIMES - 1.5 * ((TIMES > 102) & (TIMES < 102.55))
+    assert ages(TIMES + epoch_s, now=now)[30:] == pytest.approx(0, abs=1e-3)
 
 
 @pytest.mark.parametrize("epoch_s", [0, UNIX_S])

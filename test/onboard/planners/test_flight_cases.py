@@ -8,6 +8,7 @@ import pytest
 
 from uav_relay import Phase, Planner, Reference, Status, load_scenario, run
 from uav_relay.evaluation import schemes
+from uav_relay.onboard.estimation.change_detector import ChangeDetector
 from uav_relay.simulation.loop import Simulation
 
 FAR_HOUSE = [(300, 300, 310, 310, 5)]
@@ -132,6 +133,17 @@ def test_a_radio_that_reports_once_a_second_gives_no_hold(scene, planner, stagge
     assert "hold" not in result.track.phase and result.answer.silent == ()
     assert planner != "adaptive" or result.truth.value > 0.8 * schemes.optimum(scenario)
     assert {flight.step()[1].phase for _ in range(400)} == {Phase.HOVER}
+
+
+@pytest.mark.parametrize("sample_hz, lost_s", [(3.2, 5), (3.2, 6), (3.2, 7), (3.2, 8), (25, 5)])
+def test_one_lost_report_gives_no_hold_and_a_slow_pace_no_change(scene, sample_hz, lost_s):
+    flight = errand(scene(blocks=FAR_HOUSE, flight={"sample_hz": sample_hz}), (60, 0, 30))
+    deafen(flight, lambda t: (t + 1e-6) % 1 < 1 / sample_hz and int(t + 1e-6) != lost_s)
+    assert "hold" not in flight.run().track.phase
+    detector = ChangeDetector(4, 2.0)
+    assert not any(detector.changed(flight.step()[0]).any() for _ in range(round(60 * sample_hz)))
+    flight.emulator.move("user_1", np.array([0, 900, 1.5]))
+    assert any(detector.changed(flight.step()[0])[1] for _ in range(round(60 * sample_hz)))
 
 
 def test_a_slow_radio_that_fails_gives_a_hold_after_two_missed_reports(scene):

@@ -75,6 +75,19 @@ def test_a_sensor_that_cannot_look_down_descends_only_where_it_has_looked(roof_m
     assert np.abs(track[:, :2]).max() > 10  # it had to look from the side
 
 
+@pytest.mark.parametrize("view", [(-90, 90), (-30, 30)])
+def test_one_scan_of_dust_does_not_trap_the_drone(view):
+    flight = {"range_sensor_m": 30, "range_sensor_elevation_deg": view}
+    mission = Mission(base_station=(0, 0, 5), links=("base", "a"), flight=flight)
+    superposer, vehicle = Superposer(mission), Vehicle(mission.flight, np.array([0.0, 0, 40]))
+    dust = vehicle.position + 2.5 * np.vstack([np.eye(3)[:2], -np.eye(3)[:2]])
+    for step in range(60):
+        t, position = vehicle.t, vehicle.position
+        superposer.see(t, position, dust if step == 0 else dust[:0])
+        vehicle.step(superposer.step(t, position, Reference(t, np.array([50.0, 0, 40]))))
+    assert vehicle.position[0] == pytest.approx(50, abs=0.1)
+
+
 def test_a_hover_does_not_circle_an_obstacle_beside_its_goal():
     wall = [(3, -1, 9, 1, 99)]
     track, _ = fly(wall, (-2, 0, 40), (0, 0, 40), 20, phase=Phase.HOVER)

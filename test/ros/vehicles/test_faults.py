@@ -81,9 +81,7 @@ def test_bad_input_to_the_vehicle(family, graph, vehicle, stops):
         (lambda c: [Command(c.t, c.position + 500, c.velocity, c.acceleration)], "absurd"),
         (lambda c: [Command(c.t - 5, c.position, c.velocity, c.acceleration)], "stale"),
     ]:
-        began = drone.t
         stops(drone, edit(change))
-        assert min(accel[1] for t, *_, accel in drone.setpoints if t > began) < -1  # it is braked
         graph.says("mavlink_vehicle", cause)
         drone.edit = healthy
 
@@ -96,6 +94,11 @@ def test_bad_input_to_the_vehicle(family, graph, vehicle, stops):
     began = drone.t
     graph.until(lambda: drone.t > began + 2)
     assert all(velocity[1] >= 0 for t, _, _, velocity, _ in drone.setpoints if t > began)
+
+    # From speed, a hold comes with an acceleration.
+    stops(drone, edit(lambda c: []))
+    assert min(accel[1] for t, *_, accel in drone.setpoints if t > began + 2) < -1
+    drone.edit = healthy
 
     stops(drone, lambda: drone.muted.add(32))
     graph.says("mavlink_vehicle", "odometry")
@@ -168,19 +171,21 @@ def test_px4_is_armed_once_it_has_settled_and_taken_back_from_its_failsafe(graph
     assert graph.health["mavlink_vehicle"][-1] == "following commands"
 
 
-@pytest.mark.parametrize("how", ["unknown", "silent"])
-def test_a_time_limit_stands_in_for_an_unknown_battery(how, graph, vehicle):
-    drone = vehicle("arducopter", fly=False, battery_unknown_max_s=15)
-    drone.speed = 4
-    drone.muted.add(1) if how == "silent" else setattr(drone, "battery", -1)
-    graph.says("mavlink_vehicle", "is ready; the battery's charge is unknown")
-    assert graph.call(Trigger, "takeoff").success
-    graph.says("mavlink_vehicle", "released: the battery's charge is unknown, and 15 s")
+@pytest.mark.parametrize("known, limit_s", [(None, 30), (55, 12)], ids=["never", "then silent"])
+def test_a_time_limit_stands_in_for_an_unknown_battery(known, limit_s, graph, vehicle):
+    drone = vehicle("arducopter", fly=False, battery_unknown_max_s=30)
+    drone.speed, drone.battery = 5, known or -1
+    if known:
+        graph.until(lambda: "idle: ArduCopter is ready" in graph.health["mavlink_vehicle"])
+        drone.muted.add(1)
+    graph.says("mavlink_vehicle", f"charge is unknown, so the flight ends after {limit_s} s")
+    graph.until(lambda: graph.call(Trigger, "takeoff").success)
+    graph.says("mavlink_vehicle", "released: the battery's charge is unknown")
     [armed], [returned] = (
         [t for t, number, _, mode in drone.commands if (number, mode) == wanted]
         for wanted in ((400, 0), (176, modes.RTL))
     )
-    assert drone.mode == modes.RTL and returned - armed == pytest.approx(15, abs=1.5)
+    assert drone.mode == modes.RTL and returned - armed == pytest.approx(limit_s, abs=1.5)
     assert "unknown" in graph.call(Trigger, "resume").message
 
 

@@ -103,7 +103,7 @@ def _attempt(seed, rng):
         error_m * (1 - windy),
         error_m * windy * np.array([np.cos(bearing), np.sin(bearing), 0]),
         [(rng.choice(kinds), t, t + _spread(rng, 0.5, 15)) for t in starts],
-        rng.choice([0, 5000]),
+        rng.choice([0, 1.5, -5000]),
     )
 
 

@@ -80,9 +80,9 @@ def fly(case):
     planner.seed = case.seed
     emulator, estimator, superposer = scenario.emulator(), Estimator(mission), Superposer(mission)
     vehicle = Imperfect(case) if case.error_m else Vehicle(flight, scenario.start)
-    sensor, clock = RangeSensor(scenario.city, flight), ScanClock(flight.period_s)
+    sensor, clock = RangeSensor(scenario.city, flight), ScanClock()
     scans = deque(maxlen=round(LATE_S * flight.sample_hz))
-    sent_stamp = 0
+    sent_stamp = -np.inf
     rows, reference, command, ended_s, answer = [], None, None, np.inf, None
 
     while vehicle.t < min(ended_s + HOVER_S, 2 * flight.budget_s):

@@ -87,6 +87,7 @@ class Superposer:
         elapsed_s = t - self._position_t
         if jumped(self._position, position, elapsed_s, flight):
             self._jump_t = t
+            self._guard.obstacles.forget()  # they were placed in the frame before the jump
             return position, ZERO
         leash = _LEASH_M + norm(velocity) * flight.period_s
         if norm(setpoint - position) > leash:

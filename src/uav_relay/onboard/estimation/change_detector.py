@@ -5,11 +5,14 @@ import numpy as np
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.signals import Estimate
 
-_BLOCK_SAMPLES = 24
+_BLOCK_SAMPLES, _BLOCK_READINGS = 24, 12  # the second of the best link, for a slow radio
 _LEAST_FRESH = 4  # readings in a block, for its level to count
 _SIGMAS = 6.0  # so that noise alone raises no alarm in a day's hover
 _MEDIAN_ERROR = 1.25  # the error of a median over that of a mean
-_ALWAYS, _NEVER = 0.75, 0.05  # shares of samples heard, between which a link only flickers
+_ALWAYS, _NEVER = (
+    0.75,
+    0.05,
+)  # shares of the best link's readings, between which a link only flickers
 
 
 class ChangeDetector:
@@ -19,18 +22,20 @@ class ChangeDetector:
         self._change_db = change_db
         self._block: list[Array] = []
         self._last = np.full(links, np.nan)
-        self._blocks = 0
+        self._blocks, self._counts = 0, np.zeros(links)
         self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, links))
         self.before_db = self.now_db = np.full(links, np.nan)
         """(links,) the levels before the latest block, and in it; NaN for a link not heard."""
 
     def changed(self, estimate: Estimate) -> Array:
         """(links,) which have changed level, fallen silent or come back."""
-        self._block.append(estimate.reading_db)
-        if len(self._block) < _BLOCK_SAMPLES:
+        if (read := ~np.isnan(estimate.reading_db)).any():
+            self._block.append(estimate.reading_db)
+            self._counts += read
+        if len(self._block) < _BLOCK_SAMPLES or self._counts.max() < _BLOCK_READINGS:
             return np.zeros(len(self._last), bool)
         block, self._block = np.array(self._block), []
-        heard = (~np.isnan(block)).mean(axis=0)
+        heard, self._counts = self._counts / self._counts.max(), 0 * self._counts
         repeated, self._last = np.diff(block, axis=0, prepend=[self._last]) == 0, block[-1]
         fresh = np.ma.masked_invalid(np.where(repeated, np.nan, block))
         count = fresh.count(axis=0)
@@ -39,8 +44,7 @@ class ChangeDetector:
         scatter = np.ma.abs(fresh - level).mean(axis=0).filled(0) * np.sqrt(np.pi / 2)
 
         before = self._heard / max(self._blocks, 1)
-        always = _ALWAYS * max(before.max(), heard.max())  # a slow radio misses most samples
-        changed = (np.minimum(heard, before) < _NEVER) & (np.maximum(heard, before) > always)
+        changed = (np.minimum(heard, before) < _NEVER) & (np.maximum(heard, before) > _ALWAYS)
         earlier = np.maximum(self._fresh, 1)
         noise_db = (self._scatter + count * scatter) / (earlier + count)
         noise_db = np.maximum(noise_db, np.median(noise_db))  # one link's own may be a fluke

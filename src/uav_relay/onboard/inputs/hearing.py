@@ -9,7 +9,7 @@ import numpy as np
 from uav_relay.core.vectors import Array
 
 _DEAF_AFTER_S = 0.6  # at the least
-_LATE = 2.2  # times a link's usual gap: one lost report is no fault
+_LATE = 2.2  # times a link's usual gap
 _FIRST_GAP_S, _LONGEST_GAP_S = 1.0, 2.5  # assumed at first; any longer is an outage, and no pace
 _GAPS_KEPT = 7
 _AWAY_AFTER_S, _AWAY_AFTER_SAMPLES = 6.0, 12
@@ -46,6 +46,9 @@ class Hearing:
         if self.silence_s(links) <= max(_DEAF_AFTER_S, 1.5 * self._period):
             return False
         paced = [(t, gaps) for t, gaps in zip(self._heard_t[links], self._gaps[links]) if gaps]
-        # Readings are passed on at the next sample, so a gap seems most of a period too long.
-        due = [t + _LATE * median(gaps) - 0.7 * self._period for t, gaps in paced]
+        due = [t + self._patience_s(median(gaps)) for t, gaps in paced]
         return self._t > max(due, default=max(self._heard_t[links]) + _LATE * _FIRST_GAP_S)
+
+    def _patience_s(self, gap_s: float) -> float:
+        """A radio that is slower than the samples may lose one report."""
+        return _LATE * gap_s if gap_s > 1.5 * self._period else 1.5 * self._period

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -12,38 +13,43 @@ from uav_relay.onboard.inputs.stamp_order import StampOrder
 
 _POSES_KEPT_S = 15.0  # longer than any scan counts as fresh
 _MOST_WAITING = 20
-_AHEAD_S, _BEHIND_S = 2.0, 60.0  # a stamp outside these is no delay, but another clock
+_DELAY_S = 60.0  # a stamp that lags by more is on another clock
+_LEAST_OFFSET_S = 0.1  # a smaller one is the odometry's own delay
 _DRIFT = 1e-3  # seconds per second by which two clocks may part
+_OFFSETS_KEPT = 15  # their median outlasts a hiccup of the odometry
 
 
 class ScanClock:
-    """A scan is fresh only if the sensor's own stamps advance, and keep pace with ours."""
+    """A scan is fresh only if the sensor's own stamps advance, and keep pace with ours.
 
-    def __init__(self, period_s: float) -> None:
-        self._ahead_s = _AHEAD_S + period_s  # a scan may overtake the odometry of its own step
+    `own` says that the sensor has a clock of its own, however near to ours it may be.
+    """
+
+    def __init__(self, own: bool = False) -> None:
+        self._own = own
         self._order: StampOrder[None] = StampOrder()
-        self._offset_s: float | None = None
-        self._last_s = -math.inf
-        self.foreign = False
-        """Whether the sensor stamps by another clock than the odometry's."""
+        self._offsets: deque[float] = deque(maxlen=_OFFSETS_KEPT)
+        self._offset_s = self._most_s = self._last_s = 0.0
 
     def date(self, stamp: float, now: float, unix_now: float) -> float | None:
         """When a scan that arrives `now` was taken. None for a repeat or a straggler."""
         first = self._order.t == -math.inf
         if not self._order.admit(stamp, None):
             return None
-        if first or self._order.rewound or (stamp > now + self._ahead_s and not self.foreign):
-            self.foreign, self._offset_s = not -self._ahead_s < now - stamp < _BEHIND_S, None
-        if not self.foreign:
-            return stamp
-        if -_AHEAD_S < unix_now - stamp < _BEHIND_S:
-            return now - max(unix_now - stamp, 0.0)
-        # Of an unknown clock, the least delay seen so far counts as none.
-        first, offset_s = self._offset_s is None, now - stamp
-        if self._offset_s is not None:
-            offset_s = min(offset_s, self._offset_s + _DRIFT * (now - self._last_s))
-        self._offset_s, self._last_s = offset_s, now
-        return None if first else stamp + offset_s
+        offset_s = now - stamp
+        if abs(unix_now - stamp) < _DELAY_S < abs(offset_s) and not self._own:
+            offset_s, stamp = unix_now - stamp, stamp + now - unix_now
+        if first or self._order.rewound:
+            # On our clock a lag is a delay. On another, the least lag so far counts as none.
+            self._most_s = math.inf if self._own or offset_s > _DELAY_S else 0.0
+            self._offset_s, self._last_s = min(offset_s, self._most_s), now
+            self._offsets.clear()
+        self._offsets.append(offset_s)
+        drifted_s = self._offset_s + _DRIFT * max(now - self._last_s, 0.0)
+        self._offset_s, self._last_s = min(median(self._offsets), drifted_s, self._most_s), now
+        if first and abs(self._offset_s) > _LEAST_OFFSET_S:
+            return None  # one stamp on an unknown clock proves nothing
+        return min(stamp + self._offset_s, now)
 
 
 class ScanPlacer:

@@ -35,7 +35,10 @@ class CommandChecker:
 
     def strayed(self, position: Array) -> bool:
         """Whether the way back inside the geofence is longer than tracking error explains."""
-        return norm(self._fence.nearest(position) - position) > _STRAYED_M
+        fence = self._fence
+        return (
+            not fence.contains(position) and norm(fence.nearest(position) - position) > _STRAYED_M
+        )
 
     def setpoint(self, t: float, position: Array) -> Command | None:
         flight = self._flight

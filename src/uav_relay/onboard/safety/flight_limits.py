@@ -15,6 +15,7 @@ _BRAKING = 0.75  # share of the acceleration that is counted on for stopping
 _LATE_S = 0.15  # a command may be this late, or half a period, before a vehicle starts to brake
 # One stop from the top speed may take these shares of the budgets. A planner reserves about three.
 _STOP_SHARE_M, _STOP_SHARE_S = 0.03, 0.1
+_SLOWEST_MPS = 0.01  # however small the budget; times are divided by the speed
 
 
 def stopping_speed(distance: float, accel: float, dt: float) -> float:
@@ -51,6 +52,7 @@ def paced(mission: Mission) -> Mission:
         safe_speed(_STOP_SHARE_M * flight.budget_m, flight),
         _STOP_SHARE_S * flight.budget_s * flight.agility_mps2,
     )
+    speed = max(speed, _SLOWEST_MPS)
     return mission.model_copy(update={"flight": flight.model_copy(update={"speed_mps": speed})})
 
 

@@ -11,8 +11,8 @@ from uav_relay.onboard.safety.flight_limits import SLACK_M
 
 _HIDDEN = 0.09  # of a return's range: between beams 5° apart, an edge may stand out this far
 _SCANS_KEPT = 3  # beams slip past an edge in one scan and catch it in the next
-_BLIND_SCANS_KEPT = 32  # with a blind side, what has left the view must be remembered for longer
-_APART_M = 1.5  # a scan from nearer than this to the one before is not worth keeping
+_PLACES_KEPT, _APART_M = 64, 1.5  # earlier places, from which a blind cone has been in view
+_REMEMBERED_M = 0.5  # returns that have left the view are kept this far apart
 _MOST_POINTS, _VOXEL_M = 3000, 0.25  # a real lidar gives far more than the guard needs
 _ALONG = np.linspace(0, 1, 6)[:, None]  # the shares of a move at which sight is checked
 
@@ -25,21 +25,44 @@ class Obstacles:
         """The distance from a return at which even the slowest flight must stop."""
         low, high = flight.range_sensor_elevation_deg
         self._lowest, self._highest = math.radians(low), math.radians(high)
-        kept = _SCANS_KEPT if (low, high) == (-90, 90) else _BLIND_SCANS_KEPT
-        self._scans: deque[tuple[Array, Array]] = deque(maxlen=kept)
-        self._places = self._points = np.empty((0, 3))
+        self._has_blind_cones = (low, high) != (-90, 90)
+        self.forget()
+
+    def forget(self) -> None:
+        self._scans: deque[tuple[Array, Array]] = deque()
+        self._trail: deque[Array] = deque(maxlen=_PLACES_KEPT)
+        self._places = self._points = self._remembered = np.empty((0, 3))
 
     def add(self, place: Array, points: Array) -> None:
         """Take one scan from `place`: (n, 3) in the map frame."""
         points = points[np.isfinite(points).all(axis=1)]
         if len(points) > _MOST_POINTS:
             points = thinned(points, _VOXEL_M)
-        scans = self._scans
-        if len(scans) > 1 and norm(scans[-1][0] - scans[-2][0]) < _APART_M:
-            scans.pop()
-        scans.append((place, points))
-        self._places = np.array([place for place, _ in scans])
-        self._points = np.concatenate([points for _, points in scans])
+        self._scans.append((place, points))
+        if len(self._scans) > _SCANS_KEPT:
+            oldest = self._scans.popleft()
+            if self._has_blind_cones:
+                self._remember(*oldest, place)
+        self._places = np.array([*self._trail, *(place for place, _ in self._scans)])
+        self._points = np.concatenate([self._remembered, *(points for _, points in self._scans)])
+
+    def _remember(self, then: Array, points: Array, now: Array) -> None:
+        """Keep what cannot be seen again from here, for as long as a place vouches for it."""
+        sight = self._flight.sight_m
+        if not self._trail or norm(then - self._trail[-1]) >= _APART_M:
+            self._trail.append(then)
+        self._trail = deque((p for p in self._trail if norm(p - now) <= sight), _PLACES_KEPT)
+        points = np.concatenate([self._remembered, points])
+        offsets = points - now
+        kept = ~self._covers(offsets) & (_squares(offsets) <= (2 * sight) ** 2)
+        self._remembered = thinned(points[kept], _REMEMBERED_M)
+
+    def _covers(self, offsets: Array) -> Array:
+        """Whether each of (..., 3) offsets from the sensor is within its view and its sight."""
+        ranges = np.linalg.norm(offsets, axis=-1)
+        elevation = np.arcsin(offsets[..., 2] / np.maximum(ranges, 1e-9))
+        between = (self._lowest - 1e-4 <= elevation) & (elevation <= self._highest + 1e-4)
+        return between & (ranges <= self._flight.sight_m)
 
     def near(self, position: Array) -> Array:
         """Offsets to the returns that are within the sensor's reach."""
@@ -61,11 +84,7 @@ class Obstacles:
         if self.view_towards(move[2]) >= math.pi / 2:
             return True
         edge = start + move * _ALONG + UP * math.copysign(self._margin, move[2])
-        offsets = edge[:, None] - self._places
-        ranges = np.linalg.norm(offsets, axis=2)
-        elevation = np.arcsin(offsets[..., 2] / np.maximum(ranges, 1e-9))
-        covered = (self._lowest <= elevation) & (elevation <= self._highest)
-        return bool((covered & (ranges <= self._flight.sight_m)).any(axis=1).all())
+        return bool(self._covers(edge[:, None] - self._places).any(axis=1).all())
 
     def view_towards(self, rise: float) -> float:
         """How many radians the sensor looks up, or down. Level flight is always in view."""

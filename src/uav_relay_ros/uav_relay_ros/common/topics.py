@@ -18,7 +18,7 @@ from uav_relay_msgs.msg import Assessment, Estimates, Measurements, Reference, R
 RELIABLE = QoSProfile(depth=10)
 QUEUED = QoSProfile(depth=2000)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-BACKLOG = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+BACKLOG = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Lets a recorder that is discovered late catch up. Onboard nodes never ask for the past."""
 ANY_SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Matches reliable and best-effort publishers alike."""

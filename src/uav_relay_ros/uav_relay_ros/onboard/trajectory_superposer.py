@@ -14,6 +14,7 @@ from uav_relay.core.vectors import ZERO, plausible
 from uav_relay.onboard.control.superposer import Superposer
 from uav_relay.onboard.inputs.scan_placer import ScanClock, ScanPlacer
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
+from uav_relay.onboard.safety.flight_limits import command_timeout
 from uav_relay.onboard.signals import Command, Phase, Reference
 from uav_relay_msgs.msg import SearchState
 from uav_relay_ros.common import topics
@@ -35,6 +36,10 @@ class TrajectorySuperposer(MissionNode):
         self._sensor_frame = declare(
             self, "sensor_frame", BODY, "Frame of scans that are in body axes"
         )
+        self._own_clock = declare(
+            self, "sensor_own_clock", False, "The range sensor stamps by a clock of its own"
+        )
+        self._odom_arrived = 0.0
         self._order: StampOrder[Odometry] = StampOrder()
         self._odom: Odometry | None = None
         self._free_running = False
@@ -57,7 +62,7 @@ class TrajectorySuperposer(MissionNode):
         self._metronome = Metronome(self.mission.flight.period_s)
         self._reference: Reference | None = None
         self._command: Command | None = None
-        self._scan_clock, self._scans = ScanClock(self.mission.flight.period_s), ScanPlacer()
+        self._scan_clock, self._scans = ScanClock(self._own_clock), ScanPlacer()
         self._scan_t = -math.inf
 
     def _on_odom(self, message: Odometry) -> None:
@@ -76,7 +81,7 @@ class TrajectorySuperposer(MissionNode):
         if admitted:
             self._watchdog.feed()
             self._free_running |= self._odom is not None and self._metronome.due(previous)
-            self._odom = admitted[-1]
+            self._odom, self._odom_arrived = admitted[-1], time.monotonic()
             for odometry in admitted:
                 q = odometry.pose.pose.orientation
                 self._scans.locate(*where(odometry), (q.x, q.y, q.z, q.w))
@@ -100,7 +105,7 @@ class TrajectorySuperposer(MissionNode):
         self._metronome = Metronome(self.mission.flight.period_s)
 
     def _on_obstacles(self, message: PointCloud2) -> None:
-        stamp, frame, now = seconds(message.header.stamp), message.header.frame_id, self._order.t
+        stamp, frame = seconds(message.header.stamp), message.header.frame_id
         if self._odom is None:  # lock-step will repeat it
             return
         try:
@@ -110,12 +115,23 @@ class TrajectorySuperposer(MissionNode):
         except ValueError as error:
             self._ignore_scan(error)
             return
-        if (t := self._scan_clock.date(stamp, now, time.time())) is not None:
-            points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
-            self._scans.add(t, points, in_body=frame != FRAME)
-            self._scan_t = now if self._scan_clock.foreign else self._scan_t
-            self._place_scans()
-            self._step_if_due()
+        now = self._now_at(stamp)
+        if (t := self._scan_clock.date(stamp, now, time.time())) is None:
+            return
+        if now - t > command_timeout(self.mission.flight):
+            self._ignore_scan(f"it is {now - t:.1f} s old; if that is untrue, set sensor_own_clock")
+            return
+        points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
+        self._scans.add(t if self._free_running else now, points, in_body=frame != FRAME)
+        self._place_scans()
+        self._step_if_due()
+
+    def _now_at(self, scan_stamp: float) -> float:
+        """On the odometry's clock. In lock-step, a scan may overtake the odometry of its step."""
+        t = self._order.t
+        if self._free_running:
+            return t + time.monotonic() - self._odom_arrived
+        return scan_stamp if t < scan_stamp < t + 1.5 * self.mission.flight.period_s else t
 
     def _place_scans(self) -> None:
         try:
@@ -125,8 +141,8 @@ class TrajectorySuperposer(MissionNode):
         except ValueError as error:
             self._ignore_scan(error)
 
-    def _ignore_scan(self, error: ValueError) -> None:
-        self.get_logger().warning(f"Ignoring a scan: {error}", throttle_duration_sec=10)
+    def _ignore_scan(self, cause: object) -> None:
+        self.get_logger().warning(f"Ignoring a scan: {cause}", throttle_duration_sec=10)
 
     def _step_if_due(self) -> None:
         if self._odom is None:

@@ -12,7 +12,7 @@ from uav_relay.onboard.planners.adaptive.options import AdaptiveOptions
 from uav_relay.onboard.signals import Estimate
 
 _LEAST_SHARE = 0.25  # of a budget; with less, a search is over before it has found the users
-_LOST_DB = 30.0  # a link that has fallen silent counts as this much weaker
+_CUT_OFF_DB = 12.0  # a link that has lost this much, or is silent, has gone behind something
 
 
 class Repeats:
@@ -57,9 +57,8 @@ class Repeats:
         A search may win back what was lost. And where one side has gained, it may trade some of
         that to the other, up to about their geometric mean.
         """
-        if np.isnan(now_db).all():
-            return 0.0  # the radio is out, and a search would only hold
-        now_db = np.where(np.isnan(now_db), found_db - _LOST_DB, now_db)
+        if (np.isfinite(found_db) & ~(now_db > found_db - _CUT_OFF_DB)).any():
+            return math.inf  # even where the sum of rates hardly shows it
         found, now = (np.nan_to_num(self._objective.sides(db)) + 1e-30 for db in (found_db, now_db))
         hope = found.min() * max(math.sqrt(now.prod() / found.prod()), 1.0)
         hope = hope if found.min() > 1e-20 else math.inf  # nobody was served

@@ -38,7 +38,8 @@ class Telemetry:
         self.on_ground: bool | None = None
         self.armed_s = 0.0
         """For how long it has been seen armed since it booted."""
-        self._charge_percent = -1
+        self.last_charge = (100, 0.0)
+        """The battery's last known percentage, and `armed_s` then."""
         self.position, self.velocity = ZERO, ZERO
         self.attitude = (0.0, 0.0, math.pi / 2)
         """Roll, pitch and yaw, in the autopilot's convention."""
@@ -77,10 +78,9 @@ class Telemetry:
         return self._silent("HEARTBEAT", _HEARTBEAT_S)
 
     @property
-    def battery_percent(self) -> int | None:
-        """None if the autopilot does not know it, or has stopped telling."""
-        known = 0 <= self._charge_percent <= 100 and not self._silent("SYS_STATUS", _BATTERY_S)
-        return self._charge_percent if known else None
+    def battery_unknown(self) -> bool:
+        """Whether the autopilot does not know the charge, or has stopped telling."""
+        return self._silent("charge", _BATTERY_S)
 
     def fault(self) -> str:
         """Why the drone cannot be flown by position now, or empty."""
@@ -148,7 +148,7 @@ class Telemetry:
             return
         if self._order.rewound:  # it has rebooted
             self.offset, self.armed, self._asked = None, False, (-math.inf, False)
-            self.armed_s = 0.0
+            self.armed_s, self.last_charge = 0.0, (100, 0.0)
         if self._order.rewound or not self._clock[0]:  # what came before was on no known clock
             self._heard = {kind: (t, wall) for kind, (_, wall) in self._heard.items()}
         if self._order.rewound or t > self._clock[0]:
@@ -180,7 +180,9 @@ class Telemetry:
             )
 
     def _on_sys_status(self, message: Any) -> None:
-        self._charge_percent = message.battery_remaining
+        if 0 <= message.battery_remaining <= 100:
+            self.last_charge = (message.battery_remaining, self.armed_s)
+            self._mark("charge")
 
     def _on_extended_sys_state(self, message: Any) -> None:
         self.on_ground = message.landed_state == _ON_GROUND if message.landed_state else None
