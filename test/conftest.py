@@ -15,7 +15,8 @@ def pytest_collection_modifyitems(items):
     """Graphs fly in real time, so one worker runs them in turn while the other does the rest."""
     for item in items:
         flies = "graph" in item.fixturenames
-        item.add_marker(pytest.mark.xdist_group("graphs" if flies else "library"))
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group("graphs" if flies else "library"))
         if flies:
             item.add_marker(pytest.mark.slow)
 

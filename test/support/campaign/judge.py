@@ -105,6 +105,7 @@ def _overrun_m(case, track, kind, start, end):
     speed += 1.5 * case.error_m
     allowed_m = speed**2 / (2 * flight.agility_mps2) + 2 * case.error_m
     allowed_m += bool(case.error_m) * speed * flight.period_s  # smoothing lags
-    if any(k.startswith("commands") and start - CATCH_UP_S < e < end for k, _, e in case.faults):
+    dropped = [e for k, _, e in case.faults if k.startswith("commands") and case.error_m]
+    if any(start - CATCH_UP_S < e < end for e in dropped):
         allowed_m += LEASH_M
     return np.linalg.norm(position - position[0], axis=1).max() - allowed_m

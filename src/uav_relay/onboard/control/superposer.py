@@ -19,6 +19,7 @@ from uav_relay.onboard.safety.guard import Guard
 from uav_relay.onboard.signals import Command, Phase, Reference
 
 _LEASH_M = 1.5  # the setpoint waits for a vehicle that lags by this and one period's flight
+_EXACT_M, _MOVING_MPS = 1e-6, 0.05  # a vehicle that tracks this well has no feedback to catch up by
 _JUMP_HOLD_S = 5.0
 _DIRECT_M, _HOVER_M = 1.0, 4.0  # a goal this near is worth no detour: under way, and at a hover
 _ASTRAY_MPS = 1.0  # at the leash's end, this far off the command's velocity is not following it
@@ -41,6 +42,7 @@ class Superposer:
         self._offset = ZERO
         self._position = ZERO
         self._position_t = self._scan_t = self._jump_t = -math.inf
+        self._follows_exactly = False
         self.fault = ""
         """Why the last command was a hold, or empty."""
 
@@ -89,12 +91,18 @@ class Superposer:
             self._jump_t = t
             self._guard.obstacles.forget()  # they were placed in the frame before the jump
             return position, ZERO
+        gap_m, measured = (
+            norm(setpoint - position),
+            (position - self._position) / max(elapsed_s, flight.period_s),
+        )
+        self._follows_exactly |= gap_m < _EXACT_M and norm(velocity) > _MOVING_MPS
         leash = _LEASH_M + norm(velocity) * flight.period_s
-        if norm(setpoint - position) > leash:
+        astray = gap_m > leash and norm(measured - velocity) > _ASTRAY_MPS
+        if astray or (self._follows_exactly and gap_m > _EXACT_M):
+            # It has been held, or someone else flies it: go on from what it really does.
+            setpoint, velocity = position, within_rates(measured, flight)
+        elif gap_m > leash:
             setpoint = position + limit(setpoint - position, leash)
-            measured = (position - self._position) / max(elapsed_s, flight.period_s)
-            if norm(measured - velocity) > _ASTRAY_MPS:  # it is held, or someone else flies it
-                setpoint, velocity = position, within_rates(measured, flight)
         # One that has trailed a take-off would otherwise pull the drone back under the floor.
         low, high = min(flight.min_altitude_m, position[2]), max(flight.max_altitude_m, position[2])
         return np.array([*setpoint[:2], min(max(setpoint[2], low), high)]), velocity

@@ -28,9 +28,8 @@ class Homing:
             self.arrived = self.cut_short
             self.stop_short(position, velocity)
         elif not _can_go_on(flight, speed, left_m, left_s):
-            # A fault or a detour may have taken it away from its stopping place, too.
-            astray = norm(self.goal - position) > speed * stop_horizon_s(speed, flight) + THERE_M
-            if astray or not self.cut_short:
+            # Anew each time, since a fault or a detour may take it away from its stopping place.
+            if not self.cut_short or norm(self.goal - position) > THERE_M:
                 self.stop_short(position, velocity)
         distance, accel = norm(position - self.goal), flight.agility_mps2
         self._near_s = self._near_s + dt if distance < THERE_M else 0.0

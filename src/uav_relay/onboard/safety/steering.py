@@ -84,15 +84,17 @@ class Steering:
             return wanted
         self._detour_s += dt
         directions, costs, sides = self._detours(position, heading)
-        free = free_distance(thinned(near, _COARSE_M), directions, standoff + _DETOUR_M)
-        costs = costs + 2.0 * (sides * self._side < 0) + 10 * np.maximum(1 - free / look, 0)
-        for index in np.argsort(costs, kind="stable"):
-            direction = directions[index]
-            if free[index] > 0 and self._fence.allows(position, position + direction * 5):
-                self._side = sides[index] or self._side
-                return direction * min(
-                    speed, stopping_speed(free[index], flight.agility_mps2 / 2, dt)
-                )
+        costs, coarse = costs + 2.0 * (sides * self._side < 0), thinned(near, _COARSE_M)
+        for spare_m in (_DETOUR_M, 0.0):  # none, as between a roof and the ceiling
+            free = free_distance(coarse, directions, standoff + spare_m)
+            for index in np.argsort(costs + 10 * np.maximum(1 - free / look, 0), kind="stable"):
+                direction = directions[index]
+                if free[index] > _COARSE_M and self._fence.allows(
+                    position, position + direction * 5
+                ):
+                    self._side = sides[index] or self._side
+                    room_mps = stopping_speed(free[index], flight.agility_mps2 / 2, dt)
+                    return direction * min(speed, room_mps)
         # Hemmed in: back away from whatever is nearest.
         return -unit(near[np.einsum("ij,ij->i", near, near).argmin()]) * 0.5
 

@@ -14,7 +14,7 @@ from uav_relay.onboard.estimation.quadratic_model import QuadraticModel
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
-from uav_relay.onboard.planners.progress import Progress
+from uav_relay.onboard.planners.progress import Progress, Standstill
 from uav_relay.onboard.signals import Estimate, Phase, Reference, Status, likely_clear
 from uav_relay.theory import Spiral
 
@@ -96,6 +96,7 @@ class Equipotential(Planner):
         self._stalled_s = 0.0
         self._on_surface = False
         self._progress = Progress(self.mission.flight, self.fence)
+        self._standstill = Standstill(self.mission.flight)
         self._new_pass()
 
     def _new_pass(self) -> None:
@@ -138,7 +139,9 @@ class Equipotential(Planner):
             velocity = self._approach(patch, clear, self._gradient[blocked])
         else:
             velocity = self._follow(patch, clear)
-        if velocity is None or self._first_pass_spent():
+        # Against a limit, or at the best point of the surface, it creeps without ever ending.
+        standing = self._standstill.too_long(estimate.position) and self._samples > _WARM_UP_SAMPLES
+        if velocity is None or standing or self._first_pass_spent():
             return self._end_pass(estimate)
         return self._advance(estimate, velocity)
 
