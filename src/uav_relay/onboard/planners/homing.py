@@ -24,13 +24,13 @@ class Homing:
         flight, dt, speed = self._flight, self._flight.period_s, norm(velocity)
         if self.arrived:
             return
+        # A fault or a detour may take it away from a stopping place, too.
+        stopping = self.cut_short and norm(self.goal - position) <= THERE_M
         if self._standstill.too_long(position):
             self.arrived = self.cut_short
             self.stop_short(position, velocity)
-        elif not _can_go_on(flight, speed, left_m, left_s):
-            # Anew each time, since a fault or a detour may take it away from its stopping place.
-            if not self.cut_short or norm(self.goal - position) > THERE_M:
-                self.stop_short(position, velocity)
+        elif not (stopping or _can_go_on(flight, speed, left_m, left_s)):
+            self.stop_short(position, velocity)
         distance, accel = norm(position - self.goal), flight.agility_mps2
         self._near_s = self._near_s + dt if distance < THERE_M else 0.0
         slow = speed <= max(accel * dt, math.sqrt(accel * ARRIVED_M))
