@@ -94,6 +94,13 @@ def test_when_a_wall_eats_the_reserve_the_answer_is_where_the_drone_ends(scene, 
     assert ends_at_its_answer(flight, result) and result.truth.broken_limits() == []
 
 
+def test_a_jump_of_the_position_is_not_taken_for_speed(scene):
+    flight = errand(scene(blocks=FAR_HOUSE, field=True), (200, 0, 30))
+    flight.step()
+    flight.vehicle.position = flight.vehicle.position + np.array([40.0, 0, 0])
+    assert flight.run().status is Status.CONVERGED
+
+
 def test_an_answer_that_cannot_be_reached_is_given_up_within_half_a_minute(scene):
     fence = {"geofence": C, "keep_out": [[[100, 50], [170, 50], [170, 60], [100, 60]]]}
     flight = errand(scene(flight=fence), home=(0, 150, 30))

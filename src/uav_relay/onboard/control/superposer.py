@@ -91,10 +91,8 @@ class Superposer:
             self._jump_t = t
             self._guard.obstacles.forget()  # they were placed in the frame before the jump
             return position, ZERO
-        gap_m, measured = (
-            norm(setpoint - position),
-            (position - self._position) / max(elapsed_s, flight.period_s),
-        )
+        gap_m = norm(setpoint - position)
+        measured = (position - self._position) / max(elapsed_s, flight.period_s)
         self._follows_exactly |= gap_m < _EXACT_M and norm(velocity) > _MOVING_MPS
         leash = _LEASH_M + norm(velocity) * flight.period_s
         astray = gap_m > leash and norm(measured - velocity) > _ASTRAY_MPS

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from uav_relay.core.settings import Settings
-from uav_relay.core.vectors import UP, ZERO, Array, norm, plausible
+from uav_relay.core.vectors import UP, ZERO, Array, limit, norm, plausible
 from uav_relay.onboard.inputs.hearing import Hearing
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.objectives import make_objective
@@ -53,7 +53,7 @@ class Planner(ABC):
         self.answering = np.ones(len(mission.links), bool)
         """(links,) false for a link that has been silent for a while."""
         self._last: Estimate | None = None
-        self._velocity = ZERO
+        self._velocity, self._top_mps = ZERO, mission.flight.speed_mps
         self._hearing = Hearing(len(mission.links), mission.flight.period_s)
         self._vital = slice(int(self._needs_a_user), None)
         self._held_enough = False
@@ -160,7 +160,7 @@ class Planner(ABC):
         """Update the budget, the speed and who is answering."""
         if last := self._last:
             step, step_s = estimate.position - last.position, estimate.t - last.t
-            self._velocity = step / step_s
+            self._velocity = limit(step / step_s, self._top_mps)  # a position may jump
             if self.status is Status.SEARCHING:
                 self.flown_m += norm(step)
                 self.elapsed_s += step_s
