@@ -62,7 +62,7 @@ def test_arducopter_takes_off_only_by_an_undisturbed_command(takeoff, stream, fl
 
 def test_arducopter_obeys_any_descent_rate_and_flies_on_without_a_stream():
     bench = Bench("arducopter").in_the_air()
-    bench.fly(6, lambda _: [0, 0, 0, 7, 0, 9, 0, 0, 0], mask=3527)
+    bench.fly(6, lambda _: [0, 0, 0, 5, 0, 9, 0, 0, 0], mask=3527)
     assert bench.drone.velocity[2] > 8.5
     north = bench.drone.position[0]
     bench.fly(8)
