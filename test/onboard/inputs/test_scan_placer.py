@@ -64,3 +64,17 @@ def test_a_body_frame_scan_is_placed_with_the_pose_at_its_stamp(late):
     [(_, place, points)] = placer.placed()
     assert place == pytest.approx([4.5, 0, 50])
     assert points[0] == pytest.approx([4.5 + 20 * math.cos(0.45), 20 * math.sin(0.45), 50])
+
+
+def test_a_body_frame_scan_in_a_gap_of_the_odometry_is_refused():
+    """From 0 to 4 rad is the long way round, which the two poses cannot tell."""
+    placer, ahead = ScanPlacer(), np.array([[1.0, 0, 0]])
+    for t in (0, 0.8):
+        placer.locate(t, np.zeros(3), (0, 0, math.sin(5 * t / 2), math.cos(5 * t / 2)))
+    for scan in ((0.4, ahead, True), (0.4, ahead, False), (0.8, ahead, True)):
+        placer.add(*scan)
+    with pytest.raises(ValueError, match=r"gap of 0\.8 s"):
+        next(placer.placed())
+    in_map, at_a_pose = (points[0] for _, _, points in placer.placed())
+    assert in_map == pytest.approx([1, 0, 0])
+    assert at_a_pose == pytest.approx([math.cos(4), math.sin(4), 0])

@@ -7,12 +7,15 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+from scipy.spatial.transform import Rotation, Slerp
 
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.inputs.stamp_order import StampOrder
 
 _POSES_KEPT_S = 15.0  # longer than any scan counts as fresh
 _MOST_WAITING = 20
+_LONGEST_GAP_S = 0.5  # between poses: at 360°/s, a longer one hides which way the drone turned
+SAME_TIME_S = 1e-3
 _DELAY_S = 60.0  # a stamp that lags by more is on another clock
 _LEAST_OFFSET_S = 0.1  # a smaller one is the odometry's own delay
 _DRIFT = 1e-3  # seconds per second by which two clocks may part
@@ -71,7 +74,7 @@ class ScanPlacer:
     def placed(self) -> Iterator[tuple[float, Array, Array]]:
         """Each scan's time, the drone's place then, and (n, 3) points in the map frame.
 
-        Raises `ValueError` if a scan in body axes meets an orientation that is none.
+        Raises `ValueError` if the orientation is unknown for a scan in body axes.
         """
         poses = self._poses
         while poses and self._waiting and self._waiting[0][0] <= poses[-1][0] + 1e-6:
@@ -80,14 +83,14 @@ class ScanPlacer:
                 continue
             after = next(k for k in range(len(poses))[::-1] if not k or poses[k - 1][0] < t)
             (t0, p0, q0), (t1, p1, q1) = poses[max(after - 1, 0)], poses[after]
+            if in_body and t1 - t0 > _LONGEST_GAP_S and min(t - t0, t1 - t) > SAME_TIME_S:
+                raise ValueError(f"it falls in a gap of {t1 - t0:.1f} s in the odometry")
             share = min((t - t0) / (t1 - t0), 1.0) if t1 > t0 else 1.0
             place = p0 + share * (p1 - p0)
             yield t, place, _turned(points, q0, q1, share) + place if in_body else points
 
 
 def _turned(points: Array, before: Any, after: Any, share: float) -> Array:
-    from scipy.spatial.transform import Rotation, Slerp
-
     if not all(0.5 < math.hypot(*xyzw) < 2 for xyzw in (before, after)):
         raise ValueError("the orientation is no unit quaternion")
     turn = Slerp([0, 1], Rotation.from_quat([before, after]))(share)

@@ -12,7 +12,7 @@ from sensor_msgs.msg import PointCloud2
 from uav_relay.bags.messages import FRAME, seconds, to_reference
 from uav_relay.core.vectors import ZERO, plausible
 from uav_relay.onboard.control.superposer import Superposer
-from uav_relay.onboard.inputs.scan_placer import ScanClock, ScanPlacer
+from uav_relay.onboard.inputs.scan_placer import SAME_TIME_S, ScanClock, ScanPlacer
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
 from uav_relay.onboard.safety.flight_limits import command_timeout
 from uav_relay.onboard.signals import Command, Phase, Reference
@@ -122,7 +122,9 @@ class TrajectorySuperposer(MissionNode):
             self._ignore_scan(f"it is {now - t:.1f} s old; if that is untrue, set sensor_own_clock")
             return
         points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
-        self._scans.add(t if self._free_running else now, points, in_body=frame != FRAME)
+        if not self._free_running and min(abs(now - stamp), now - t) < SAME_TIME_S:
+            t = now  # lock-step waits for the scan of exactly this step
+        self._scans.add(t, points, in_body=frame != FRAME)
         self._place_scans()
         self._step_if_due()
 
