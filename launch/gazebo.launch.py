@@ -5,29 +5,33 @@ import os
 import shlex
 from pathlib import Path
 
-from launch.actions import IncludeLaunchDescription, SetEnvironmentVariable, Shutdown
+from launch.actions import (
+    GroupAction,
+    IncludeLaunchDescription,
+    LogInfo,
+    ResetLaunchConfigurations,
+    Shutdown,
+)
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
 from uav_relay.core.errors import InputError, suggest
+from uav_relay.core.installed import GZ_SIM, SIMULATORS, apt_command, simulator_lacks
 from uav_relay.world.export.city_files import export
 from uav_relay.world.scenario import load_scenario
-from uav_relay_ros.launching import Graph, describe, installed, share
+from uav_relay_ros.launching import Graph, describe, share
 
 
-def include(graph: Graph, package: str, file: str, **arguments: str) -> None:
-    if not installed(package):
-        raise InputError(f"simulator:={graph.arguments['simulator']} needs the {package} package")
-    source = PythonLaunchDescriptionSource(share("launch", file, package=package))
-    graph.actions.append(IncludeLaunchDescription(source, launch_arguments=arguments.items()))
-
-
-def harmonic(graph: Graph, world: Path) -> None:
+def gz_sim(graph: Graph, world: Path, command: tuple[str, ...]) -> None:
+    """Not by ros_gz_sim's launch file, whose shell keeps a shutdown from the server."""
     # Gazebo's transport knows nothing of ROS domains and namespaces.
-    graph.actions.append(SetEnvironmentVariable("GZ_PARTITION", f"uav_relay_{os.getpid()}"))
-    flags = f"-r {'-s ' if graph.flag('headless') else ''}{shlex.quote(str(world))}"
-    include(graph, "ros_gz_sim", "gz_sim.launch.py", gz_args=flags, on_exit_shutdown="true")
+    partition = f"uav_relay_{os.getpid()}_{graph.namespace.replace('/', '_')}".rstrip("_")
+    own = {"additional_env": {"GZ_PARTITION": partition, "IGN_PARTITION": partition}}
+    graph.actions.append(LogInfo(msg=f"For Gazebo's own tools, set GZ_PARTITION={partition}"))
+    graph.process(*command, "-s", "-r", world, on_exit=Shutdown(), **own)
+    if not graph.flag("headless"):
+        graph.process(*command, "-g", on_exit=Shutdown(), **own)
     settings = {"config_file": share("config", "bridge.yaml", package="uav_relay_gazebo")}
-    graph.node("parameter_bridge", settings, package="ros_gz_bridge")
+    graph.node("parameter_bridge", settings, package="ros_gz_bridge", vital=True, **own)
 
 
 def classic(graph: Graph, world: Path) -> None:
@@ -50,16 +54,30 @@ def gazebo_ros(graph: Graph, world: Path) -> None:
     options = {"gui": str(not graph.flag("headless")).lower(), "server_required": "true"}
     clock = share("config", "gazebo_ros.yaml", package="uav_relay_gazebo")
     graph.node("gazebo_ros_bridge", vital=True)
-    include(graph, "gazebo_ros", "gazebo.launch.py", world=str(world), params_file=clock, **options)
+    source = PythonLaunchDescriptionSource(share("launch/gazebo.launch.py", package="gazebo_ros"))
+    options |= {"world": str(world), "params_file": clock}
+    included = IncludeLaunchDescription(source, launch_arguments=options.items())
+    # It has a `record` and a `params_file` of its own, so no argument may pass either way.
+    graph.actions.append(GroupAction([ResetLaunchConfigurations(), included]))
 
 
-SIMULATORS = {start.__name__: start for start in (harmonic, classic, gazebo_ros)}
+def chosen_simulator(graph: Graph) -> str:
+    name, mend = graph.arguments["simulator"], apt_command("ros_gz_sim", "ros_gz_bridge")
+    if name == "auto":
+        usable = (s for s in SIMULATORS if s != "gazebo_ros" or not graph.namespace)
+        if found := next((s for s in usable if not simulator_lacks(s)), None):
+            return found
+        raise InputError(f"no Gazebo is installed with its bridge to ROS: {mend}")
+    if name not in SIMULATORS:
+        raise InputError(f"unknown simulator '{name}'; {suggest(name, ['auto', *SIMULATORS])}")
+    # Classic's plug-in may be anywhere on its own path.
+    if name != "classic" and (lacks := simulator_lacks(name)):
+        raise InputError(f"simulator:={name} needs {' and '.join(lacks)}; see uav-relay doctor")
+    return name
 
 
 def build(graph: Graph) -> None:
-    simulator, world = graph.arguments["simulator"], graph.scratch("world.sdf")
-    if simulator not in SIMULATORS:
-        raise InputError(f"unknown simulator '{simulator}'; {suggest(simulator, SIMULATORS)}")
+    simulator, world = chosen_simulator(graph), graph.scratch("world.sdf")
     scenario = load_scenario(graph.arguments["scenario"], graph.changes)
     export(world, scenario.city, scenario.settings.origin, scenario, simulator)
     changes = f"{graph.arguments['set']} {shlex.quote(f'city={json.dumps(str(world))}')}"
@@ -68,11 +86,14 @@ def build(graph: Graph) -> None:
     graph.onboard()
     graph.node("gazebo_vehicle", vital=True)
     graph.observers(parameters)
-    SIMULATORS[simulator](graph, world)
+    if simulator in GZ_SIM:
+        gz_sim(graph, world, GZ_SIM[simulator])
+    else:
+        (classic if simulator == "classic" else gazebo_ros)(graph, world)
 
 
 def generate_launch_description():
     return describe(
         build,
-        simulator=("harmonic", "harmonic (ros_gz), classic (our plug-in) or gazebo_ros (Humble)"),
+        simulator=("auto", "harmonic, fortress, gazebo_ros or classic; auto is the one installed"),
     )

@@ -6,7 +6,7 @@ from uav_relay.bags.reader import read_bag
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import write
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
-from uav_relay_ros.launching import Graph, describe, installed
+from uav_relay_ros.launching import Graph, describe
 
 
 def build(graph: Graph) -> None:
@@ -23,14 +23,9 @@ def build(graph: Graph) -> None:
     graph.onboard(False, str(mission), planner=planner, start_s=start_s or 0.0)
     scenario = graph.arguments["scenario"]
     graph.observers({"scenario": scenario} if scenario else {}, str(mission))
-    if installed("ros2bag"):
-        source = f"/{bag.namespace}/measurements".replace("//", "/")
-        remaps = [f"{source}:={graph.topic('measurements')}", f"/clock:={graph.clock}"]
-        play = ["--clock", "--rate", rate, "--delay", 5, "--topics", source, "--remap", *remaps]
-        graph.process("ros2", "bag", "play", path, *play)
-    else:
-        options = {"bag": str(path), "bag_namespace": f"/{bag.namespace}", "rate": rate}
-        graph.node("bag_player", options, vital=graph.flag("exit_when_done"))
+    # Not `ros2 bag play`: it paces by the recorder's clock, and does not wait for the nodes.
+    options = {"bag": str(path), "bag_namespace": f"/{bag.namespace}", "rate": rate}
+    graph.node("bag_player", options, vital=graph.flag("exit_when_done"))
 
 
 def generate_launch_description():

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # as Humble always does
 ROOT = Path(__file__).parent.parent
 
 

@@ -8,10 +8,28 @@ find_package(ament_cmake_python REQUIRED)
 ament_get_python_install_dir(python_dir)
 install(DIRECTORY ./ DESTINATION ${python_dir}/uav_relay
   FILES_MATCHING PATTERN "*.py" PATTERN "*.yaml" PATTERN "*.sdf" PATTERN "py.typed"
-  PATTERN "__pycache__" EXCLUDE PATTERN "msg" EXCLUDE)
-file(GLOB definitions ../uav_relay_msgs/msg/*.msg)
+  PATTERN "__pycache__" EXCLUDE PATTERN "msg" EXCLUDE PATTERN "worlds" EXCLUDE)
+# The real path, in case this package is linked into a workspace on its own.
+get_filename_component(here "${CMAKE_CURRENT_SOURCE_DIR}" REALPATH)
+get_filename_component(checkout "${here}/../.." ABSOLUTE)
+file(GLOB definitions "${checkout}/src/uav_relay_msgs/msg/*.msg")
 install(FILES ${definitions} DESTINATION ${python_dir}/uav_relay/bags/msg)
+install(DIRECTORY "${checkout}/worlds" DESTINATION ${python_dir}/uav_relay/data)
 install(PROGRAMS __main__.py DESTINATION bin RENAME uav-relay)
 _ament_cmake_python_register_environment_hook()
+
+# Sourcing the workspace also brings the libraries that tools/pip_install.py has added.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+set(libraries "${checkout}/.deps/lib/python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR}")
+file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/libraries.dsv"
+  "set;UAV_RELAY_CHECKOUT;${checkout}\n"
+  "prepend-non-duplicate;PYTHONPATH;${libraries}/site-packages\n")
+ament_environment_hooks("${CMAKE_CURRENT_BINARY_DIR}/libraries.dsv")
+
+find_package(ament_cmake_pytest QUIET)
+if(ament_cmake_pytest_FOUND AND BUILD_TESTING)
+  ament_add_pytest_test(library "${checkout}/test" TIMEOUT 1800 WORKING_DIRECTORY "${checkout}"
+    ENV "PYTEST_ADDOPTS=-m 'not slow' --ignore=test/ros --ignore=test/gazebo")
+endif()
 
 ament_package()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
+from uav_relay.reports import outputs
 from uav_relay.simulation import result
 from uav_relay.simulation.loop import Simulation
 from uav_relay.world.scenario import Scenario
@@ -14,10 +15,8 @@ class Result(result.Result):
     """A finished search: its `answer`, `status`, `track`, `truth` and `summary`."""
 
     def save(self, folder: str | Path) -> None:
-        """Write result.json, track.csv and report.html."""
-        from uav_relay.reports import search_report  # Matplotlib is slow to load
-
-        search_report.save(self, Path(folder))
+        """Write result.json, track.csv and, where Matplotlib is installed, report.html."""
+        outputs.save(self, Path(folder))
 
 
 def run(scenario: Scenario, planner: str | Planner = DEFAULT_PLANNER) -> Result:

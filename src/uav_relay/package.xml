@@ -8,15 +8,16 @@
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
-  <!-- rosdep's pydantic and shapely may be too old, and rosbags and mcap come from pip: see docs/ros.md. -->
-  <exec_depend>python3-matplotlib</exec_depend>
+  <!-- The system's pydantic and shapely are too old, and it lacks others: tools/pip_install.py adds them. -->
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pydantic</exec_depend>
+  <exec_depend>python3-pip</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend condition="$UAV_RELAY_DESKTOP == 1">python3-matplotlib</exec_depend>
+
+  <test_depend>ament_cmake_pytest</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

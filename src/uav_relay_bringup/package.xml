@@ -12,9 +12,12 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>ros2bag</exec_depend>
   <exec_depend>ros2launch</exec_depend>
-  <exec_depend>rviz2</exec_depend>
+  <exec_depend>rosbag2_storage_mcap</exec_depend>
   <exec_depend>uav_relay_gazebo</exec_depend>
   <exec_depend>uav_relay_ros</exec_depend>
+  <exec_depend condition="$UAV_RELAY_DESKTOP == 1">rviz2</exec_depend>
+
+  <test_depend>ament_cmake_pytest</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

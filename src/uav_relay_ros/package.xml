@@ -9,6 +9,7 @@
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>iw</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
@@ -22,6 +23,8 @@
   <exec_depend>uav_relay</exec_depend>
   <exec_depend>uav_relay_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -28,5 +28,6 @@ setup(
         (f"share/{PACKAGE}", ["package.xml"]),
     ],
     license="Apache-2.0",
+    extras_require={"test": ["pytest"]},
     entry_points={"console_scripts": [f"{name} = {PACKAGE}.main:{name}" for name in EXECUTABLES]},
 )

@@ -18,6 +18,8 @@ from uav_relay.bags.reader import read_bag
 from uav_relay.onboard.mission_file import load_mission
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+# `auto` is Harmonic wherever the old default could fly. test_launch.py holds it to that.
+SAME_AS = {"gazebo.launch.py simulator:=auto": "gazebo.launch.py simulator:=harmonic"}
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
@@ -59,7 +61,8 @@ def shape(value):
 
 @pytest.mark.parametrize("part", surface.WITHOUT_ROS, ids=lambda part: part.__name__)
 def test_nothing_offered_is_gone(release, part):
-    assert set(stored(release / "surface.json")[part.__name__]) - set(part()) == set()
+    today = {SAME_AS.get(offer, offer) for offer in part()}
+    assert set(stored(release / "surface.json")[part.__name__]) - today == set()
 
 
 def test_the_nodes_offer_what_they_did(release, graph, every_node):

@@ -28,6 +28,8 @@ def own_domain():
     base = int(os.environ.setdefault("UAV_RELAY_DOMAIN", os.environ.get("ROS_DOMAIN_ID") or "1"))
     os.environ["ROS_DOMAIN_ID"] = str((base + 21 * worker) % 101)
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if os.environ.get("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 
 class Graph:

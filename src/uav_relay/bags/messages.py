@@ -132,7 +132,7 @@ class Encoder:
             header=self.header(t),
             position=self.point(answer.position),
             links=list(answer.los),
-            los_probability=np.array(list(answer.los.values()), float),
+            los_probability=[float(los) for los in answer.los.values()],  # Humble takes no array
             has_further_gain=answer.further_gain is not None,
             further_gain=answer.further_gain or 0.0,
         )

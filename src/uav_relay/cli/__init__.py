@@ -10,7 +10,7 @@ from pathlib import Path
 
 from uav_relay import __version__
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import parse_changes
+from uav_relay.core.installed import SIMULATORS
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -27,10 +27,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # for --planner module:Class
     try:
-        arguments.changes = parse_changes(getattr(arguments, "set", None) or [])
+        if arguments.command != "doctor":
+            from uav_relay.core.files import parse_changes
+
+            arguments.changes = parse_changes(getattr(arguments, "set", None) or [])
         return importlib.import_module(f"uav_relay.cli.{arguments.command}").main(arguments)
     except InputError as error:
         print(f"uav-relay: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return BAD_INPUT
+    except ImportError as error:
+        print(f"uav-relay: {error}; 'uav-relay doctor' says what to install", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("uav-relay: interrupted", file=sys.stderr)
@@ -55,7 +61,9 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     run = command("run", "Fly one search in simulation.", "out")
-    run.add_argument("scenario", nargs="?", type=Path, help="default: the bundled one")
+    run.add_argument(
+        "scenario", nargs="?", type=Path, help="a file, 'sparse' or 'dense'; default: the demo"
+    )
     run.add_argument(
         "--planner", default="adaptive", help="a name or module:Class (default: adaptive)"
     )
@@ -84,9 +92,7 @@ def parser() -> argparse.ArgumentParser:
     world.add_argument("--picture", type=Path, help="default: beside --out, or out/NAME.png")
     world.add_argument("--seed", type=int, default=0, help="for a preset")
     world.add_argument("--size", type=float, default=1000, help="a preset's side, m")
-    world.add_argument(
-        "--simulator", choices=["harmonic", "classic", "gazebo_ros"], default="harmonic"
-    )
+    world.add_argument("--simulator", choices=sorted(SIMULATORS), default="harmonic")
     _city_options(world)
 
     init = command("init", "Write a commented scenario for a city.")
@@ -117,6 +123,11 @@ def parser() -> argparse.ArgumentParser:
         "--mission", type=Path, help="a mission file: objective, radio, base station"
     )
     _log_options(replay)
+
+    doctor = command("doctor", "Say what is installed, what is missing, and how to get it.")
+    doctor.add_argument(
+        "uses", nargs="*", help="such as nodes, gazebo, rviz, autopilot or tracing (default: all)"
+    )
     return top
 
 

@@ -59,15 +59,15 @@ def _replay_log(arguments: Namespace) -> int:
 def _replay_bag(arguments: Namespace) -> int:
     from uav_relay.bags.reader import read_bag
     from uav_relay.bags.replay import agreement, replay
-    from uav_relay.reports import search_report
+    from uav_relay.reports import outputs
     from uav_relay.reports.verdict import verdict
 
     bag = read_bag(arguments.recording, arguments.namespace)
     make_folder(arguments.out)
     result = replay(bag, arguments.planner, arguments.changes, arguments.mission)
     comparison = agreement(bag, result)
-    search_report.save(result, arguments.out)
+    saved = outputs.save(result, arguments.out)
     for warning in dict.fromkeys(bag.warnings):
         print(f"Warning: {warning}")
-    print(verdict(result), *comparison, f"Report: {arguments.out / 'report.html'}", sep="\n")
+    print(verdict(result), *comparison, saved, sep="\n")
     return 0 if result.found else 1

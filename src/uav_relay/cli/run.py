@@ -5,7 +5,7 @@ from argparse import Namespace
 from uav_relay.core.files import make_folder
 from uav_relay.evaluation import schemes
 from uav_relay.onboard.planners.base import Planner
-from uav_relay.reports import search_report
+from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress
 from uav_relay.reports.verdict import verdict
 from uav_relay.simulation.result import Result
@@ -22,14 +22,14 @@ def main(arguments: Namespace) -> int:
         result = schemes.placed_result(scenario, arguments.planner)
     else:
         result = _fly(scenario, arguments)
-    search_report.save(result, arguments.out)
+    saved = outputs.save(result, arguments.out)
     print(verdict(result))
     assert result.truth is not None
     print(
         f"True value {result.truth.value:.3f} bit/s/Hz; {result.track.length_m:,.0f} m flown "
         f"in {result.track.t[-1]:.0f} s; building hits: {result.truth.hits}."
     )
-    print(f"Report: {arguments.out / 'report.html'}")
+    print(saved)
     return 0 if result.found else 1
 
 

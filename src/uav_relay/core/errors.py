@@ -5,6 +5,8 @@ import importlib
 from collections.abc import Iterable
 from types import ModuleType
 
+from uav_relay.core.libraries import install_command
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, the field and the cause."""
@@ -25,6 +27,6 @@ def require(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except (ImportError, OSError) as error:
         raise InputError(
-            f"this needs {module} ({error}); install the '{extra}' extra, "
-            f"uav-relay[{extra}]: in the checkout, pip install '.[{extra}]'"
+            f"this needs {module} of the '{extra}' extra, uav-relay[{extra}] ({error}); "
+            f"run: {install_command(extra, str(error))}"
         ) from error

@@ -157,7 +157,9 @@ def _panels(
             draw(axes, runs, color=colours[planner], label=None if index else page.label(planner))
         axes.set(title=page.label(city or ""), xlabel=page.label(x), ylabel=y)
         axes.grid(alpha=0.3)
-    figure.legend(loc="outside right center", frameon=False)
+    lines, names = figure.axes[0].get_legend_handles_labels()
+    rightmost = figure.axes[count[1] - 1]
+    rightmost.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return figure
 
 

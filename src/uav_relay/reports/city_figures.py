@@ -13,19 +13,10 @@ from matplotlib.path import Path
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from uav_relay.core.vectors import Array
+from uav_relay.reports.colours import PHASE_COLOURS
 from uav_relay.reports.page import new_figure
 from uav_relay.world.city.footprints import Footprints
 
-PHASE_COLOURS = {
-    "approach": "#e69f00",
-    "descend": "#009e73",
-    "sweep": "#d55e00",
-    "transition": "#cc79a7",
-    "explore": "#0072b2",
-    "return": "#56b4e9",
-    "hover": "#000000",
-    "hold": "#777777",
-}
 _GREYS = ListedColormap(colormaps["Greys"](np.linspace(0.15, 0.75, 64)))
 _MOST_IN_3D = 1500
 
@@ -104,7 +95,8 @@ def flight_figure(
     solid.set_box_aspect((1, 1, np.clip(top / half / 2, 0.25, 1)), zoom=0.92)
     solid.view_init(28, -60)
     solid.zaxis.get_major_locator().set_params(nbins=4)
-    figure.legend(loc="outside lower center", ncols=10, frameon=False, columnspacing=1.2)
+    figure.supxlabel(" ", fontsize=20)  # room for the legend, which Matplotlib 3.5 does not make
+    figure.legend(loc="lower center", ncol=10, frameon=False, columnspacing=1.2)
     return figure
 
 

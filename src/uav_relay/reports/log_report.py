@@ -160,7 +160,7 @@ def _flight_figure(analysis: Analysis) -> Figure:
         axes[name].scatter(x[best], y[best], label="best point", **_STAR)
     axes["map"].set(xlabel="east, m", ylabel="north, m")
     axes["map"].set_aspect("equal", "datalim")
-    axes["map"].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    axes["map"].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
     axes["value"].set(ylabel="bit/s/Hz" if len(log.links) > 1 else "gain, dB")
     axes["height"].set(xlabel="time, s", ylabel="height, m")
     return figure

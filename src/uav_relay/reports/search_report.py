@@ -1,12 +1,10 @@
 """report.html for one search."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from uav_relay.core.files import write
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.signals import BLOCKED, CLEAR, likely_clear
@@ -17,12 +15,6 @@ from uav_relay.simulation.result import Result, true_value_so_far
 
 CLEAR_COLOUR, BLOCKED_COLOUR = "#0072b2", "#d55e00"
 MOST_LINKS, MOST_POINTS = 24, 4000
-
-
-def save(result: Result, folder: Path) -> None:
-    """Write result.json, track.csv and report.html."""
-    result.save_data(folder)
-    write(folder / "report.html", render(result))
 
 
 def render(result: Result, extra: Iterable[str] = ()) -> str:
@@ -111,7 +103,7 @@ def _objective_figure(result: Result) -> Figure:
     axes.plot(t, track.best_value, "--", color="#0072b2", label="predicted, at the best so far")
     axes.set(xlabel="time, s", ylabel="bit/s/Hz")
     axes.set_ylim(bottom=0)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
     return figure
 
 

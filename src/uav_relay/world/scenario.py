@@ -1,5 +1,6 @@
 """The scenario file, and the world that it describes."""
 
+import os
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -100,9 +101,21 @@ def _model(scenario: Scenario) -> ChannelModel:
     return MapPlayback(channel, radio_map) if radio_map else preset_model(channel)
 
 
+def find_scenario(path: Path) -> Path:
+    """The file, or else a bundled world, named as `dense` or as `worlds/dense.yaml`."""
+    bare = str(path.parent) in (".", "worlds") and path.suffix in ("", ".yaml")
+    if not bare or os.path.isfile(path):  # noqa: PTH113
+        return path
+    worlds = {world.stem: world for world in (BUNDLED / "worlds").glob("*.yaml")}
+    if path.stem not in worlds and not os.path.lexists(path):
+        names = " and ".join(sorted(worlds))
+        raise InputError(f"{path}: no such file; the bundled worlds are {names}")
+    return worlds.get(path.stem, path)
+
+
 def load_scenario(path: str | Path | None = None, changes: Mapping[str, Any] = {}) -> Scenario:
-    """Read a scenario, or the bundled one. `changes` replaces values at dotted keys."""
-    path = Path(path or DEFAULT_SCENARIO)
+    """Read a scenario's file, or a bundled one. `changes` replaces values at dotted keys."""
+    path = find_scenario(Path(path or DEFAULT_SCENARIO))
     name = shlex.quote(str(path))
     if path.is_file() and is_city_file(path):
         raise InputError(f"{path}: a city, not a scenario; make one with: uav-relay init {name}")

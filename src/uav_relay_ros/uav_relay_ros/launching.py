@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
+from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -17,9 +17,10 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import parse_changes
+from uav_relay.core.installed import apt_command, ros_prefix
 
 ARGUMENTS = {
-    "scenario": ("", "Scenario file; empty for the bundled one"),
+    "scenario": ("", "Scenario file, or sparse or dense; empty for the demo"),
     "planner": ("adaptive", "A planner's name, or module:Class"),
     "namespace": ("", "Namespace of every node and topic; /clock moves into it too"),
     "rviz": ("false", "Open RViz"),
@@ -36,10 +37,6 @@ _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 def share(*parts: str, package: str = "uav_relay_bringup") -> str:
     return str(Path(get_package_share_directory(package), *parts))
-
-
-def installed(package: str) -> bool:
-    return package in get_packages_with_prefixes()
 
 
 def describe(
@@ -148,19 +145,16 @@ class Graph:
         self.node("reporter", seen | {"out": str(self.out), "exit_when_done": done}, vital=done)
         self.node("visualiser", seen)
         if self.flag("rviz") and not self.flag("headless"):
-            if not installed("rviz2"):
-                raise InputError("rviz:=true needs the rviz2 package")
-            self.node("rviz2", package="rviz2", arguments=["-d", share("config", "search.rviz")])
-        return ["reporter", *(self._record() if self.flag("record") else [])]
+            self._rviz()
+        if not self.flag("record"):
+            return ["reporter"]
+        # Not `ros2 bag record`: it follows no namespace's clock, and lock-step cannot await it.
+        self.node("bag_recorder", {"bag": str(self.out / "bag")})
+        return ["reporter", "bag_recorder"]
 
-    def _record(self) -> list[str]:
-        from uav_relay.bags.writer import unused
-        from uav_relay_ros.common.topics import RECORDED
-
-        if not installed("ros2bag"):
-            self.node("bag_recorder", {"bag": str(self.out / "bag")})
-            return ["bag_recorder"]
-        self.out.mkdir(parents=True, exist_ok=True)
-        pattern = f"^({'|'.join(self.topic(topic.name) for topic in RECORDED)})$"
-        self.process("ros2", "bag", "record", "-o", unused(self.out / "bag"), "-e", pattern)
-        return []
+    def _rviz(self) -> None:
+        if not ros_prefix("rviz2"):
+            raise InputError(f"rviz:=true needs RViz: {apt_command('rviz2')}")
+        wall_clock = {"use_sim_time": False}  # a clock that jumps back would clear the view
+        settings = ["-d", share("config", "search.rviz")]
+        self.node("rviz2", wall_clock, package="rviz2", arguments=settings)

@@ -34,7 +34,8 @@ def test_the_harmonic_world_and_the_bridge_use_the_same_names(tmp_path, scene):
     export(tmp_path / "w.sdf", scenario.city, scenario.settings.origin, scenario)
     world = ElementTree.parse(tmp_path / "w.sdf").find("world")
     assert not world.findall(".//include") and not world.findall(".//uri")
-    assert [p.get("name").split("::")[-1] for p in world.iter("plugin")] == [
+    systems = world.findall("plugin") + world.findall("model/plugin")
+    assert [p.get("name").split("::")[-1] for p in systems] == [
         "Physics", "SceneBroadcaster", "UserCommands", "VelocityControl", "OdometryPublisher",
     ]  # fmt: skip
     offered = {

@@ -25,7 +25,7 @@ POINTS = grid_points(AXES)
 WALL = Footprints([shapely.box(-300, 50, 300, 60)], [200])
 # A flat top would have two edges, and a path bends only once.
 ENDS = [[x, y, z] for y in (-400, 400) for x, z in ((9.5, 0), (10, 17), (10.5, 0))]
-RIDGE = Mesh(np.array(ENDS)[[[0, 1, 4], [0, 4, 3], [2, 4, 1], [2, 5, 4]]])
+RIDGE = Mesh(np.take(ENDS, [[0, 1, 4], [0, 4, 3], [2, 4, 1], [2, 5, 4]], axis=0))
 
 
 def trace(city, node=NODE, shift=0, **options):

@@ -5,7 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import closing, redirect_stderr, redirect_stdout
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -131,7 +131,7 @@ def _dataflash(data: bytes, path: Path, _: Account) -> Records:
         raise ValueError("a kind of record has no length")  # the reader would never get past it
     # The compiled indexer writes past Python's streams, and may end the process on damage.
     os.environ.setdefault("PYMAVLINK_FAST_INDEX", "0")
-    with kind(str(path), zero_time_base=True) as log:
+    with closing(kind(str(path), zero_time_base=True)) as log:
         while entry := log.recv_match(type=["POS", "GPS", "RAD"]):
             values, name = entry.to_dict(), entry.get_type()
             # In old logs a GPS record's TimeMS is the week's, and T the time since boot.

@@ -15,6 +15,7 @@ from uav_relay.world.scenario import Scenario
 
 DRONE = "uav_relay_drone"
 _YAW = 0.1
+_VIEW_PLUGINS = ("GzSceneManager", "InteractiveViewControl", "CameraTracking")
 _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -41,14 +42,31 @@ def world_sdf(
     start = scenario.start if scenario else np.array([0, 0, top])
     drone.findall("pose")[0].text = _text([*start, 0, 0, 0])
     view = [*(start + np.array([-120, -120, 110])), 0, 0.6, np.pi / 4]
-    for pose in world.findall("gui/camera/pose"):
+    for pose in world.findall("gui/camera/pose") + world.findall("gui/plugin/camera_pose"):
         pose.text = _text(view)
+    for gui in world.findall("gui/plugin/.."):
+        gui.extend(map(_windowless, _VIEW_PLUGINS))
+    for settings in world.findall("gui/plugin/gz-gui") * (simulator == "fortress"):
+        settings.tag = "ignition-gui"
     if scenario:
         for name, node in zip(scenario.links, scenario.nodes):
             _marker(world, name, node)
     _buildings(world, city)
     indent(root)
     return '<?xml version="1.0"?>\n' + tostring(root, encoding="unicode") + "\n"
+
+
+def _windowless(name: str) -> Element:
+    plugin = Element("plugin", filename=name, name=name)
+    settings = SubElement(plugin, "gz-gui")
+    for key, kind, value in (
+        ("state", "string", "floating"),
+        ("showTitleBar", "bool", "false"),
+        ("width", "double", "5"),
+        ("height", "double", "5"),
+    ):
+        SubElement(settings, "property", key=key, type=kind).text = value
+    return plugin
 
 
 def _text(value: Any) -> str:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 from uav_relay.bags.messages import seconds, to_estimate
 from uav_relay.bags.setup_note import search_note
@@ -55,6 +55,7 @@ class SearchPlanner(MissionNode):
         self._bests = self.publisher(topics.BEST)
         self._assessments = self.publisher(topics.ASSESSMENT)
         self._setup = self.publisher(topics.SETUP)
+        self._readiness = self.publisher(topics.PLANNER_READY)
         self.subscribe(topics.BEST_BACKUP, self._on_backup)
         self.create_service(GetBest, "get_best", self._get_best)
         self._action = SearchAction(self)
@@ -96,6 +97,8 @@ class SearchPlanner(MissionNode):
         except ValueError as error:
             self.report(ERROR, str(error))
             return
+        if self._order.t == -math.inf:
+            self._readiness.publish(Bool(data=True))
         admitted = self._order.admit(estimate.t, estimate)
         if self._order.rewound:
             self.get_logger().warning("The clock jumped back: the search is over.")

@@ -1,12 +1,11 @@
-"""Plays a bag's mission and measurements, for installations without rosbag2."""
+"""Plays a bag's mission and measurements into the nodes, once they listen."""
 
 import time
 from pathlib import Path
 
-from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 from uav_relay.bags.reader import read_bag
 from uav_relay_msgs.msg import Measurements
@@ -15,7 +14,6 @@ from uav_relay_ros.common.node import OK, WARN, RelayNode
 from uav_relay_ros.common.parameters import declare
 
 _LINGER_S, _REPEAT_S = 3.0, 0.25
-_STARTING = ("starting", "waiting for")
 
 
 class BagPlayer(RelayNode):
@@ -31,19 +29,22 @@ class BagPlayer(RelayNode):
             self.get_logger().warning(warning)
         mission = bag.mission({})
         self._queue = bag.raw["measurements"][::-1]
-        self._emptied = 0.0
+        self._last_active = 0.0
         self._measurements = self.publisher(topics.MEASUREMENTS)
         self._clock_out = self.publisher(topics.CLOCK)
         self.publisher(topics.MISSION).publish(String(data=mission.model_dump_json()))
         self._heard = False
-        self.subscribe(topics.DIAGNOSTICS, self._on_diagnostics)
+        self.subscribe(topics.PLANNER_READY, self._on_ready)
+        self.subscribe(topics.SEARCH_STATE, self._stay)
         self.every(mission.flight.period_s / rate, self._play)
         self.every(_REPEAT_S, self._repeat)
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        planner = self.resolve_topic_name("search_planner")
-        for status in message.status:
-            self._heard |= status.name == planner and not status.message.startswith(_STARTING)
+    def _on_ready(self, message: Bool) -> None:
+        self._heard = message.data
+
+    def _stay(self, _: object = None) -> None:
+        """The launch may end with this node, so it outlasts a planner that lags."""
+        self._last_active = time.monotonic()
 
     def _repeat(self) -> None:
         """The first sample, until the planner has had it: discovery takes its own time."""
@@ -54,9 +55,10 @@ class BagPlayer(RelayNode):
     def _play(self) -> None:
         if self._heard and self._queue:
             self._publish(self._queue.pop())
-            self._emptied = time.monotonic()
+            self._stay()
             self.report(OK, "playing")
-        elif not self._queue and time.monotonic() > self._emptied + _LINGER_S:
+        elif not self._queue and time.monotonic() > self._last_active + _LINGER_S:
+            self.get_logger().info("The bag has ended.")
             self.exit_status = 0
 
     def _publish(self, data: bytes) -> None:

@@ -1,4 +1,4 @@
-"""Records a flight as a standard MCAP bag, for installations without rosbag2."""
+"""Records a flight as a standard MCAP bag, on the vehicle's clock."""
 
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,8 @@ from uav_relay_ros.common import topics
 from uav_relay_ros.common.node import OK, RelayNode
 from uav_relay_ros.common.parameters import declare
 
+_MOST_EARLY = 500  # messages; with more than these, no clock is coming
+
 
 class BagRecorder(RelayNode):
     def __init__(self) -> None:
@@ -17,6 +19,7 @@ class BagRecorder(RelayNode):
         self._bag = BagWriter(
             Path(declare(self, "bag", "out/bag", "Folder; a number is added if it exists"))
         )
+        self._early: list[tuple[str, str, bytes, bool]] = []
         for topic in topics.RECORDED:
             latched = topic.offer.durability == DurabilityPolicy.TRANSIENT_LOCAL
             kind = f"{topic.type.__module__.split('.')[0]}/msg/{topic.type.__name__}"
@@ -27,8 +30,18 @@ class BagRecorder(RelayNode):
         self.report(OK, "recording")
 
     def _add(self, topic: str, kind: str, latched: bool, data: bytes) -> None:
-        self._bag.add(topic, kind, self.get_clock().now().nanoseconds, data, latched)
+        """What comes before the clock waits for it: at zero, a player would pause for years."""
+        self._early.append((topic, kind, data, latched))
+        if self.now() or len(self._early) > _MOST_EARLY:
+            self._write()
+
+    def _write(self) -> None:
+        nanoseconds = self.get_clock().now().nanoseconds
+        for topic, kind, data, latched in self._early:
+            self._bag.add(topic, kind, nanoseconds, data, latched)
+        self._early.clear()
 
     def close(self) -> None:
+        self._write()
         self._bag.close()
         print(f"Bag: {self._bag.folder.resolve()}", flush=True)

@@ -10,6 +10,7 @@ from uav_relay.bags.messages import assessed, seconds, to_answer, to_estimate, x
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
 from uav_relay.onboard.signals import Phase, Status
+from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress
 from uav_relay.reports.verdict import verdict
 from uav_relay.simulation.result import Recorder
@@ -103,10 +104,8 @@ class Reporter(MissionNode):
             emulator.heading_rad = self._heading_rad
             result = result.judged(self._scenario, emulator)
         self._progress.close()
-        from uav_relay.reports import search_report  # Matplotlib is slow to load
-
-        search_report.save(result, self._out)
-        print(f"{verdict(result)}\nReport: {self._out.resolve() / 'report.html'}", flush=True)
+        saved = outputs.save(result, self._out.resolve())
+        print(f"{verdict(result)}\n{saved}", flush=True)
         self.report(OK if answer else ERROR, "the report is written" if answer else "no full LOS")
         return result.found
 

@@ -10,7 +10,7 @@ from uav_relay.core.vectors import UP, cross, plausible, unit
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
 from uav_relay.onboard.signals import Estimate, likely_clear
-from uav_relay.reports.city_figures import PHASE_COLOURS
+from uav_relay.reports.colours import PHASE_COLOURS
 from uav_relay_msgs.msg import Estimates, Reference, SearchState
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import BODY, encode

@@ -100,5 +100,5 @@ def test_other_content_under_these_names(tmp_path, name, content):
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     path = layer(tmp_path / "city.shp")
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match=r"pip install '.\[gis\]'"):
+    with pytest.raises(InputError, match=r"uav-relay\[gis\].*run: .*pip.install"):
         read(path)

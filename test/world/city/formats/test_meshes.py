@@ -12,7 +12,7 @@ from uav_relay.world.city import mesh
 from uav_relay.world.city.footprints import Footprints
 from uav_relay.world.export.city_files import export
 
-pytest.importorskip("open3d", reason="needs the 'mesh' extra", exc_type=ImportError)
+pytest.importorskip("open3d", reason="needs the 'mesh' extra")
 trimesh = pytest.importorskip("trimesh", reason="needs the 'mesh' extra")
 
 Z_TO_Y_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1.0]])
@@ -162,5 +162,5 @@ def test_broken_meshes(tmp_path, name, content):
 def test_the_mesh_extra_is_named(tmp_path, monkeypatch):
     block().export(tmp_path / "a.obj")
     monkeypatch.setitem(sys.modules, "open3d", None)
-    with pytest.raises(InputError, match=r"pip install '.\[mesh\]'"):
+    with pytest.raises(InputError, match=r"uav-relay\[mesh\].*run: .*pip.install"):
         read(tmp_path / "a.obj")

@@ -29,7 +29,7 @@ def include(uri, inner=""):
 
 def needs_meshes():
     for name in ("open3d", "trimesh"):
-        pytest.importorskip(name, reason="needs the 'mesh' extra", exc_type=ImportError)
+        pytest.importorskip(name, reason="needs the 'mesh' extra")
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def _changes(link: Series) -> Array:
 def _step_db(changes: Array) -> float:
     if len(changes) < FEWEST_FRESH:
         return 0.0
-    step_db = float(np.quantile(changes, 1 - _ON_GRID, method="lower"))
+    step_db = float(np.sort(changes)[int((1 - _ON_GRID) * (len(changes) - 1))])
     for candidate in (step_db, step_db / 2, changes.min()):
         steps = changes / max(candidate, _FINEST_STEP_DB)
         on_grid = np.abs(steps - np.rint(steps)) < 0.1

@@ -87,7 +87,8 @@ def _to_lon_lat(points: Array, name: str) -> Array:
     if crs.is_projected and np.abs(points).max() <= 180 and np.ptp(points, axis=0).max() < 1:
         raise InputError(f"the coordinates look like degrees, not {crs.name}; give --crs EPSG:4326")
     try:
-        transformer = pyproj.Transformer.from_crs(crs.to_2d(), "EPSG:4326", always_xy=True)
+        flat = crs.sub_crs_list[0] if crs.is_compound else crs  # heights would need a geoid's grid
+        transformer = pyproj.Transformer.from_crs(flat, "EPSG:4326", always_xy=True)
         lon_lat = np.column_stack(transformer.transform(*points.T.tolist()))
     except pyproj.exceptions.ProjError as error:
         raise InputError(f"cannot convert from {crs.name}: {error}") from None

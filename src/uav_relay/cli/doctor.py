@@ -1,0 +1,134 @@
+"""uav-relay doctor. It must run where the libraries that it looks for are missing or broken."""
+
+import os
+import platform
+import re
+import subprocess
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib import metadata
+
+from uav_relay import __version__
+from uav_relay.core.errors import InputError, suggest
+from uav_relay.core.installed import SIMULATORS, apt_command, ros_prefix, simulator_lacks
+from uav_relay.core.libraries import CORE, PLOTS, REQUIREMENTS, install_command
+
+_MODULES = {
+    "dask": "distributed",
+    "matplotlib": "mpl_toolkits.mplot3d",  # fails where pip's Matplotlib hides apt's
+    "open3d-cpu": "open3d",
+    "pycollada": "collada",
+    "pyserial": "serial",
+    "pyyaml": "yaml",
+    "scipy": "scipy.spatial",
+}
+_SOURCE_ROS = ". /opt/ros/RELEASE/setup.bash  # without ROS 2: make build && . tools/env.sh"
+_BUILD = "colcon build && . install/setup.bash  # in the workspace"
+_TRACER = "from uav_relay.world.radio.tracing.backend import load_sionna; load_sionna()"
+_PROBE_S = 120
+
+
+@dataclass(frozen=True)
+class Finding:
+    words: str
+    mend: str = ""
+    """Empty if all is well."""
+
+
+def main(arguments: Namespace) -> int:
+    for use in set(arguments.uses) - set(USES):
+        raise InputError(f"unknown use '{use}'; {suggest(use, USES)}")
+    release = os.environ.get("ROS_DISTRO") or "not sourced"
+    print(f"uav-relay {__version__} on {platform.machine()}; a system ROS 2: {release}")
+    print(f"Python {platform.python_version()} at {sys.executable}\n")
+    uses, failed = arguments.uses or list(USES), set()
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for use, findings in zip(uses, pool.map(lambda use: list(USES[use]()), uses)):
+            faults = [finding for finding in findings if finding.mend]
+            words = ", ".join(finding.words for finding in faults or findings)
+            print(f"{'MISSING' if faults else 'ok':<8} {use:<10} {words}")
+            for mend in dict.fromkeys(fault.mend for fault in faults):
+                print(f"{'':<19} mend: {mend}")
+            failed |= {use} if faults else set()
+    return int(bool(failed & set(arguments.uses or ["search"])))
+
+
+def _failure(code: str) -> str:
+    """The last words of `code` if it fails. A broken library may take its process down."""
+    try:
+        said = subprocess.run(
+            [sys.executable, "-c", f"import sys; sys.path.remove(''); {code}"],
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_PROBE_S,
+            env={key: value for key, value in os.environ.items() if key != "PYTHONSAFEPATH"},
+        )
+    except subprocess.TimeoutExpired:
+        return "it hangs"
+    last = said.stderr.strip().rpartition("\n")[2].split(": ", 1)[-1]
+    return (last or "it crashes") if said.returncode else ""
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)]
+
+
+def _libraries(group: str, probe: str = "") -> Iterator[Finding]:
+    for requirement in REQUIREMENTS[group]:
+        name, lowest = re.split(r"(?:\[.*\])?>=|,", requirement)[:2]
+        try:
+            version = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            version = ""  # it may import all the same, under another name
+        if version and _numbers(version) < _numbers(lowest):
+            yield Finding(f"{name} {version} is older than {lowest}", install_command(group))
+        elif cause := _failure(probe or f"import {_MODULES.get(name, name)}"):
+            words = f"{name} {version} does not load ({cause})" if version else name
+            yield Finding(words, install_command(group, cause))
+        else:
+            yield Finding(f"{name} {version}".strip())
+
+
+def _packages(*names: str) -> Iterator[Finding]:
+    for name in names:
+        mend = _BUILD if name.startswith("uav_relay") else apt_command(name)
+        mend = mend if os.environ.get("ROS_DISTRO") else _SOURCE_ROS.partition("  #")[0]
+        yield Finding(name, "" if ros_prefix(name) else mend)
+
+
+def _nodes() -> Iterator[Finding]:
+    for module, mend in (("rclpy.node", _SOURCE_ROS), ("uav_relay_ros.common.topics", _BUILD)):
+        name = module.partition(".")[0]
+        if cause := _failure(f"import {module}"):
+            yield Finding(f"{name} does not load ({cause})", mend)
+            return
+        yield Finding(name)
+
+
+def _gazebo() -> Iterator[Finding]:
+    ready = [name for name in SIMULATORS if not simulator_lacks(name)]
+    yield from map(Finding, ready)
+    yield from _packages("uav_relay_gazebo")
+    if not ready:
+        yield Finding("a simulator and its bridge", apt_command("ros_gz_sim", "ros_gz_bridge"))
+
+
+USES: dict[str, Callable[[], Iterator[Finding]]] = {
+    "search": lambda: _libraries(CORE),
+    "reports": lambda: _libraries(PLOTS),
+    "nodes": _nodes,
+    "launch": lambda: _packages("ros2launch", "uav_relay_bringup"),
+    "gazebo": _gazebo,
+    "rviz": lambda: _packages("rviz2"),
+    "rosbag2": lambda: _packages("ros2bag", "rosbag2_storage_mcap"),
+    "autopilot": lambda: _libraries("drone"),
+    "tracing": lambda: _libraries("trace", _TRACER),
+    "gis": lambda: _libraries("gis"),
+    "meshes": lambda: _libraries("mesh"),
+    "logs": lambda: _libraries("logs"),
+    "cluster": lambda: _libraries("dask"),
+}
