@@ -15,7 +15,13 @@ from launch.actions import (
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
 from uav_relay.core.errors import InputError, suggest
-from uav_relay.core.installed import GZ_SIM, SIMULATORS, apt_command, simulator_lacks
+from uav_relay.core.installed import (
+    GZ_SIM,
+    SIMULATORS,
+    apt_command,
+    ready_simulators,
+    simulator_lacks,
+)
 from uav_relay.world.export.city_files import export
 from uav_relay.world.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe, share
@@ -64,10 +70,11 @@ def gazebo_ros(graph: Graph, world: Path) -> None:
 def chosen_simulator(graph: Graph) -> str:
     name, mend = graph.arguments["simulator"], apt_command("ros_gz_sim", "ros_gz_bridge")
     if name == "auto":
-        usable = (s for s in SIMULATORS if s != "gazebo_ros" or not graph.namespace)
-        if found := next((s for s in usable if not simulator_lacks(s)), None):
-            return found
-        raise InputError(f"no Gazebo is installed with its bridge to ROS: {mend}")
+        for simulator in ready_simulators():
+            if simulator != "gazebo_ros" or not graph.namespace:
+                return simulator
+        where = " that can run in a namespace" * bool(graph.namespace)
+        raise InputError(f"found no Gazebo with its bridge to ROS{where}: {mend}")
     if name not in SIMULATORS:
         raise InputError(f"unknown simulator '{name}'; {suggest(name, ['auto', *SIMULATORS])}")
     # Classic's plug-in may be anywhere on its own path.

@@ -34,6 +34,7 @@ def shared():
 @pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Runs `uav-relay` in this process, in a temporary folder."""
+    pytest.importorskip("matplotlib", reason="the commands draw, and Matplotlib is absent")
     from uav_relay.cli import main
 
     monkeypatch.chdir(tmp_path)

@@ -1,17 +1,20 @@
-"""The library as pip installs it."""
+"""The library as pip installs it, and the packages as rosdep resolves them."""
 
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import uav_relay
 from uav_relay import load_scenario
+from uav_relay.core.libraries import CORE, PLOTS, REQUIREMENTS
 from uav_relay.evaluation.schemes import optimum
 
 ROOT = Path(__file__).parents[1]
@@ -49,6 +52,7 @@ def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
     said = command(tmp_path, "print(main.__code__.co_filename)", "run", "--record")
     assert said.returncode == 0 and said.stdout.startswith(str(tmp_path / "site")), said.stderr
     assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
+    assert command(tmp_path, "pass", "world", "worlds/dense.yaml").returncode == 0
 
 
 @pytest.mark.slow
@@ -78,6 +82,34 @@ def test_the_examples_channel_plugs_in_under_the_radios_habits(tmp_path, scene):
     assert (first["gain_db_base"], first["gain_db_user_1"]) == ("-55.5", "-90.0")
     said = command(tmp_path, "pass", "run", path, "--set", "channel.options={level_loss: 1}")
     assert said.returncode == 2 and "did you mean 'level_loss_db'" in said.stderr
+
+
+def test_the_libraries_are_those_of_pyproject():
+    toml = pytest.importorskip("tomllib", reason="Python 3.10 has no tomllib")
+    project = toml.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = project["optional-dependencies"] | {CORE: project["dependencies"]}
+    listed = REQUIREMENTS | {CORE: REQUIREMENTS[CORE] + REQUIREMENTS[PLOTS]}
+    assert set(listed) == {PLOTS, *declared}
+    for group, lines in declared.items():
+        here = [r for r in map(Requirement, lines) if not r.marker or r.marker.evaluate()]
+        assert {str(r).split(";")[0] for r in here} == {str(Requirement(r)) for r in listed[group]}
+
+
+@pytest.mark.parametrize("release", ["humble", "jazzy"])
+def test_rosdep_brings_a_drone_no_simulator_viewer_or_plotting(release):
+    manifests = pytest.importorskip("catkin_pkg.packages", reason="catkin_pkg comes with ROS")
+
+    def keys(**variables):
+        found = set()
+        for package in manifests.find_packages(str(ROOT / "src")).values():
+            package.evaluate_conditions({"ROS_DISTRO": release} | variables)
+            needs = package.build_depends + package.exec_depends + package.test_depends
+            found |= {need.name for need in needs if need.evaluated_condition}
+        return {key for key in found if re.search("^gazebo|gz|rviz|matplotlib", key)}
+
+    assert keys() == set()
+    desktop = {"python3-matplotlib", "rviz2", "ros_gz_sim", "ros_gz_bridge"}
+    assert keys(UAV_RELAY_DESKTOP="1") == desktop  # no gazebo_ros, which arm64 lacks
 
 
 def test_the_manual_lists_every_public_name():

@@ -39,6 +39,5 @@ if [ "$step" = build ]; then
   uav-relay doctor search reports nodes autopilot
   [ "$(numpy)" = "$systems_numpy" ]
 else
-  . install/setup.bash
   colcon test --event-handlers console_cohesion+ status- --return-code-on-test-failure "$@"
 fi

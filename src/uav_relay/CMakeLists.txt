@@ -20,11 +20,16 @@ _ament_cmake_python_register_environment_hook()
 
 # Sourcing the workspace also brings the libraries that tools/pip_install.py has added.
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
-set(libraries "${checkout}/.deps/lib/python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR}")
-file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/libraries.dsv"
-  "set;UAV_RELAY_CHECKOUT;${checkout}\n"
-  "prepend-non-duplicate;PYTHONPATH;${libraries}/site-packages\n")
-ament_environment_hooks("${CMAKE_CURRENT_BINARY_DIR}/libraries.dsv")
+set(python "python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR}")
+set(libraries "${checkout}/.deps/lib/${python}/site-packages")
+set(hook "${CMAKE_CURRENT_BINARY_DIR}/libraries")
+# setup.bash reads the first, and colcon test the second.
+file(WRITE "${hook}.dsv"
+  "set;UAV_RELAY_CHECKOUT;${checkout}\nprepend-non-duplicate;PYTHONPATH;${libraries}\n")
+file(WRITE "${hook}.sh"
+  "export UAV_RELAY_CHECKOUT=\"${checkout}\"\n"
+  "ament_prepend_unique_value PYTHONPATH \"${libraries}\"\n")
+ament_environment_hooks("${hook}.dsv" "${hook}.sh")
 
 find_package(ament_cmake_pytest QUIET)
 if(ament_cmake_pytest_FOUND AND BUILD_TESTING)

@@ -20,9 +20,10 @@ if not os.environ.get("UAV_RELAY_GAZEBO"):
 
 from geometry_msgs.msg import Twist, Vector3
 from support.graph import ONBOARD
+from support.tracking import tracking_error_m
 
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.convert import heading, to_command, where
+from uav_relay_ros.common.convert import heading, where
 
 HERE = Path(__file__).parent
 SCENARIOS = [HERE.parents[1] / "worlds" / f"{name}.yaml" for name in ("sparse", "dense")]
@@ -63,10 +64,7 @@ def search(graph, gazebo, path):
     status = graph.ended("reporter", 900)
     result = json.loads((graph.folder / "out/result.json").read_text())
     assert status == (0 if result["full_los"] else 1)
-    t, flown = map(np.array, zip(*map(where, odometry)))
-    wanted = [command for command in map(to_command, commands) if t[0] < command.t < t[-1]]
-    errors = [c.position - [np.interp(c.t, t, axis) for axis in flown.T] for c in wanted]
-    rms = np.sqrt(np.mean(np.sum(np.square(errors), axis=1)))
+    rms = tracking_error_m(odometry, commands)
     value, built_in = result["truth"]["bps_per_hz"], run(scenario).truth.value
     print(f"\n{path.stem}: {rms:.2f} m RMS, {value:.3f} against {built_in:.3f} bit/s/Hz")
     assert rms < 2 and contacts[-1].data == 0

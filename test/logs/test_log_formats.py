@@ -3,9 +3,11 @@
 from datetime import datetime, timedelta
 
 import numpy as np
-import openpyxl
 import pyproj
 import pytest
+
+openpyxl = pytest.importorskip("openpyxl", reason="needs the logs extra")
+
 from support import autopilot_logs
 
 from uav_relay.core.errors import InputError

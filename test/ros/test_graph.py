@@ -142,3 +142,14 @@ def test_a_bad_parameter_is_named(graph, node, parameters, words):
     graph.start(node, **parameters)
     assert graph.ended(node) == 2
     assert words in graph.log(node)
+
+
+def test_the_nodes_fly_and_keep_their_result_without_matplotlib(graph, scene):
+    hide = "import sys; sys.modules['matplotlib'] = None; from uav_relay_ros.main import SIM, run"
+    code = f"{hide}; sys.exit(run([*SIM, 'visualiser', 'bag_recorder']))"
+    place = ["-r", f"__ns:={graph.namespace}", "-r", f"/clock:={graph.namespace}/clock"]
+    path = scene(flight={"budget_m": 100})
+    graph.spawn("all", [*graph.python, code, "--ros-args", *place, "-p", f"scenario:={path}"])
+    assert graph.ended("all") in (0, 1) and "A report needs Matplotlib" in graph.log("all")
+    written = {path.name for path in (graph.folder / "out").iterdir()}
+    assert written == {"result.json", "track.csv", "bag"}

@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import signal
 from pathlib import Path
 
 import pytest
+from support.machine import Machine
 
 pytest.importorskip(
     "launch_ros", reason="launch_ros is not installed; it comes with a system ROS 2"
@@ -16,14 +18,15 @@ from rcl_interfaces.srv import GetParameters
 from std_srvs.srv import Trigger
 
 from uav_relay import load_scenario, run
+from uav_relay_ros.common import topics
 
 LAUNCH = Path(__file__).parents[2] / "launch"
 
 
-def launch(graph, file, name="launch", **arguments):
+def launch(graph, file, name="launch", env=None, **arguments):
     arguments = {"namespace": graph.namespace} | arguments
     words = [f"{key}:={value}" for key, value in arguments.items()]
-    graph.spawn(name, ["ros2", "launch", LAUNCH / f"{file}.launch.py", *words])
+    graph.spawn(name, ["ros2", "launch", LAUNCH / f"{file}.launch.py", *words], env=env)
 
 
 def result(graph, *folders):
@@ -65,6 +68,33 @@ def test_ctrl_c_leaves_nothing_behind(graph, scene):
     interrupt(graph)
 
 
+def test_a_bundled_world_is_found_from_any_folder(graph):
+    launch(graph, "sim", scenario="worlds/dense.yaml", autostart=False)
+    missions = graph.listen(topics.MISSION)
+    base = load_scenario(LAUNCH.with_name("worlds") / "dense.yaml").mission.base_station
+    assert json.loads(graph.until(lambda: missions)[0].data)["base_station"] == list(base)
+
+
+def test_the_default_is_harmonic_where_it_is_installed_and_its_server_ends(graph, tmp_path):
+    machine = Machine(tmp_path / "machine").with_gz_sim("gz")
+    launch(graph, "gazebo", env=machine.over(os.environ), headless=True)
+    started = re.compile(r"gz (\d+) in (\S+): sim -s -r")
+    server, partition = graph.until(lambda: started.search(graph.log("launch"))).groups()
+    graph.until(lambda: f"in {partition}: --ros-args" in graph.log("launch"))
+    assert partition.endswith(graph.namespace[1:])
+    graph.processes["launch"].send_signal(signal.SIGINT)  # to it alone, unlike a terminal
+    graph.ended("launch")
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(server), 0)
+
+
+def test_no_argument_leaks_into_gazebo_ros(graph, tmp_path):
+    machine = Machine(tmp_path / "machine").with_gz_sim("gz").with_gazebo_ros()
+    launch(graph, "gazebo", env=machine.over(os.environ), namespace="/", record=True)
+    said = graph.until(lambda: re.search(r"gazebo_ros got (.*)", graph.log("launch")))[1]
+    assert said == "gui params_file server_required world"
+
+
 def test_the_drone_takes_off_on_request_and_holds_on_ctrl_c(graph, scene):
     from support.autopilot import PX4_HOLD, Served
 
@@ -91,6 +121,7 @@ def test_the_drone_takes_off_on_request_and_holds_on_ctrl_c(graph, scene):
         ("gazebo", {"simulator": "clasic"}, "did you mean 'classic'"),
         ("replay", {}, "bag:="),
         ("drone", {}, "mission:="),
+        ("drone", {"mission": "m", "radio_mavlink": "udpin:localhost:14540"}, "name one port"),
     ],
 )
 def test_a_bad_argument_is_named(graph, file, arguments, words):

@@ -93,3 +93,22 @@ def test_the_manual_lists_every_key():
     manual = (docs / "scenarios.md").read_text() + (docs / "cities.md").read_text()
     every = [*keys(ScenarioFile), *keys(CityFile), *keys(Generated)]
     assert [key for key in every if f"`{key}`" not in manual] == []
+
+
+@pytest.mark.parametrize("name", ["dense", "dense.yaml", "worlds/dense.yaml"])
+def test_a_bundled_world_is_found_by_name_unless_a_file_has_it(town, monkeypatch, name):
+    own = town.parent / name
+    shipped = load_scenario(Path(__file__).parents[2] / "worlds/dense.yaml")
+    monkeypatch.chdir(town.parent)
+    assert load_scenario(name).nodes.tolist() == shipped.nodes.tolist()
+    own.parent.mkdir(exist_ok=True)
+    own.write_text(TEXT.replace("city.geojson", str(town)))
+    assert len(load_scenario(name).nodes) == 2
+
+
+def test_another_name_is_no_bundled_world(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="dens: no such file; the bundled worlds are dense and"):
+        load_scenario("dens")
+    with pytest.raises(InputError, match=r"mine/dense\.yaml: no such file"):
+        load_scenario("mine/dense.yaml")

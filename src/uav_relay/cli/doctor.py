@@ -13,21 +13,22 @@ from importlib import metadata
 
 from uav_relay import __version__
 from uav_relay.core.errors import InputError, suggest
-from uav_relay.core.installed import SIMULATORS, apt_command, ros_prefix, simulator_lacks
-from uav_relay.core.libraries import CORE, PLOTS, REQUIREMENTS, install_command
+from uav_relay.core.installed import apt_command, ready_simulators, ros_prefix
+from uav_relay.core.libraries import (
+    CORE,
+    MODULES,
+    PLOTS,
+    REQUIREMENTS,
+    install_command,
+    repair_command,
+)
 
-_MODULES = {
-    "dask": "distributed",
-    "matplotlib": "mpl_toolkits.mplot3d",  # fails where pip's Matplotlib hides apt's
-    "open3d-cpu": "open3d",
-    "pycollada": "collada",
-    "pyserial": "serial",
-    "pyyaml": "yaml",
-    "scipy": "scipy.spatial",
-}
+# These parts fail first where a copy from pip hides the system's Matplotlib or NumPy.
+_PROBED = MODULES | {"matplotlib": "mpl_toolkits.mplot3d", "scipy": "scipy.spatial"}
 _SOURCE_ROS = ". /opt/ros/RELEASE/setup.bash  # without ROS 2: make build && . tools/env.sh"
 _BUILD = "colcon build && . install/setup.bash  # in the workspace"
 _TRACER = "from uav_relay.world.radio.tracing.backend import load_sionna; load_sionna()"
+_NOT_FROM_HERE = "import sys; sys.path = [folder for folder in sys.path if folder]"
 _PROBE_S = 120
 
 
@@ -43,7 +44,10 @@ def main(arguments: Namespace) -> int:
         raise InputError(f"unknown use '{use}'; {suggest(use, USES)}")
     release = os.environ.get("ROS_DISTRO") or "not sourced"
     print(f"uav-relay {__version__} on {platform.machine()}; a system ROS 2: {release}")
-    print(f"Python {platform.python_version()} at {sys.executable}\n")
+    print(f"Python {platform.python_version()} at {sys.executable}")
+    if "ROS_DISTRO" not in os.environ:
+        print("For launch files, Gazebo and RViz, first run: . /opt/ros/RELEASE/setup.bash")
+    print()
     uses, failed = arguments.uses or list(USES), set()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for use, findings in zip(uses, pool.map(lambda use: list(USES[use]()), uses)):
@@ -60,12 +64,11 @@ def _failure(code: str) -> str:
     """The last words of `code` if it fails. A broken library may take its process down."""
     try:
         said = subprocess.run(
-            [sys.executable, "-c", f"import sys; sys.path.remove(''); {code}"],
+            [sys.executable, "-c", f"{_NOT_FROM_HERE}; {code}"],
             capture_output=True,
             text=True,
             errors="replace",
             timeout=_PROBE_S,
-            env={key: value for key, value in os.environ.items() if key != "PYTHONSAFEPATH"},
         )
     except subprocess.TimeoutExpired:
         return "it hangs"
@@ -86,18 +89,21 @@ def _libraries(group: str, probe: str = "") -> Iterator[Finding]:
             version = ""  # it may import all the same, under another name
         if version and _numbers(version) < _numbers(lowest):
             yield Finding(f"{name} {version} is older than {lowest}", install_command(group))
-        elif cause := _failure(probe or f"import {_MODULES.get(name, name)}"):
-            words = f"{name} {version} does not load ({cause})" if version else name
-            yield Finding(words, install_command(group, cause))
-        else:
+        elif not (cause := _failure(probe or f"import {_PROBED.get(name, name)}")):
             yield Finding(f"{name} {version}".strip())
+        elif version:
+            words = f"{name} {version} does not load ({cause})"
+            yield Finding(words, repair_command(name, group, cause))
+        else:
+            yield Finding(name, install_command(group))
 
 
 def _packages(*names: str) -> Iterator[Finding]:
+    absent = [name for name in names if not ros_prefix(name)]
+    upstream = apt_command(*(name for name in absent if not name.startswith("uav_relay")))
     for name in names:
-        mend = _BUILD if name.startswith("uav_relay") else apt_command(name)
-        mend = mend if os.environ.get("ROS_DISTRO") else _SOURCE_ROS.partition("  #")[0]
-        yield Finding(name, "" if ros_prefix(name) else mend)
+        mend = _BUILD if name.startswith("uav_relay") else upstream
+        yield Finding(name, mend if name in absent else "")
 
 
 def _nodes() -> Iterator[Finding]:
@@ -110,7 +116,7 @@ def _nodes() -> Iterator[Finding]:
 
 
 def _gazebo() -> Iterator[Finding]:
-    ready = [name for name in SIMULATORS if not simulator_lacks(name)]
+    ready = ready_simulators()
     yield from map(Finding, ready)
     yield from _packages("uav_relay_gazebo")
     if not ready:

@@ -15,7 +15,7 @@ from uav_relay.core.settings import validate
 from uav_relay.world.radio.map_file import write_map
 from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
 from uav_relay.world.radio.tracing.tracer import Tracer
-from uav_relay.world.scenario import load_scenario
+from uav_relay.world.scenario import find_scenario, load_scenario
 
 # The map that the scenario names may be the one to be made.
 _NO_MAP = {"channel.map": None}
@@ -26,7 +26,8 @@ def main(arguments: Namespace) -> int:
     options = _options(arguments)
     scenario = load_scenario(path, arguments.changes | _NO_MAP)
     options = options.for_channel(scenario.settings.channel)
-    out: Path = arguments.out or path.with_suffix(".npz")
+    bundled = find_scenario(path) != path
+    out: Path = arguments.out or Path(path.name if bundled else path).with_suffix(".npz")
     _check_target(out)
     x, y, z = axes = grid_axes(scenario.settings, scenario.nodes, options)
     tracer = Tracer(options)
@@ -41,9 +42,11 @@ def main(arguments: Namespace) -> int:
         radio_map = tracer.trace(scenario.city, scenario.nodes, axes, bar.update)
     write_map(out, radio_map, **tracer.provenance)
 
-    name = _as_yaml(os.path.relpath(out.resolve(), path.parent.resolve()))
+    beside = os.path.relpath(out.resolve(), path.parent.resolve())
+    name = _as_yaml(str(out.resolve()) if bundled else beside)
     changes = [*(arguments.set or []), f"channel.map={name}"]
-    print(f"Wrote {out}. Add this line under 'channel:' in {path}:\n  map: {name}")
+    where = f"a copy of {find_scenario(path)}" if bundled else path
+    print(f"Wrote {out}. Add this line under 'channel:' in {where}:\n  map: {name}")
     if scenario.settings.channel.preset != "log_distance":
         print("The map takes the place of 'preset' and 'options' there, so remove them.")
         changes += ["channel.preset=log_distance", "channel.options={}"]

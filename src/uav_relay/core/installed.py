@@ -27,6 +27,11 @@ def apt_command(*packages: str) -> str:
     return "sudo apt install " + " ".join(f"ros-{release}-{p.replace('_', '-')}" for p in packages)
 
 
+def ready_simulators() -> list[str]:
+    """Those that can fly here, the preferred one first."""
+    return [simulator for simulator in SIMULATORS if not simulator_lacks(simulator)]
+
+
 def simulator_lacks(simulator: str) -> list[str]:
     """The programs and packages that it needs and that are missing."""
     if simulator in GZ_SIM:

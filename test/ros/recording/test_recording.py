@@ -5,13 +5,15 @@ import signal
 
 import numpy as np
 import pytest
+from mcap.reader import make_reader
 
-from uav_relay.bags.messages import xyz
+from uav_relay.bags.messages import seconds, xyz
 from uav_relay.bags.reader import read_bag
 from uav_relay.bags.replay import agreement, replay
 
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 
+from builtin_interfaces.msg import Time
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
@@ -44,6 +46,43 @@ def test_a_recorded_flight_replays_without_ros_and_through_the_nodes(graph, scen
     assert json.loads((graph.folder / "out/result.json").read_text())["position"] == pytest.approx(
         best, abs=1e-9
     )
+
+
+def test_another_reader_decodes_every_topic_and_finds_the_flights_own_pace(graph, scene):
+    decoder = pytest.importorskip("mcap_ros2.decoder", reason="needs mcap-ros2-support")
+    graph.start("bag_recorder", use_sim_time=True)
+    path = scene(flight={"budget_m": 200})
+    graph.start("sim", scenario=path, wait_for="bag_recorder", real_time_factor=15)
+    graph.ended("sim")
+    graph.stop("bag_recorder")
+    with (graph.folder / "out/bag/bag_0.mcap").open("rb") as file:
+        reader = make_reader(file, validate_crcs=True, decoder_factories=[decoder.DecoderFactory()])
+        found = list(reader.iter_decoded_messages())
+    names = {f"{graph.namespace}/{topic.name}" for topic in topics.RECORDED}
+    assert {entry.channel.topic for entry in found} == names
+    logged, stamped = np.transpose(
+        [
+            (entry.message.log_time / 1e9, seconds(entry.decoded_message.header.stamp))
+            for entry in found
+            if entry.channel.topic.endswith("/measurements")
+        ]
+    )
+    assert np.ptp(logged) == pytest.approx(np.ptp(stamped), rel=0.5)  # not 15 times less
+
+
+def test_a_clock_that_starts_late_leaves_no_gap_in_the_bag(graph):
+    mission, clock = graph.publisher(topics.MISSION), graph.publisher(topics.CLOCK)
+    mission.publish(String(data="{}"))
+    graph.start("bag_recorder", use_sim_time=True)
+    graph.until(lambda: mission.get_subscription_count() and clock.get_subscription_count())
+    graph.greet("bag_recorder")
+    graph.pause(1)
+    graph.node.create_timer(0.1, lambda: clock.publish(topics.CLOCK.type(clock=Time(sec=5000))))
+    stamps = graph.listen(topics.DIAGNOSTICS)
+    graph.until(lambda: any(message.header.stamp.sec == 5000 for message in stamps))
+    graph.stop("bag_recorder")
+    with (graph.folder / "out/bag/bag_0.mcap").open("rb") as file:
+        assert [m.log_time for _, _, m in make_reader(file).iter_messages()] == [5000 * 10**9]
 
 
 def test_a_killed_recorder_leaves_a_usable_bag(graph, scene):

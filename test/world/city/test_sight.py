@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import shapely
-from matplotlib.path import Path
 
 from uav_relay.onboard.mission import Flight
 from uav_relay.world.city.footprints import Footprints
@@ -22,6 +21,7 @@ def random_city(rng):
 
 def solid(city, points):
     """By matplotlib's point-in-polygon, which shares nothing with the code under test."""
+    Path = pytest.importorskip("matplotlib.path", reason="needs Matplotlib").Path
     inside = np.zeros(len(points), bool)
     for polygon, height in zip(city.polygons, city.heights):
         rings = [Path(ring.coords) for ring in (polygon.exterior, *polygon.interiors)]

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 import shapely
 import yaml
+from scipy.spatial.transform import Rotation
 
 from uav_relay import load_scenario
 from uav_relay.core.geodesy import Origin
+from uav_relay.core.installed import SIMULATORS
 from uav_relay.world.city.footprints import Footprints
 from uav_relay.world.city.generator import Generated, generate
 from uav_relay.world.export.city_files import export
@@ -49,6 +51,24 @@ def test_the_harmonic_world_and_the_bridge_use_the_same_names(tmp_path, scene):
         assert np.array(world.findtext(f"model[@name='uav_relay_{name}']/pose").split(), float)[
             :3
         ] == pytest.approx(place)
+
+
+@pytest.mark.parametrize("simulator", SIMULATORS)
+def test_the_camera_starts_with_the_drone_in_view(tmp_path, scene, simulator):
+    scenario = load_scenario(scene())
+    export(tmp_path / "w.sdf", scenario.city, None, scenario, simulator)
+    [gui] = ElementTree.parse(tmp_path / "w.sdf").findall("world/gui")
+    pose = np.array((gui.findtext("camera/pose") or gui.findtext("*/camera_pose")).split(), float)
+    ahead = Rotation.from_euler("xyz", pose[3:]).apply([1, 0, 0])
+    to_drone = scenario.start - pose[:3]
+    assert ahead @ to_drone / np.linalg.norm(to_drone) > np.cos(np.radians(5))
+
+
+def test_fortress_gets_its_own_names(tmp_path, scene):
+    export(tmp_path / "w.sdf", load_scenario(scene()).city, None, None, "fortress")
+    text = (tmp_path / "w.sdf").read_text()
+    assert '"ignition-gazebo-physics-system" name="ignition::gazebo::systems::Physics"' in text
+    assert "gz-" not in text and "gz::" not in text
 
 
 @pytest.mark.parametrize("name", ["sparse", "dense"])

@@ -46,8 +46,8 @@ def world_sdf(
         pose.text = _text(view)
     for gui in world.findall("gui/plugin/.."):
         gui.extend(map(_windowless, _VIEW_PLUGINS))
-    for settings in world.findall("gui/plugin/gz-gui") * (simulator == "fortress"):
-        settings.tag = "ignition-gui"
+    if simulator == "fortress":
+        _use_ignition_names(world)
     if scenario:
         for name, node in zip(scenario.links, scenario.nodes):
             _marker(world, name, node)
@@ -67,6 +67,14 @@ def _windowless(name: str) -> Element:
     ):
         SubElement(settings, "property", key=key, type=kind).text = value
     return plugin
+
+
+def _use_ignition_names(world: Element) -> None:
+    for settings in world.findall("gui/plugin/gz-gui"):
+        settings.tag = "ignition-gui"
+    for plugin in world.iter("plugin"):
+        for key, value in plugin.items():
+            plugin.set(key, re.sub(r"^gz(-|::)sim", r"ignition\1gazebo", value))
 
 
 def _text(value: Any) -> str:

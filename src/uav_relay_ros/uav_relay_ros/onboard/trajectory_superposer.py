@@ -142,6 +142,7 @@ class TrajectorySuperposer(MissionNode):
                 self._superposer.see(t, place, points)
         except ValueError as error:
             self._ignore_scan(error)
+            self._place_scans()  # those that waited behind it
 
     def _ignore_scan(self, cause: object) -> None:
         self.get_logger().warning(f"Ignoring a scan: {cause}", throttle_duration_sec=10)

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from uav_relay.core.errors import InputError, require
+from uav_relay.core.libraries import LEAST_LLVM
 
-LEAST_LLVM = 19  # 15 and 16 abort, and nothing between has been tried
 _VARIABLE = "DRJIT_LIBLLVM_PATH"
 
 

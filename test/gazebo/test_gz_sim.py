@@ -1,0 +1,88 @@
+"""The launch file with Harmonic or Fortress, whichever is installed with its bridge."""
+
+import json
+import os
+import signal
+
+import numpy as np
+import pytest
+
+from uav_relay import load_scenario, run
+from uav_relay.core.installed import GZ_SIM, ready_simulators
+from uav_relay.world.export.city_files import export
+
+SIMULATOR = next((name for name in ready_simulators() if name in GZ_SIM), None)
+if not SIMULATOR:
+    pytest.skip("needs Harmonic or Fortress, and ros_gz_bridge", allow_module_level=True)
+
+from geometry_msgs.msg import Twist, Vector3
+from support.tracking import tracking_error_m
+
+from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import where
+from uav_relay_ros.launching import share
+
+
+@pytest.fixture(autouse=True)
+def loopback(monkeypatch):
+    for name in ("GZ_IP", "IGN_IP"):
+        monkeypatch.setenv(name, "127.0.0.1")
+
+
+def launch(graph, name, namespace, *arguments):
+    fixed = (f"simulator:={SIMULATOR}", "headless:=true", f"namespace:={namespace}")
+    graph.spawn(
+        name, ["ros2", "launch", "uav_relay_bringup", "gazebo.launch.py", *fixed, *arguments]
+    )
+
+
+def assert_nothing_is_left(graph, name):
+    with pytest.raises(ProcessLookupError):
+        os.killpg(graph.processes[name].pid, 0)
+
+
+def test_a_search_matches_the_built_in_vehicle_while_another_drone_waits(graph):
+    odometry, commands = graph.listen(topics.ODOM), graph.listen(topics.COMMAND)
+    waiting = []
+    other = f"{graph.namespace}_b"
+    graph.node.create_subscription(topics.ODOM.type, f"{other}/odom", waiting.append, 10)
+    launch(graph, "other", other, "scenario:=sparse", "autostart:=false")
+    # Shadowing would make two searches differ by more than two vehicles do.
+    flight = ("scenario:=dense", "set:=channel.shadowing_db=0", "exit_when_done:=true")
+    launch(graph, "launch", graph.namespace, *flight)
+    assert graph.ended("launch", 900) == 0
+    assert_nothing_is_left(graph, "launch")
+    truth = json.loads((graph.folder / f"out{graph.namespace}/result.json").read_text())["truth"]
+    value, rms = truth["bps_per_hz"], tracking_error_m(odometry, commands)
+    built_in = run(load_scenario("dense", {"channel.shadowing_db": 0})).truth.value
+    print(f"\n{SIMULATOR}: {rms:.2f} m RMS, {value:.3f} against {built_in:.3f} bit/s/Hz")
+    assert rms < 2 and truth["full_los"] and not truth["building_hits"]
+    assert value == pytest.approx(built_in, rel=0.1)
+
+    start = load_scenario("sparse").start
+    assert max(np.linalg.norm(where(message)[1] - start) for message in waiting) < 0.1
+    graph.processes["other"].send_signal(signal.SIGINT)  # to it alone, unlike a terminal
+    graph.ended("other")
+    assert_nothing_is_left(graph, "other")
+
+
+@pytest.mark.parametrize("as_mesh", [False, True], ids=["footprints", "mesh"])
+def test_the_drone_stops_at_the_wall_that_blocks_the_signal(graph, scene, monkeypatch, as_mesh):
+    from uav_relay.world.city.mesh import Mesh
+
+    scenario = load_scenario(scene(flight={"start": [10, 50, 35]}))
+    vertices, faces = scenario.city.triangles()
+    city = Mesh(vertices[faces]) if as_mesh else scenario.city
+    export(graph.folder / "world.sdf", city, None, scenario, SIMULATOR)
+    for name in ("GZ_PARTITION", "IGN_PARTITION"):
+        monkeypatch.setenv(name, graph.namespace[1:])
+    odometry, twists = graph.listen(topics.ODOM), graph.publisher(topics.CMD_VEL)
+    graph.node.create_timer(0.05, lambda: twists.publish(Twist(linear=Vector3(x=3.0))))
+    graph.spawn("server", [*GZ_SIM[SIMULATOR], "-s", "-r", graph.folder / "world.sdf"])
+    settings = share("config", "bridge.yaml", package="uav_relay_gazebo")
+    options = ["--ros-args", "-r", f"__ns:={graph.namespace}", "-p", f"config_file:={settings}"]
+    graph.spawn("bridge", ["ros2", "run", "ros_gz_bridge", "parameter_bridge", *options])
+    graph.until(lambda: odometry and where(odometry[-1])[1][0] > 25)
+    near = where(odometry[-1])[0]
+    graph.until(lambda: where(odometry[-1])[0] > near + 4)
+    assert where(odometry[-1])[1][0] == pytest.approx(30 - 0.45, abs=0.3)
