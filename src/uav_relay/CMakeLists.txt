@@ -33,8 +33,10 @@ ament_environment_hooks("${hook}.dsv" "${hook}.sh")
 
 find_package(ament_cmake_pytest QUIET)
 if(ament_cmake_pytest_FOUND AND BUILD_TESTING)
-  ament_add_pytest_test(library "${checkout}/test" TIMEOUT 1800 WORKING_DIRECTORY "${checkout}"
-    ENV "PYTEST_ADDOPTS=-m 'not slow' --ignore=test/ros --ignore=test/gazebo")
+  foreach(part bags cli core evaluation logs onboard released reports simulation world)
+    ament_add_pytest_test(${part} "${checkout}/test/${part}" TIMEOUT 1800
+      ENV "PYTEST_ADDOPTS=-m 'not slow'")
+  endforeach()
 endif()
 
 ament_package()

@@ -71,6 +71,7 @@ def test_the_nodes_offer_what_they_did(release, graph, every_node):
 
 
 def test_the_program_and_its_plug_ins_run(release, tmp_path):
+    pytest.importorskip("matplotlib", reason="it saves a report, and Matplotlib is absent")
     said = subprocess.run(
         [sys.executable, "-B", release / "program.py", tmp_path / "out"],
         capture_output=True,

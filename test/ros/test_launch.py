@@ -82,6 +82,7 @@ def test_the_default_is_harmonic_where_it_is_installed_and_its_server_ends(graph
     server, partition = graph.until(lambda: started.search(graph.log("launch"))).groups()
     graph.until(lambda: f"in {partition}: --ros-args" in graph.log("launch"))
     assert partition.endswith(graph.namespace[1:])
+    graph.until(lambda: len(graph.health) == 7)  # Python cannot take a signal while it starts
     graph.processes["launch"].send_signal(signal.SIGINT)  # to it alone, unlike a terminal
     graph.ended("launch")
     with pytest.raises(ProcessLookupError):
@@ -93,6 +94,7 @@ def test_no_argument_leaks_into_gazebo_ros(graph, tmp_path):
     launch(graph, "gazebo", env=machine.over(os.environ), namespace="/", record=True)
     said = graph.until(lambda: re.search(r"gazebo_ros got (.*)", graph.log("launch")))[1]
     assert said == "gui params_file server_required world"
+    graph.pause(5)  # Python cannot take the closing signal while it starts
 
 
 def test_the_drone_takes_off_on_request_and_holds_on_ctrl_c(graph, scene):
