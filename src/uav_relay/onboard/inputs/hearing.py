@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_relay.core.vectors import Array
 
-_DEAF_AFTER_S = 0.6  # at the least
+_DEAF_AFTER_S = 0.55  # at the least; under two samples at 3.2 Hz, even if the odometry stamps them
 _LATE = 2.2  # times a link's usual gap
 _FIRST_GAP_S, _LONGEST_GAP_S = 1.0, 2.5  # assumed at first; any longer is an outage, and no pace
 _GAPS_KEPT = 7
