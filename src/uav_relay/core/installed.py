@@ -34,6 +34,7 @@ def ready_simulators() -> list[str]:
 
 def simulator_lacks(simulator: str) -> list[str]:
     """The programs and packages that it needs and that are missing."""
+    needs: dict[str, object]
     if simulator in GZ_SIM:
         needs = {
             " ".join(GZ_SIM[simulator]): _has_version(*GZ_SIM[simulator]),

@@ -87,7 +87,7 @@ def repair_command(name: str, group: str, cause: str) -> str:
 
 def _folder(name: str) -> Path | None:
     found = next(iter(metadata.distributions(name=name)), None)
-    return found and Path(str(found.locate_file("")))
+    return Path(str(found.locate_file(""))) if found else None
 
 
 def _workspaces_checkout() -> str:
