@@ -59,9 +59,9 @@ def flight_figure(
         "xlim": middle[0] + (-half, half) * np.ones(2),
         "ylim": middle[1] + (-half, half) * np.ones(2),
     }
-    figure = new_figure(12, 6)
-    above = figure.add_subplot(1, 2, 1)
-    solid: Any = figure.add_subplot(1, 2, 2, projection="3d", computed_zorder=False)
+    figure = Figure(figsize=(12, 6))  # placed by hand: automatic layout cuts off 3D labels
+    above = figure.add_axes((0.065, 0.15, 0.47, 0.83))
+    solid: Any = figure.add_axes((0.55, 0.1, 0.4, 0.88), projection="3d", computed_zorder=False)
     top = everything[:, 2].max()
     if city is not None:
         draw_city(above, city)
@@ -94,8 +94,8 @@ def flight_figure(
     solid.set(xlabel="east, m", ylabel="north, m", zlabel="up, m", zlim=(0, top + 1), **view)
     solid.set_box_aspect((1, 1, np.clip(top / half / 2, 0.25, 1)), zoom=0.92)
     solid.view_init(28, -60)
+    solid.xaxis.labelpad = solid.yaxis.labelpad = 12
     solid.zaxis.get_major_locator().set_params(nbins=4)
-    figure.supxlabel(" ", fontsize=20)  # room for the legend, which Matplotlib 3.5 does not make
     figure.legend(loc="lower center", ncol=10, frameon=False, columnspacing=1.2)
     return figure
 
