@@ -78,6 +78,6 @@ def test_a_library_that_is_installed_but_broken_gets_another_mend(tmp_path, monk
     monkeypatch.setattr(sys, "prefix", sys.base_prefix)
     (tmp_path / "numpy-9.dist-info").mkdir()
     (tmp_path / "numpy-9.dist-info/METADATA").write_text("Name: numpy\nVersion: 9")
-    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     assert "pip uninstall numpy" in repair_command("scipy", "core", "dtype size changed")
     assert repair_command("sionna-rt", "trace", llvm_advice(15)) == "sudo apt install libllvm19"
