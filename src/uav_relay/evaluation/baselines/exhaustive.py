@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from uav_relay.world.scenario import Scenario
 STEP_M = 5.0
 BORDER_M = 200.0
 PLANE_ABOVE_FLOOR_M = 50.0
-_TILE_M = 20  # the side of a square of columns that share one bound
+_TILE = 5  # columns along the side of a square that shares one bound
+_IN_TILE = np.indices((_TILE, _TILE)).reshape(2, -1).T
+_FIRST_TILES, _MOST_TILES = 12, 80  # per batch: few until there is a value to beat
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,26 @@ class Grid:
         self._mean = MeanChannel(model, scenario.links, settings.seed)
         low = np.ceil((self.nodes.min(axis=0) - BORDER_M) / STEP_M)
         high = np.floor((self.nodes.max(axis=0) + BORDER_M) / STEP_M)
-        xs, ys = (np.arange(low[axis], high[axis] + 1) * STEP_M for axis in (0, 1))
-        self._corner = low[:2] * STEP_M
-        columns = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-        self.columns = columns.compress(Fence(scenario.settings).contains(columns), axis=0)
+        self._low, self._high, self._fence = low[:2], high[:2], Fence(settings)
         levels = math.floor((flight.max_altitude_m - flight.min_altitude_m) / STEP_M + 1e-9) + 1
         self.heights = flight.min_altitude_m + STEP_M * np.arange(levels)
         self.answering = np.array([n not in settings.channel.silent for n in scenario.links])
+
+    @cached_property
+    def columns(self) -> Array:
+        """(n, 2) all that are inside the fence."""
+        columns = self._steps(1) * STEP_M
+        return columns.compress(self._fence.contains(columns), axis=0)
+
+    def _steps(self, every: int) -> Array:
+        """(n, 2) x and y in steps of the grid, row by row."""
+        xs, ys = (np.arange(low, high + 1, every) for low, high in zip(self._low, self._high))
+        return np.column_stack([np.tile(xs, len(ys)), ys.repeat(len(xs))])
+
+    def _columns_of(self, tiles: Array) -> Array:
+        steps = (tiles[:, None] + _IN_TILE).reshape(-1, 2)
+        columns = steps * STEP_M
+        return columns[(steps <= self._high).all(axis=1) & self._fence.contains(columns)]
 
     def gains(self, points: Array, clear: Array | bool = True) -> Array:
         """(n, links) mean gains at (n, 3) points."""
@@ -55,22 +71,24 @@ class Grid:
         return gain if self.answering.all() else np.where(self.answering, gain, np.nan)
 
     def best_clear(self, heights: Array) -> Array | None:
-        """The best full-LOS point at these heights, by branch and bound over columns."""
+        """The best full-LOS point at these heights, by branch and bound over tiles."""
         sight = self.scenario.city.sight(self.nodes)
         # Without an antenna pattern, the value only falls once the drone is above every node.
         falls = self._mean.falls_with_distance
         top = int(np.searchsorted(heights, self.nodes[:, 2].max())) if falls else len(heights)
-        bound = self._bound(heights[0]) if falls else np.full(len(self.columns), np.inf)
+        tiles = self._steps(_TILE)
+        bound = self._bound(tiles, heights[0]) if falls else np.full(len(tiles), np.inf)
         order = np.argsort(-bound)
-        best, best_value, start, size = None, -np.inf, 0, 200
+        best, best_value, start, size = None, -np.inf, 0, _FIRST_TILES
         while start < len(order) and bound[order[start]] > best_value:
             index = order[start : start + size]
-            columns = self.columns[index[bound[index] > best_value]]
-            start, size = start + size, min(3 * size, 2000)
+            columns = self._columns_of(tiles[index[bound[index] > best_value]])
+            start, size = start + size, min(3 * size, _MOST_TILES)
             lowest = np.full(len(columns), heights[0])
             for link in np.flatnonzero(self.answering):
                 lowest = np.maximum(lowest, sight.lowest(int(link), columns, heights[0]))
-                columns, lowest = columns[lowest <= heights[-1]], lowest[lowest <= heights[-1]]
+                seen = np.flatnonzero(lowest <= heights[-1])
+                columns, lowest = columns.take(seen, axis=0), lowest[seen]
             level = np.searchsorted(heights, lowest)
             while len(columns):
                 points = _lift(columns, heights[level])
@@ -81,19 +99,14 @@ class Grid:
                 columns, level = columns[more], level[more] + 1
         return best
 
-    def _bound(self, floor: float) -> Array:
-        """Each column's value if every link could take the spot in its tile that suits it best."""
-        corner = self._corner
-        east, north = ((self.columns[:, k] - corner[k]).astype(int) // _TILE_M for k in (0, 1))
-        tiles = np.indices((east.max(initial=0) + 1, north.max(initial=0) + 1))
-        reach = (_TILE_M - STEP_M) / 2
-        centres = tiles.reshape(2, -1).T * _TILE_M + corner + reach
-        offsets = _lift(centres, floor)[:, None] - self.nodes
+    def _bound(self, tiles: Array, floor: float) -> Array:
+        """Each tile's value if every link could take the spot in it that suits it best."""
+        reach = (_TILE - 1) * STEP_M / 2
+        offsets = _lift(tiles * STEP_M + reach, floor)[:, None] - self.nodes
         offsets[..., :2] = np.abs(offsets[..., :2]) - reach
         # The nearest spots differ by link, so move the nodes instead, round a drone at zero.
         gain = self._mean.gain_db(-np.maximum(offsets, 0), np.zeros(3))
-        values = self.objective.value(np.where(self.answering, gain, np.nan))
-        return values.reshape(tiles.shape[1:])[east, north]
+        return self.objective.value(np.where(self.answering, gain, np.nan))
 
 
 def _lift(columns: Array, height: Array | float) -> Array:

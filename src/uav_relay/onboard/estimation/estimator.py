@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from scipy.linalg.lapack import dpbsv
+from scipy.linalg.lapack import dpbsv, dpbtrs
 
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.estimation.los_filter import LosFilter
@@ -14,6 +14,7 @@ MAX_GAIN_DB = 250.0
 # Directions that the samples do not span get this spread instead of a singular matrix.
 _GRADIENT_PRIOR_DB_PER_M = 0.5
 _NOISE_PRIOR_SAMPLES = 8
+_IDENTITY = np.eye(4)
 
 
 class SlidingFit:
@@ -38,8 +39,11 @@ class SlidingFit:
         self._mask = 1.0 * within
         self._right = np.arange(4 * links) // 4 * 25 + 20 + np.arange(4 * links) % 4
 
-    def add(self, position: Array, gain_db: Array, use: list[bool]) -> Array:
-        """Take in the links marked in `use`. Returns (links, 4): gain at zero, and gradient."""
+    def add(self, position: Array, gain_db: Array, use: list[bool]) -> tuple[Array, Array]:
+        """Take in the links marked in `use`.
+
+        Returns (links, 4) gains at zero with their gradients, and the system's Cholesky factor.
+        """
         self._places[:], self._gains[:], slot = position, gain_db, self._slot
         new, old = self._row * self._row.transpose(0, 2, 1), self._products.take(slot, 0)
         self._slot = self._next[slot]
@@ -48,16 +52,18 @@ class SlidingFit:
         self._products[slot] = new
         self.sums = sums = self.sums + (new - old)  # a new array, since estimates keep the last
         band = (sums.take(self._band) * self._mask).T
-        return dpbsv(band, sums.take(self._right), 1)[1].reshape(-1, 4)
+        factor, fit, _ = dpbsv(band, sums.take(self._right), 1)
+        return fit.reshape(-1, 4), factor
 
 
-def _covariance(sums: Array, coefficients: Array, offset: Array) -> Array:
+def _covariance(sums: Array, fit: Array, factor: Array, offset: Array) -> Array:
     """(links, 4, 4) of the gain at `offset` and the gradient."""
-    residual = sums[:, 4, 4] - (sums[:, 4, :4] * coefficients).sum(axis=1)
+    residual = sums[:, 4, 4] - np.einsum("li,li->l", sums[:, 4, :4], fit)
     freedom = np.maximum(sums[:, 0, 0], 4) + (_NOISE_PRIOR_SAMPLES - 4)
-    shift = np.eye(4)
+    shift = _IDENTITY.copy()
     shift[0, 1:] = offset
-    return shift @ np.linalg.inv(sums[:, :4, :4]) @ shift.T * (residual / freedom)[:, None, None]
+    scaled = shift.T * (residual / freedom)[:, None, None]
+    return shift @ dpbtrs(factor, scaled.reshape(-1, 4), 1)[0].reshape(-1, 4, 4)
 
 
 class Estimator:
@@ -72,25 +78,22 @@ class Estimator:
         self._unseen = True
 
     def update(self, measurement: Measurement) -> Estimate:
-        position, taken_at, reading = (
-            measurement.position,
-            measurement.taken_at,
-            measurement.gain_db,
-        )
+        position, taken_at = measurement.position, measurement.taken_at
         if self._zero is None:
             self._zero = position.copy()  # sums about a nearby point keep their precision
-        use = [-MAX_GAIN_DB < value < MAX_GAIN_DB for value in reading.tolist()]
-        reading = reading.copy() if all(use) else np.where(use, reading, np.nan)
+        values = [v if abs(v) < MAX_GAIN_DB else np.nan for v in measurement.gain_db.tolist()]
+        reading = np.array(values, float)
         los = self._los.update(position, reading, measurement.los)
-        use = [heard and clear for heard, clear in zip(use, likely_clear(los).tolist())]
+        use = [value == value and likely_clear(p) for value, p in zip(values, los.tolist())]
         self._here[1:] = offset = position - self._zero
-        fit = self._fit.add(offset if taken_at is None else taken_at - self._zero, reading, use)
+        places = offset if taken_at is None else taken_at - self._zero
+        fit, factor = self._fit.add(places, reading, use)
         gain, sums = fit.dot(self._here), self._fit.sums
         if self._unseen:
             unseen = sums[:, 0, 0] < 0.5
             gain[unseen], self._unseen = np.nan, bool(unseen.any())
         taken_at = position if taken_at is None else taken_at
-        spread = partial(_covariance, sums, fit, offset)
+        spread = partial(_covariance, sums, fit, factor, offset)
         return Estimate(measurement.t, position, reading, taken_at, los, gain, fit[:, 1:], spread)
 
 

@@ -35,6 +35,8 @@ _STALE_SAMPLES = 200  # after so long without a step, "blocked" is no surer than
 
 
 class _Link:
+    """Every reading passes through here, so it spares calls: `min` and `max` took half its time."""
+
     def __init__(self, noise_db: float, blockage_db: float) -> None:
         self.probability = 0.5
         self.clear = True
@@ -57,15 +59,15 @@ class _Link:
             self.probability += _UNSEEN_SWITCH * (1 - 2 * self.probability)
 
     def hear(self, reading: float, weakest_db: float, strongest_db: float) -> None:
-        self.pauses, self.missed = (*self.pauses[1:], self.missed), 0
+        self.pauses, self.missed = (self.pauses[1], self.pauses[2], self.missed), 0
         repeated, self.last = reading == self.last, reading
         if repeated and self.run > _SETTLE_SAMPLES:
             return
-        if math.isnan(self.level):
+        if self.level != self.level:
             self.level = reading
             self._force(reading > weakest_db)
         spread, error = math.sqrt(self.variance), reading - self.level
-        if self.clear and error > max(_RECOVERED * self.gap, 4 * spread):
+        if self.clear and error > _RECOVERED * self.gap and error > 4 * spread:
             # Far stronger than "clear": all that came before was shadow.
             self.level, self.stepped = reading, True
             self._force(True)
@@ -73,14 +75,10 @@ class _Link:
         towards = -error if self.clear else error
         stay = self.probability if self.clear else 1 - self.probability
         stay += _SWITCH * (1 - 2 * stay)
-        odds = (
-            math.log(stay / (1 - stay))
-            + _log_density(max(towards, 0.0), spread)
-            - _log_density(min(towards - self.gap, 0.0), math.hypot(spread, _GAP_SPREAD * self.gap))
-        )
-        stay = 0.5 * (1 + math.tanh(odds / 2))
+        odds = stay / (1 - stay) * _likelihood_ratio(towards, self.gap, self.variance)
+        stay = odds / (1 + odds)
         self.probability = stay if self.clear else 1 - stay
-        if odds < 0:
+        if odds < 1:
             if self.run >= _SETTLE_SAMPLES:
                 self.stepped = True
                 self.gap += _GAP_FOLLOW * (min(max(towards, _GAP_DB[0]), _GAP_DB[1]) - self.gap)
@@ -92,30 +90,34 @@ class _Link:
         else:
             # Clipping keeps the level from swallowing a step that one sample could not prove.
             self.run += 1
-            error = min(max(error, -2 * spread), 2 * spread)
-            self.level += max(_FOLLOW, 1 / (self.run + 1)) * error * stay**2
-            self.variance += _NOISE_FOLLOW * (1.1 * error**2 + 1 - self.variance)
+            if abs(error) > 2 * spread:
+                error = math.copysign(2 * spread, error)
+            follow = 1 / (self.run + 1)
+            self.level += (follow if follow > _FOLLOW else _FOLLOW) * error * stay * stay
+            self.variance += _NOISE_FOLLOW * (1.1 * error * error + 1 - self.variance)
         if not self.clear and self.run > _SETTLE_SAMPLES and self.level > self.recovered_db:
             self._force(True)
         self._weigh_strength(weakest_db, strongest_db)
         if not self.clear:
-            stale = min(self.run / _STALE_SAMPLES, 1) ** 2 if self.stepped else 1
-            self.probability = max(self.probability, _WEAK_DOUBT * stale)
+            recent = self.stepped and self.run < _STALE_SAMPLES
+            least = _WEAK_DOUBT * (self.run / _STALE_SAMPLES) ** 2 if recent else _WEAK_DOUBT
+            if self.probability < least:
+                self.probability = least
 
     def _force(self, clear: bool) -> None:
         self.clear, self.probability, self.run = clear, float(clear), 0
 
     def _weigh_strength(self, weakest_db: float, strongest_db: float) -> None:
         margin = self.level - weakest_db
-        if self.clear and self.run > _SETTLE_SAMPLES:
-            self.boost = max(self.boost, self.level - strongest_db - 4)
+        if self.clear and self.run > _SETTLE_SAMPLES and self.level - strongest_db - 4 > self.boost:
+            self.boost = self.level - strongest_db - 4
         if not self.clear and self.level > strongest_db + self.boost - (1 - _RECOVERED) * self.gap:
             self._force(True)
         elif not self.stepped:
             if (margin > 0) != self.clear and abs(margin) > _MARGIN_DB:
                 self._force(margin > 0)
             doubt = 0.45 * math.exp(-abs(margin) / 2)
-            self.probability = min(max(self.probability, doubt), 1 - doubt)
+            self.probability = _within(self.probability, doubt)
         elif self.clear and margin < -2 * _MARGIN_DB and self.run < 4 * _SETTLE_SAMPLES:
             self.recovered_db = weakest_db
             self._force(False)  # that step up was the end of a fade
@@ -134,24 +136,25 @@ class LosFilter:
         self._base_samples = 0
 
     def update(self, position: Array, reading_db: Array, flags: Array | None) -> Array:
-        labels = [math.nan] * len(reading_db) if flags is None else flags.tolist()
-        if not math.isnan(sum(labels) + sum(reading_db.tolist())):  # nothing is left to infer
+        readings = reading_db.tolist()
+        labels = [math.nan] * len(readings) if flags is None else flags.tolist()
+        if not math.isnan(sum(labels) + sum(readings)):  # nothing is left to infer
             for link, label in zip(self._links, labels):
                 link.probability = label
             return np.array(labels, float)
-        base, *users = zip(self._links, reading_db.tolist(), labels)
+        base, *users = zip(self._links, readings, labels)
         base_db = _spreading_db(norm(position - self._base))
         # The base station is taken to be clear until it shows otherwise.
         self._take(*base, -math.inf, self._gain_at_1m_db - base_db if self._base_samples else 0.0)
         if likely_clear(base[0].probability) and not math.isnan(base[1]):
             self._calibrate(base[1] + base_db)
         weakest = self._gain_at_1m_db - self._range_db
-        strongest = self._gain_at_1m_db - _spreading_db(0.8 * (position[2] - self._ground_m))
+        strongest = self._gain_at_1m_db - _spreading_db(0.8 * (position.item(2) - self._ground_m))
         for link, reading, label in users:
             if self._base_samples or label == label:
                 self._take(link, reading, label, weakest, strongest)
-        inferred = np.clip([link.probability for link in self._links], 1 - _SURE, _SURE)
-        return np.where(np.isnan(labels), inferred, labels)
+        inferred = np.array([_within(link.probability, 1 - _SURE) for link in self._links])
+        return inferred if flags is None else np.where(np.isnan(flags), inferred, flags)
 
     @staticmethod
     def _take(link: _Link, reading: float, label: float, weakest: float, strongest: float) -> None:
@@ -163,9 +166,7 @@ class LosFilter:
             link.hear(reading, weakest, strongest)
 
     def _calibrate(self, sample: float) -> None:
-        if (
-            sample - self._gain_at_1m_db > _BASE_STEP_DB
-        ):  # the first sample, or the first that is clear
+        if sample - self._gain_at_1m_db > _BASE_STEP_DB:  # the first, or the first that is clear
             self._gain_at_1m_db, self._base_samples = sample, 0
         self._base_samples += 1
         self._gain_at_1m_db += (sample - self._gain_at_1m_db) / min(
@@ -177,6 +178,17 @@ def _spreading_db(distance_m: float) -> float:
     return 20 * math.log10(max(distance_m, 1.0))
 
 
-def _log_density(error: float, spread: float) -> float:
-    """Student's t, so that one deep fade proves little."""
-    return -(_TAILS + 1) / 2 * math.log1p((error / spread) ** 2 / _TAILS) - math.log(spread)
+def _within(probability: float, margin: float) -> float:
+    """Kept this far from 0 and from 1."""
+    return margin if probability < margin else 1 - margin if probability > 1 - margin else probability
+
+
+def _likelihood_ratio(towards: float, gap: float, variance: float) -> float:
+    """Of staying over stepping, for a reading this far towards the other state.
+
+    Errors follow Student's t, so that one deep fade proves little.
+    """
+    wider = variance + (_GAP_SPREAD * gap) ** 2
+    stayed = _TAILS + towards * towards / variance if towards > 0 else _TAILS
+    stepped = _TAILS + (towards - gap) ** 2 / wider if towards < gap else _TAILS
+    return (stepped / stayed) ** ((_TAILS + 1) / 2) * math.sqrt(wider / variance)

@@ -136,14 +136,18 @@ class Footprints:
         result[segment[shapely.relate_pattern(self.polygons[polygon], under, "T********")]] = True
         return result
 
+    def walls_round(self, x: float, y: float, reach: float, above: float = -np.inf) -> Array:
+        """Indices of the walls of all buildings within reach whose roofs are above this height."""
+        near = self._tree.query(shapely.box(x - reach, y - reach, x + reach, y + reach))
+        near = near[self.heights[near] > above]
+        return spans(self._first_wall[near], self._wall_count[near])[1] if len(near) else near
+
     def ranges(self, position: Array, azimuths: Array, elevations: Array, reach: float) -> Array:
         x, y, z = position.tolist()
         result = np.full((len(azimuths), len(elevations)), np.inf)
-        near = self._tree.query(shapely.box(x - reach, y - reach, x + reach, y + reach))
-        near = near[self.heights[near] > z - reach]
-        if not len(near):
+        walls = self.walls_round(x, y, reach, above=z - reach)
+        if not len(walls):
             return result
-        walls = spans(self._first_wall[near], self._wall_count[near])[1]
         ax, ay, bx, by = (self.walls[walls] - (x, y, x, y)).T
         cos, sin = np.cos(azimuths)[:, None], np.sin(azimuths)[:, None]
         side_a, side_b = cos * ay - sin * ax, cos * by - sin * bx

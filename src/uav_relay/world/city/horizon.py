@@ -13,8 +13,10 @@ from uav_relay.core.vectors import Array
 from uav_relay.world.city.sight import Sight, spans
 
 _BINS = 256
+_EDGES = np.arange(_BINS + 1.0)
 _PER_RADIAN = _BINS / math.tau
-_SPARE, _SPARE_M = 1.5, 300.0  # of reach, so that the walls are seldom gathered anew
+_SPARE, _SPARE_M = 1.5, 60.0  # of reach, so that the walls are seldom gathered anew
+_CHUNK = 4096  # columns at a time, which bounds the memory
 
 
 class Prisms(Protocol):
@@ -23,6 +25,8 @@ class Prisms(Protocol):
     walls: Array
     owner: Array
     heights: Array
+
+    def walls_round(self, x: float, y: float, reach: float) -> Array: ...
 
     def tops(self, columns: Array) -> Array: ...
 
@@ -39,8 +43,9 @@ class _Horizon:
     def _gather(self, distance_m: float) -> None:
         city, x, y, z = self._city, self.x, self.y, self.z
         self._reach_m = _SPARE * distance_m + _SPARE_M
-        ax, ay, bx, by = (city.walls - (x, y, x, y)).T
-        rise = city.heights[city.owner] - z
+        near = city.walls_round(x, y, self._reach_m)
+        ax, ay, bx, by = (city.walls.take(near, axis=0) - (x, y, x, y)).T
+        rise = city.heights[city.owner[near]] - z
         area = ax * by - ay * bx
         # A roof above the node cuts at its near wall, one below it at its far wall.
         keep = np.flatnonzero(np.where(rise > 0, area < 0, area > 0))
@@ -51,7 +56,7 @@ class _Horizon:
         area = np.abs(area)
 
         dx, dy = bx - ax, by - ay
-        foot = np.clip(-(ax * dx + ay * dy) / (dx * dx + dy * dy), 0, 1)
+        foot = np.minimum(np.maximum(-(ax * dx + ay * dy) / (dx * dx + dy * dy), 0), 1)
         nearest = np.maximum(np.sqrt((ax + foot * dx) ** 2 + (ay + foot * dy) ** 2), 1e-9)
         farthest = np.sqrt(np.maximum(ax * ax + ay * ay, bx * bx + by * by))
         steepest = np.maximum(rise / nearest, rise / farthest)
@@ -63,16 +68,16 @@ class _Horizon:
         wall, bins = spans(first, (more + 1) * (nearest < self._reach_m))
         across = (first[wall] < bins) & (bins < (first + more)[wall])
         bins %= _BINS
-        slope, beyond = _screens(bins[across], shallowest[wall[across]], farthest[wall[across]])
+        screens = wall[across]
+        slope, beyond = _screens(bins[across], shallowest[screens], farthest[screens])
         shown = (steepest[wall] >= slope[bins]) | (nearest[wall] <= beyond[bins])
         wall, bins = wall[shown], bins[shown]
 
         keys = _key(bins, steepest[wall])
         order = np.argsort(keys)
         self._keys, wall = keys[order], wall[order]
-        terms = (steepest, ax, ay, bx, by, area, rise / area)
-        self._walls = np.stack([term[wall] for term in terms], axis=1)
-        self._starts = np.searchsorted(self._keys, np.arange(_BINS + 1))
+        self._walls = np.array([steepest, ax, ay, bx, by, area, rise / area]).take(wall, axis=1)
+        self._starts = np.searchsorted(self._keys, _EDGES)
         self._bounds: list[int] = self._starts.tolist()
         self._lists: list[list[list[float]] | None] = [None] * _BINS
 
@@ -88,7 +93,7 @@ class _Horizon:
         start, stop = self._bounds[index], self._bounds[index + 1]
         for count in range(stop - start):
             if count == len(walls):  # plain floats are faster here; most walls are never reached
-                walls += self._walls[start + count : min(start + 2 * count + 4, stop)].tolist()
+                walls += self._walls[:, start + count : min(start + 2 * count + 4, stop)].T.tolist()
             steepest, ax, ay, bx, by, area, scale = walls[count]
             if steepest * distance <= z:
                 break
@@ -107,7 +112,7 @@ class _Horizon:
         starts = self._starts[bins]
         counts = np.searchsorted(self._keys, _key(bins, slope) + 1e-9) - starts
         column, entry = spans(starts, counts)
-        _, ax, ay, bx, by, area, scale = self._walls[entry].T
+        _, ax, ay, bx, by, area, scale = self._walls.take(entry, axis=1)
         x, y = x[column], y[column]
         left, right = ax * y - ay * x, x * by - y * bx
         cuts = (left >= 0) & (right >= 0) & (area < left + right)
@@ -148,7 +153,7 @@ class Horizons(Sight):
 
     def lowest(self, node: int, columns: Array, floor: float) -> Array:
         horizon = self._horizons[node]
-        chunks = np.array_split(columns, len(columns) // 4096 + 1)
+        chunks = (columns[start : start + _CHUNK] for start in range(0, len(columns) or 1, _CHUNK))
         heights = np.concatenate([horizon.lowest(chunk, floor) for chunk in chunks])
         below = heights < horizon.z
         if below.any():

@@ -16,8 +16,9 @@ class MeanChannel:
     def __init__(self, model: ChannelModel, links: tuple[str, ...], seed: int) -> None:
         self.model, self._channel = model, model.channel
         self._link_db = np.array([self._channel.link_gain_db.get(name, 0.0) for name in links])
-        rng, lobes_db = np.random.default_rng([seed, _AIRFRAME_STREAM]), self._channel.airframe_db
-        self._airframe = Airframe(lobes_db, rng) if lobes_db else None
+        self._airframe = None
+        if lobes_db := self._channel.airframe_db:
+            self._airframe = Airframe(lobes_db, np.random.default_rng([seed, _AIRFRAME_STREAM]))
         self._formula = type(model) in (LogDistance, UrbanMacroAerial)
 
     @property
