@@ -155,19 +155,18 @@ class Footprints:
         turn = (side_b - side_a)[beam, wall]
         distance = (ax * by - ay * bx)[wall] / turn
         owner = self.owner[walls][wall]
-        order = np.lexsort((distance, owner, beam))
-        beam, owner, distance, turn = beam[order], owner[order], distance[order], turn[order]
 
         # A full line leaves each polygon right after it enters, so crossings come in pairs.
-        enter, leave = np.maximum(distance[::2], 0)[:, None], distance[1::2, None]
+        pairs = np.lexsort((distance, owner, beam)).reshape(-1, 2)
+        ins, outs = pairs[(distance[pairs[:, 0]] <= reach) & (distance[pairs[:, 1]] > 0)].T
+        enter, leave = np.maximum(distance[ins], 0)[:, None], distance[outs, None]
         slope = np.tan(elevations) + 1e-12
-        roof_at = (self.heights[owner[::2]][:, None] - z) / slope
+        roof_at = (self.heights[owner[ins]][:, None] - z) / slope
         first = np.where(slope < 0, np.maximum(enter, roof_at), enter)
         last = np.where(slope < 0, leave, np.minimum(leave, roof_at))
         length = first / np.cos(elevations)
-        np.minimum.at(
-            result, beam[::2], np.where((first < last) & (length <= reach), length, np.inf)
-        )
+        pair, ring = np.nonzero((first < last) & (length <= reach))
+        np.minimum.at(result.ravel(), beam[ins[pair]] * len(elevations) + ring, length[pair, ring])
         return result
 
     def triangles(self) -> tuple[Array, Array]:
