@@ -7,8 +7,9 @@ find_package(ament_cmake_python REQUIRED)
 # This folder is the Python package itself, so it is copied rather than built.
 ament_get_python_install_dir(python_dir)
 install(DIRECTORY ./ DESTINATION ${python_dir}/uav_relay
-  FILES_MATCHING PATTERN "*.py" PATTERN "*.yaml" PATTERN "*.sdf" PATTERN "py.typed"
-  PATTERN "__pycache__" EXCLUDE PATTERN "msg" EXCLUDE PATTERN "worlds" EXCLUDE)
+  FILES_MATCHING PATTERN "*.py" PATTERN "py.typed"
+  PATTERN "__pycache__" EXCLUDE PATTERN "msg" EXCLUDE PATTERN "data" EXCLUDE)
+install(DIRECTORY data DESTINATION ${python_dir}/uav_relay PATTERN "worlds" EXCLUDE)
 # The real path, in case this package is linked into a workspace on its own.
 get_filename_component(here "${CMAKE_CURRENT_SOURCE_DIR}" REALPATH)
 get_filename_component(checkout "${here}/../.." ABSOLUTE)

@@ -17,6 +17,6 @@ def test_every_file_is_installed(source):
     files = [
         f
         for f in (ROOT / source).rglob("*.*")
-        if f.is_file() and f.suffix not in (".pyc", ".xml", ".txt")
+        if f.is_file() and f.suffix != ".pyc" and f.name not in ("package.xml", "CMakeLists.txt")
     ]
     assert files and not [file for file in files if file.parts[-2:] not in installed]
