@@ -180,7 +180,9 @@ def _spreading_db(distance_m: float) -> float:
 
 def _within(probability: float, margin: float) -> float:
     """Kept this far from 0 and from 1."""
-    return margin if probability < margin else 1 - margin if probability > 1 - margin else probability
+    return (
+        margin if probability < margin else 1 - margin if probability > 1 - margin else probability
+    )
 
 
 def _likelihood_ratio(towards: float, gap: float, variance: float) -> float:

@@ -25,6 +25,9 @@ from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status
 
 _REPLAN_S, _ARRIVED_REPLAN_S = 3.0, 1.8  # under way, and while waiting at a target
 _RELOCATE_S = (2.7, 12.0)  # at first and at the end, as each sample comes to matter less
+# Past this much flight, new samples are so few beside the old that it thinks less often.
+# That keeps a long search's cost per metre near a short one's.
+_SEASONED_M, _RARER_PLANS, _RARER_LOCATING = (2000.0, 3000.0), 4.0, 12.0
 _CORNER_M, _RETREAT_M = 15.0, 35.0
 _DULL_PLANS = 3  # in a row, before it stops
 # Hopes that outlive a long search are mostly the belief's errors, and come to count for less.
@@ -85,14 +88,16 @@ class Adaptive(Planner):
         if self._target is not None and self._progress.stuck(position, self._target):
             self._target = None
         waiting = self._target is None or norm(self._target - position) < THERE_M
+        replan_s = _ARRIVED_REPLAN_S if waiting else _REPLAN_S * self._seasoned(_RARER_PLANS)
+        relocate_s = np.interp(self._spent, (0, 1), _RELOCATE_S) * self._seasoned(_RARER_LOCATING)
         # Each step does one of these three, so that none takes long.
         if not self._fitted and math.isfinite(self._located_t):
             self._belief.refit()
             self._fitted = True
-        elif t - self._planned_t >= (_ARRIVED_REPLAN_S if waiting else _REPLAN_S) and self._fitted:
+        elif t - self._planned_t >= replan_s and self._fitted:
             self._planned_t = t
             self._plan(position)
-        elif t - self._located_t >= np.interp(self._spent, (0, 1), _RELOCATE_S):
+        elif t - self._located_t >= relocate_s:
             self._locate(hopeful=self._spent < _HOPEFUL)
             self._located_t, self._fitted = t, False
         if self._spent > _HOPEFUL and not self._belief.served[1:].any():
@@ -123,6 +128,9 @@ class Adaptive(Planner):
     def _spent(self) -> float:
         flight = self.mission.flight
         return max(self.flown_m / flight.budget_m, self.elapsed_s / flight.budget_s)
+
+    def _seasoned(self, most: float) -> float:
+        return float(np.interp(self.flown_m, _SEASONED_M, (1, most)))
 
     def _locate(self, hopeful: bool) -> None:
         self._belief.served = present(self._belief.history, hopeful)
