@@ -70,8 +70,8 @@ build/.done: .venv/.ready colcon.meta $(INPUTS)
 
 .venv/.dev: .venv/.library requirements/dev.txt
 	$(PIP) -e '.[dask,gis,mesh]' -r requirements/dev.txt
-	@# The tracer may need a newer NumPy than a system ROS was built with.
-	$(ON_SYSTEM) || $(PIP) -e '.[trace]' -r requirements/dev.txt
+	@# These may need a newer NumPy than a system ROS was built with.
+	$(ON_SYSTEM) || $(PIP) -e '.[bayes,trace]' -r requirements/dev.txt
 	@touch $@
 
 clean:

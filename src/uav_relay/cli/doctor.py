@@ -136,5 +136,6 @@ USES: dict[str, Callable[[], Iterator[Finding]]] = {
     "gis": lambda: _libraries("gis"),
     "meshes": lambda: _libraries("mesh"),
     "logs": lambda: _libraries("logs"),
+    "bayesian": lambda: _libraries("bayes"),
     "cluster": lambda: _libraries("dask"),
 }

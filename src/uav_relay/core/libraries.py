@@ -18,6 +18,7 @@ REQUIREMENTS = {
         "chardet>=7",
         "mcap>=1.2.1",
         "numpy>=1.21",
+        "plotly>=5.18",
         "pydantic>=2.7",
         "pyproj>=3.3",
         "pyyaml>=5.4",
@@ -29,6 +30,7 @@ REQUIREMENTS = {
         "zstandard>=0.19",
     ],
     PLOTS: ["matplotlib>=3.5"],
+    "bayes": ["bayesian-optimization>=3.2"],
     "dask": ["dask[distributed]>=2024.1"],
     "drone": ["pymavlink>=2.4.43", "pyserial>=3.5"],
     "gis": ["pyogrio>=0.12", "osmium>=4", "pyarrow>=15", "rasterio>=1.3.10"],
@@ -37,6 +39,7 @@ REQUIREMENTS = {
     "trace": ["sionna-rt>=2.2,<3"],
 }
 MODULES = {
+    "bayesian-optimization": "bayes_opt",
     "dask": "distributed",
     "open3d-cpu": "open3d",
     "pycollada": "collada",

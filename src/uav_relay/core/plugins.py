@@ -1,5 +1,6 @@
 """Classes by name: built in, from an entry point, or as `module:Class`."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
@@ -8,14 +9,20 @@ from uav_relay.core.errors import InputError, suggest
 
 
 class Plugins:
-    """The subclasses of `base`. Others install theirs in the group `uav_relay.{kind}s`."""
+    """The subclasses of `base`. Others install theirs in the group `uav_relay.{kind}s`.
 
-    def __init__(self, kind: str, base: type, **built_in: type) -> None:
-        self._kind, self._base, self._built_in = kind, base, built_in
+    `bundled` ones are named as `module:Class`, and give way to an installed one of their name.
+    """
+
+    def __init__(
+        self, kind: str, base: type, bundled: Mapping[str, str] = {}, /, **built_in: type
+    ) -> None:
+        self._kind, self._base, self._bundled, self._built_in = kind, base, bundled, built_in
 
     @cached_property
     def _installed(self) -> dict[str, str]:
-        return {entry.name: entry.value for entry in entry_points(group=f"uav_relay.{self._kind}s")}
+        entries = entry_points(group=f"uav_relay.{self._kind}s")
+        return {**self._bundled, **{entry.name: entry.value for entry in entries}}
 
     @property
     def names(self) -> list[str]:

@@ -9,7 +9,11 @@ from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.equipotential.planner import Equipotential
 
 DEFAULT_PLANNER = "adaptive"
-PLANNERS = Plugins("planner", Planner, adaptive=Adaptive, equipotential=Equipotential)
+_MODEL_FREE = {
+    "bayesian": "uav_relay.onboard.planners.model_free.bayesian:Bayesian",
+    "lawnmower": "uav_relay.onboard.planners.model_free.lawnmower:Lawnmower",
+}
+PLANNERS = Plugins("planner", Planner, _MODEL_FREE, adaptive=Adaptive, equipotential=Equipotential)
 
 
 def planner_settings(name: str, mission: Common) -> Settings:
