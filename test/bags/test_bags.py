@@ -7,6 +7,7 @@ import pytest
 from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import Writer
+from support.belief_map import assert_shows_the_belief
 
 from uav_relay import load_scenario
 from uav_relay.bags.reader import read_bag
@@ -48,6 +49,15 @@ def test_the_bag_opens_elsewhere_by_its_own_definitions(flown):
     assert places == result.track.position[:, 2].tolist()
     with next(bag.glob("*.mcap")).open("rb") as file:
         assert make_reader(file, validate_crcs=True).get_header().profile == "ros2"
+
+
+def test_the_bags_view_has_the_reports_belief_map(flown):
+    bag, result = flown
+    with AnyReader([bag]) as reader:
+        chosen = [c for c in reader.connections if c.topic == "/view"]
+        views = [reader.deserialize(data, c.msgtype) for c, _, data in reader.messages(chosen)]
+    assert len(views) == len(result.track.t) // 32 + 1
+    assert_shows_the_belief(views[-1].markers, result)
 
 
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])

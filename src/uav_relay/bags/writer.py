@@ -1,6 +1,7 @@
 """Writing a rosbag2 folder with MCAP storage and its message definitions."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
@@ -12,12 +13,13 @@ from mcap.writer import CompressionType, Writer
 
 from uav_relay.bags.messages import Encoder
 from uav_relay.bags.setup_note import search_note
-from uav_relay.bags.types import typestore
+from uav_relay.bags.types import typestore, with_defaults
+from uav_relay.bags.view import REDRAW_S, belief_markers
 from uav_relay.core.files import make_folder, write
 from uav_relay.onboard.planners.base import Planner
-from uav_relay.onboard.signals import Estimate, Measurement, Reference
+from uav_relay.onboard.signals import Estimate, Measurement, Phase, Reference
 from uav_relay.simulation.loop import Simulation
-from uav_relay.simulation.result import Result
+from uav_relay.simulation.result import Recorder, Result
 
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}
 _LATCHED_QOS = yaml.safe_dump(
@@ -95,6 +97,8 @@ def record(flight: Simulation, folder: Path, progress: Callable[[Planner], None]
     """Run a simulation into a bag, with the topics that the nodes would publish."""
     store, mission, planner = typestore(), flight.scenario.mission, flight.planner
     encode, text = Encoder(store.types.__getitem__), store.types["std_msgs/msg/String"]
+    view, recorder = store.types["visualization_msgs/msg/MarkerArray"], Recorder(mission)
+    every = math.ceil(REDRAW_S * mission.flight.sample_hz)
     with closing(BagWriter(folder)) as bag:
 
         def add(topic: str, t: float, message: Any) -> None:
@@ -107,6 +111,9 @@ def record(flight: Simulation, folder: Path, progress: Callable[[Planner], None]
             add("/estimates", t, encode.estimate(estimate, mission.links))
             add("/reference", t, encode.reference(reference))
             add("/search_state", t, encode.state(t, flight.name, planner, reference.phase, answer))
+            recorder.add(estimate, reference.phase, planner.answer)
+            if len(recorder) % every == 0 or reference.phase is Phase.HOVER:
+                add("/view", t, view(belief_markers(with_defaults, mission, recorder.track())))
 
         add("/mission", 0, text(mission.model_dump_json()))
         add("/setup", 0, text(search_note(flight.name, planner, 0.0)))

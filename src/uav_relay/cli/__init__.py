@@ -230,4 +230,4 @@ def _log_options(sub: argparse.ArgumentParser) -> None:
     add("--time-offset", type=float, dest="time_offset_s", help="s, added to the signal's times")
     add("--signal-unit", choices=["dbm", "minus-dbm", "sik"], help="default: from the columns")
     add("--encoding", help="such as cp1251 or gbk (default: detected)")
-    add("--sheet", help="of a workbook (default: the first that holds a log)")
+    add("--sheet", help="of a workbook (default: the one most like a log)")

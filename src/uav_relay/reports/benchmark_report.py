@@ -45,7 +45,7 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
     for title, figure in _figures(rows, summary, errors):
         image = page.png(figure)
         write(folder / "figures" / f"{re.sub(r'[^a-z0-9]+', '_', title.lower())[:100]}.png", image)
-        parts += [page.heading(title), page.picture(image, title)]
+        parts += [page.heading(title), page.wide(page.picture(image, title))]
     if swept:
         parts += [page.heading("Scores along the sweeps"), page.table(score_table(swept))]
     failures = [(r["scenario"], r["planner"], r["error"]) for r in rows if r["status"] == "failed"]

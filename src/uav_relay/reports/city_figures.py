@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
+from uav_relay.core.square import Square
 from uav_relay.core.vectors import Array
-from uav_relay.reports.colours import PHASE_COLOURS
+from uav_relay.reports.colours import MARKS, PHASE_COLOURS
 from uav_relay.reports.page import new_figure
 from uav_relay.world.city.footprints import Footprints
 from uav_relay.world.city.interface import City, extent
@@ -71,23 +72,24 @@ def city_figure(city: City) -> Figure:
     return figure
 
 
+def mark_style(name: str) -> dict[str, Any]:
+    mark = MARKS[name]
+    shape = {"marker": mark.in_matplotlib, "s": mark.size**2}
+    return shape | {"c": mark.colour, "edgecolors": "black", "zorder": 5}
+
+
 def flight_figure(
     city: City | None, track: Array, phases: Array, marks: dict[str, Array]
 ) -> Figure:
-    """`marks` holds (n, 3) points under 'base station', 'users', 'start' and 'answer'."""
+    """`marks` holds (n, 3) points under the names of `MARKS`."""
     everything = np.vstack([track, *marks.values()])
-    middle = (everything.min(axis=0) + everything.max(axis=0))[:2] / 2
-    half = np.ptp(everything[:, :2], axis=0).max() / 2 + 40
-    view = {
-        "xlim": middle[0] + (-half, half) * np.ones(2),
-        "ylim": middle[1] + (-half, half) * np.ones(2),
-    }
+    bounds = Square.round(everything).bounds
+    view = {"xlim": bounds[::2], "ylim": bounds[1::2]}
     figure = Figure(figsize=(12, 6))  # placed by hand: automatic layout cuts off 3D labels
     above = figure.add_axes((0.065, 0.15, 0.47, 0.83))
     solid: Any = figure.add_axes((0.55, 0.1, 0.4, 0.88), projection="3d", computed_zorder=False)
     bottom, top = 0.0, everything[:, 2].max()
     if city is not None:
-        bounds = np.append(middle - half, middle + half)
         draw_city(above, city, bounds)
         bottom, highest = _draw_solids(solid, city, bounds)
         top = max(top, highest)
@@ -100,24 +102,15 @@ def flight_figure(
             solid.add_collection3d(
                 Line3DCollection(chosen, colors=colour, linewidths=1.2, zorder=3)
             )
-    styles = {
-        "base station": ("s", "#5e3c99", 60),
-        "users": ("^", "#c51b7d", 50),
-        "start": ("o", "white", 50),
-        "answer": ("*", "#ffd400", 260),
-    }
     for name, points in marks.items():
-        marker, colour, size = styles[name]
-        style: dict[str, Any] = {"marker": marker, "c": colour, "s": size}
-        style |= {"edgecolors": "black", "zorder": 5}
-        above.scatter(*points.T[:2], label=name, **style)
-        solid.scatter(*points.T, depthshade=False, **style)
+        above.scatter(*points.T[:2], label=name, **mark_style(name))
+        solid.scatter(*points.T, depthshade=False, **mark_style(name))
     for name in ("base station", "users") if "answer" in marks else ():
         for node in marks.get(name, ()):
             solid.plot(*np.array([node, marks["answer"][0]]).T, ":", color="#333", lw=0.8, zorder=4)
     above.set(aspect="equal", xlabel="east, m", ylabel="north, m", **view)
     solid.set(xlabel="east, m", ylabel="north, m", zlabel="up, m", zlim=(bottom, top + 1), **view)
-    solid.set_box_aspect((1, 1, np.clip((top - bottom) / half / 2, 0.25, 1)), zoom=0.92)
+    solid.set_box_aspect((1, 1, np.clip((top - bottom) / np.ptp(bounds[::2]), 0.25, 1)), zoom=0.92)
     solid.view_init(28, -60)
     solid.xaxis.labelpad = solid.yaxis.labelpad = 12
     solid.zaxis.get_major_locator().set_params(nbins=4)

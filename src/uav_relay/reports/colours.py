@@ -1,4 +1,6 @@
-"""The colours that the figures and the RViz view share."""
+"""The colours and symbols that the figures and the RViz view share."""
+
+from typing import NamedTuple
 
 PHASE_COLOURS = {
     "approach": "#e69f00",
@@ -9,4 +11,25 @@ PHASE_COLOURS = {
     "return": "#56b4e9",
     "hover": "#000000",
     "hold": "#777777",
+}
+CLEAR_COLOUR, BLOCKED_COLOUR = "#0072b2", "#d55e00"
+
+
+class Mark(NamedTuple):
+    colour: str
+    size: float
+    """In points across."""
+    in_matplotlib: str
+    in_plotly: str
+    in_3d: str
+    """Plotly has fewer symbols there."""
+
+
+MARKS = {
+    "base station": Mark("#b28ce6", 9, "s", "square", "square"),
+    "users": Mark("#f0569f", 8, "^", "triangle-up", "circle"),
+    "users, as believed": Mark("#ffc2de", 8, "v", "triangle-down", "circle"),
+    "start": Mark("#ffffff", 7, "o", "circle", "circle"),
+    "optimum": Mark("#00e5ff", 12, "D", "diamond", "diamond"),
+    "answer": Mark("#ff3b1d", 15, "*", "star", "diamond"),
 }

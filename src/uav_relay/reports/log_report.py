@@ -14,7 +14,8 @@ from uav_relay.logs.block import as_yaml
 from uav_relay.logs.holdout import EVERY, RIVALS, RUN
 from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page
-from uav_relay.reports.search_report import BLOCKED_COLOUR, CLEAR_COLOUR, MOST_POINTS, links_figure
+from uav_relay.reports.colours import BLOCKED_COLOUR, CLEAR_COLOUR
+from uav_relay.reports.link_figures import MOST_POINTS, LinkPanels
 
 OUTPUTS = ("result.json", "track.csv", "channel.yaml", "report.html")
 _MOST_MAPS, _ARROWS = 12, 25
@@ -81,14 +82,14 @@ def render(analysis: Analysis) -> str:
     rows = holdout.rows
     whole = len(rows) == len(log.t)
     model = np.where(likely_clear(analysis.fit.los[rows]), holdout.gain_db, np.nan)
-    states = links_figure(
+    states = LinkPanels(
         tuple(log.links),
         log.t,
         log.reading_db,
         analysis.fit.los,
         model if whole else np.broadcast_to(np.nan, log.reading_db.shape),
         None,
-    )
+    ).together()
     flown = f"{summary['path_length_m']:,.0f} m in {summary['flight_time_s']:,.0f} s"
     parts = [
         page.paragraph(verdict(analysis)),

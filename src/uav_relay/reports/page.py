@@ -8,19 +8,28 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-_STYLE = """
-body { font: 16px/1.45 system-ui, sans-serif; color: #1c2430; max-width: 70rem; margin: 2rem auto;
-       padding: 0 1rem }
-h1 { font-size: 1.6rem } h2 { font-size: 1.2rem; margin-top: 2rem }
-img { max-width: 100% } p { max-width: 50rem }
-table { border-collapse: collapse; margin: .6rem 0; font-variant-numeric: tabular-nums }
-th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #dde2e8 }
-"""
+from uav_relay.core.files import BUNDLED
+
+# Whatever a page holds, the browser fetches nothing for it. Plotly's WebGL code needs `eval`.
+_POLICY = (
+    "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; "
+    "script-src 'unsafe-inline' 'unsafe-eval'"
+)
+_HEAD = (
+    f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+    '<meta name="viewport" content="width=device-width, initial-scale=1">'
+    '<link rel="icon" href="data:,">'
+)
 
 
 def label(name: object) -> str:
     """A user's name for something, safe from Matplotlib's mathematics."""
     return str(name)[:60].replace("$", r"\$")
+
+
+def rounded(value: float) -> str:
+    """Three digits, or a whole number."""
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -47,7 +56,24 @@ def paragraph(words: str) -> str:
 
 
 def section(title: str, figure: Figure, caption: str = "") -> str:
-    return heading(title) + (paragraph(caption) if caption else "") + picture(png(figure), title)
+    return (
+        heading(title) + (paragraph(caption) if caption else "") + wide(picture(png(figure), title))
+    )
+
+
+def captioned(title: str, part: str) -> str:
+    return f"<figure><figcaption>{escape(title)}</figcaption>{part}</figure>"
+
+
+def wide(part: str) -> str:
+    """On a narrow screen it scrolls, instead of shrinking past reading."""
+    return f'<div class="wide">{part}</div>'
+
+
+def cards(figures: Iterable[tuple[str, str, str]]) -> str:
+    """Each has a title, a figure in large type, and a note."""
+    card = '<div class="card">{}<strong>{}</strong><small>{}</small></div>'
+    return f'<div class="cards">{"".join(card.format(*map(escape, f)) for f in figures)}</div>'
 
 
 def table(rows: Iterable[Sequence[Any]], header: bool = True) -> str:
@@ -55,10 +81,11 @@ def table(rows: Iterable[Sequence[Any]], header: bool = True) -> str:
     for index, row in enumerate(rows):
         tag = "th" if header and index == 0 else "td"
         lines.append("<tr>" + "".join(f"<{tag}>{escape(str(c))}</{tag}>" for c in row) + "</tr>")
-    return f"<table>{''.join(lines)}</table>"
+    return wide(f"<table>{''.join(lines)}</table>")
 
 
 def page(title: str, parts: Iterable[str]) -> str:
-    head = f'<meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
+    style = (BUNDLED / "report.css").read_text("utf-8")
+    head = f"{_HEAD}<title>{escape(title)}</title><style>{style}</style>"
     body = "\n".join([f"<h1>{escape(title)}</h1>", *parts])
     return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'

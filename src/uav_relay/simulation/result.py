@@ -12,6 +12,7 @@ import numpy as np
 from uav_relay.core.files import write_csv, write_json
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
+from uav_relay.onboard.planners.adaptive.rate_map import RateMap
 from uav_relay.onboard.signals import Answer, Estimate, Phase, Status, likely_clear
 from uav_relay.simulation.truth import Truth
 from uav_relay.world.radio.emulator import Emulator
@@ -41,6 +42,10 @@ class Track:
     @property
     def length_m(self) -> float:
         return float(np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum())
+
+    def rate_map(self, mission: Mission) -> RateMap | None:
+        """What the drone can believe from these samples."""
+        return RateMap.of(mission, self.position, self.reading_db, self.los)
 
 
 @dataclass(frozen=True)
@@ -148,9 +153,11 @@ class Recorder:
         best = (answer.position, answer.value) if answer else (self._nowhere, math.nan)
         self._rows.append((e.t, e.position, phase.value, e.reading_db, e.los, e.gain_db, *best))
 
+    def track(self) -> Track:
+        return Track(*(np.array(column) for column in zip(*self._rows)))
+
     def finish(self, planner: str, status: Status, answer: Answer | None) -> Result:
-        track = Track(*(np.array(column) for column in zip(*self._rows)))
-        return Result(self._mission, planner, status, answer, track)
+        return Result(self._mission, planner, status, answer, self.track())
 
 
 def true_value_so_far(result: Result, truth: Truth) -> Array:

@@ -30,13 +30,24 @@ class Truth:
         """(n, links) LOS at (n, 3) points."""
         return np.array([self.emulator.sight.clear(point) for point in points])
 
-    def gain_db(self, points: Array) -> Array:
+    def gain_db(self, points: Array, clear: Array | None = None) -> Array:
         """(n, links) on the mean channel, with the NLOS loss where blocked."""
-        gain = self.emulator.mean_gain_db(points, self.clear(points))
+        gain = self.emulator.mean_gain_db(points, self.clear(points) if clear is None else clear)
         return np.where(self._answering, gain, np.nan)
 
     def values(self, points: Array) -> Array:
         return self.objective.value(self.gain_db(points))
+
+    def values_over(self, columns: Array, heights: Array) -> Array:
+        """(heights, n) above (n, 2) points, which is far quicker; NaN inside an obstacle."""
+        sight, links = self.emulator.sight, range(len(self.emulator.links))
+        lowest = np.column_stack([sight.lowest(link, columns, heights.min()) for link in links])
+        layers = []
+        for height in heights:
+            points = np.insert(columns, 2, height, axis=1)
+            values = self.objective.value(self.gain_db(points, lowest <= height))
+            layers.append(np.where(self.scenario.city.inside(points), np.nan, values))
+        return np.array(layers)
 
     @cached_property
     def value(self) -> float:

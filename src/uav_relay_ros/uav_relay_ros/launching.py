@@ -20,7 +20,7 @@ from uav_relay.core.files import parse_changes
 from uav_relay.core.installed import apt_command, ros_prefix
 
 ARGUMENTS = {
-    "scenario": ("", "Scenario file, or sparse or dense; empty for the demo"),
+    "scenario": ("", "Scenario file, or sparse, dense or valley; empty for the demo"),
     "planner": ("adaptive", "A planner's name, or module:Class"),
     "namespace": ("", "Namespace of every node and topic; /clock moves into it too"),
     "rviz": ("false", "Open RViz"),

@@ -11,8 +11,11 @@ import yaml
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from rosbags.highlevel import AnyReader
+from support.belief_map import assert_shows_the_belief
 from support.graph import ONBOARD
 
+from uav_relay import load_scenario, run
 from uav_relay_ros.common import topics
 from uav_relay_ros.viewing.markers import MAX_TRAIL_POINTS, Trail
 
@@ -29,6 +32,7 @@ def test_every_display_has_its_topic(graph, scene):
         "sim", "visualiser", scenario=scene(field=True), real_time_factor=20, exit_when_done=False
     )
     wanted = {"base_station", "drone", "centre_line", "track", "links", "surface", "best", "status"}
+    wanted |= {"belief", "belief_legend"}
     graph.until(lambda: view and {m.ns for m in view[-1].markers if m.action == m.ADD} == wanted)
     graph.until(lambda: world and links)
     for array in (view[-1], world[-1], links[-1]):
@@ -52,6 +56,31 @@ def test_every_display_has_its_topic(graph, scene):
         assert reliable or asked["Reliability Policy"] == "Best Effort"
         latched = offer.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
         assert latched == (asked["Durability Policy"] == "Transient Local")
+
+
+def test_the_view_and_its_recording_end_with_the_reports_belief_map(graph, scene):
+    path, view = scene(field=True, flight={"budget_m": 400}), graph.listen(topics.VIEW)
+    result = run(load_scenario(path))  # lock-step flies the same track
+    graph.start("bag_recorder", use_sim_time=True)
+    pace = {"real_time_factor": 20, "wait_for": "bag_recorder", "exit_when_done": False}
+    graph.start("sim", "visualiser", scenario=path, **pace)
+    graph.until(lambda: (graph.folder / "out/report.html").exists())
+
+    def shows_it():
+        try:
+            assert_shows_the_belief(view[-1].markers, result)
+        except AssertionError:
+            return False
+        return True
+
+    graph.until(shows_it)
+    graph.pause(1)
+    graph.stop("bag_recorder")
+    with AnyReader([graph.folder / "out/bag"]) as reader:
+        chosen = [c for c in reader.connections if c.topic.endswith("/view")]
+        connection, _, data = list(reader.messages(chosen))[-1]
+        assert_shows_the_belief(reader.deserialize(data, connection.msgtype).markers, result)
+        assert 2 < connection.msgcount < reader.duration / 10e9 + 3
 
 
 def test_a_trail_stays_bounded_and_keeps_both_ends():

@@ -19,12 +19,12 @@ BODY = "base_link"
 
 
 @cache
-def _find(name: str) -> Any:
+def message_class(name: str) -> Any:
     package, _, kind = name.split("/")
     return getattr(importlib.import_module(f"{package}.msg"), kind)
 
 
-encode = Encoder(_find)
+encode = Encoder(message_class)
 
 
 def rotation(quaternion: Any) -> Any:

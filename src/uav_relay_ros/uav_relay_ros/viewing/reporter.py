@@ -6,22 +6,20 @@ import numpy as np
 from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry
 
-from uav_relay.bags.messages import assessed, seconds, to_answer, to_estimate, xyz
+from uav_relay.bags.messages import assessed, to_answer, xyz
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
-from uav_relay.onboard.signals import Phase, Status
+from uav_relay.onboard.signals import Status
 from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress
 from uav_relay.reports.verdict import verdict
-from uav_relay.simulation.result import Recorder
-from uav_relay_msgs.msg import Assessment, Estimates, SearchState
+from uav_relay_msgs.msg import Assessment
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import heading
 from uav_relay_ros.common.node import ERROR, OK, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.simulation.scenario_parameter import declare_scenario
-
-_MAX_UNPAIRED = 2000
+from uav_relay_ros.viewing.follower import Follower
 
 
 class Reporter(MissionNode):
@@ -38,10 +36,6 @@ class Reporter(MissionNode):
         make_folder(self._out)
         self._nodes = self._scenario.nodes if self._scenario else np.empty((0, 3))
         self._heading_rad = 0.0
-        self._estimates: dict[float, Estimates] = {}
-        self._states: dict[float, SearchState] = {}
-        self._recorder: Recorder | None = None
-        self._last = SearchState()
         self._assessment = Assessment()
         self._progress = Progress()
         self.await_mission()
@@ -57,8 +51,7 @@ class Reporter(MissionNode):
         if self._scenario and self._scenario.settings.channel.airframe_db:
             self.subscribe(topics.ODOM, self._on_odom)
         self.subscribe(topics.ASSESSMENT, self._on_assessment)
-        self.subscribe(topics.ESTIMATES, lambda m: self._pair(self._estimates, m), backlog=True)
-        self.subscribe(topics.SEARCH_STATE, lambda m: self._pair(self._states, m), backlog=True)
+        self._follower = Follower(self, self._on_sample)
 
     def _on_nodes(self, message: PoseArray) -> None:
         self._nodes = np.array([xyz(pose.position) for pose in message.poses])
@@ -69,32 +62,17 @@ class Reporter(MissionNode):
     def _on_odom(self, message: Odometry) -> None:
         self._heading_rad = heading(message)
 
-    def _pair(self, waiting: dict, message: Estimates | SearchState) -> None:
-        t = seconds(message.header.stamp)
-        waiting[t] = message
-        if t in self._estimates and t in self._states:
-            self._add(self._estimates.pop(t), self._states.pop(t))
-        elif len(waiting) > _MAX_UNPAIRED:
-            del waiting[next(iter(waiting))]
-
-    def _add(self, estimates: Estimates, state: SearchState) -> None:
-        searching = state.status == Status.SEARCHING.value
-        if searching and (self._recorder is None or state.elapsed_s < self._last.elapsed_s):
-            self._recorder = Recorder(self.mission)
-        if self._recorder is None and self._last.planner:
-            return  # hovering after a search that has been reported
-        self._recorder = self._recorder or Recorder(self.mission)
-        self._last, answer = state, to_answer(state.answer)
-        self._recorder.add(to_estimate(estimates, self.mission.links), Phase(state.phase), answer)
-        self._progress.show(state.elapsed_s, state.flown_m, answer.value if answer else None)
+    def _on_sample(self) -> None:
+        state = self._follower.state
+        best = state.answer.bps_per_hz if state.answer.valid else None
+        self._progress.show(state.elapsed_s, state.flown_m, best)
         self.report(OK, "following the search")
-        if not searching:
+        if not self._follower.searching:
             found = self._save()
             self.exit_status = int(not found) if self._exit else None
 
     def _save(self) -> bool:
-        recorder, state, self._recorder = self._recorder, self._last, None
-        assert recorder is not None
+        recorder, state = self._follower.recorder, self._follower.state
         answer = to_answer(state.answer)
         answer = answer and assessed(answer, self._assessment)
         result = recorder.finish(state.planner, Status(state.status), answer)
@@ -110,5 +88,5 @@ class Reporter(MissionNode):
         return result.found
 
     def close(self) -> None:
-        if self._recorder:
+        if self.ready and self._follower.searching:
             self._save()

@@ -6,7 +6,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_relay.bags.messages import xyz
 from uav_relay.core.vectors import Array
-from uav_relay.world.city.terrain import grid_faces, sampled
+from uav_relay.world.city.scenery import ground_within, nearest_walls
 from uav_relay.world.city.topology import normals
 from uav_relay.world.scenario import Scenario
 from uav_relay_ros.common import topics
@@ -14,7 +14,7 @@ from uav_relay_ros.common.node import RelayNode
 from uav_relay_ros.viewing.markers import BLOCKED, CLEAR, colour, lines, marker, points
 
 MAX_TRIANGLES = 40_000
-_SURROUNDINGS_M, _GROUND_POINTS = 300.0, 80  # of terrain round the nodes; points along a side
+_SURROUNDINGS_M = 300.0  # of terrain round the nodes
 _SUN = np.array([0.5, 0.3, 0.81])
 
 
@@ -34,15 +34,10 @@ class TruthView:
 
     def _buildings(self) -> list[Marker]:
         """The triangles nearest to the action, shaded here because RViz does not light them."""
-        vertices, faces = self._city.buildings.triangles()
-        corners, middle = vertices[faces], self._nodes[:, :2].mean(axis=0)
-        away = np.linalg.norm(corners.mean(axis=1)[:, :2] - middle, axis=1)
-        corners = corners[np.argsort(away)[:MAX_TRIANGLES]]
-        if self._city.terrain:
-            reach = np.abs(self._nodes[:, :2] - middle).max() + _SURROUNDINGS_M
-            view = np.append(middle - reach, middle + reach)
-            ground = np.dstack(sampled(self._city.terrain, view, _GROUND_POINTS)).reshape(-1, 3)
-            corners = np.concatenate([corners, ground[grid_faces(_GROUND_POINTS, _GROUND_POINTS)]])
+        middle = self._nodes[:, :2].mean(axis=0)
+        reach = np.abs(self._nodes[:, :2] - middle).max() + _SURROUNDINGS_M
+        ground = ground_within(self._city, np.append(middle - reach, middle + reach))
+        corners = np.concatenate([nearest_walls(self._city, middle, MAX_TRIANGLES), ground])
         facing = normals(corners)
         light = facing @ _SUN / np.maximum(np.linalg.norm(facing, axis=1), 1e-9)
         greys = [colour("#" + f"{round(135 + 60 * value):02x}" * 3) for value in light]

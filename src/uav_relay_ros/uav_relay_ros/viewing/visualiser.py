@@ -17,6 +17,7 @@ from uav_relay_ros.common.convert import BODY, encode
 from uav_relay_ros.common.node import OK, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.simulation.scenario_parameter import declare_scenario
+from uav_relay_ros.viewing.belief_view import BeliefView
 from uav_relay_ros.viewing.markers import (
     BLOCKED,
     CLEAR,
@@ -58,6 +59,7 @@ class Visualiser(MissionNode):
         self.subscribe(topics.ESTIMATES, self._on_estimates)
         self.subscribe(topics.REFERENCE, self._on_reference)
         self.subscribe(topics.SEARCH_STATE, self._on_state)
+        self._belief = BeliefView(self)
         self.every(1 / self._rate, self._draw)
 
     def _on_odom(self, message: Odometry) -> None:
@@ -96,6 +98,8 @@ class Visualiser(MissionNode):
             if self._truth:
                 self._truth.show(estimate.position)
             self.report(OK, "drawing")
+        if self._view.get_subscription_count():  # a map that nobody sees is not worked out
+            shown += self._belief.markers()
         self._view.publish(MarkerArray(markers=shown))
 
     def _links(self, e: Estimate) -> Marker:

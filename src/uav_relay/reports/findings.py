@@ -1,0 +1,93 @@
+"""What a report works out beyond the result: the drone's belief, the optimum and the true map."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from uav_relay.core.square import Square
+from uav_relay.core.vectors import Array
+from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
+from uav_relay.onboard.planners.adaptive.rate_map import RateMap
+from uav_relay.simulation.result import Result
+from uav_relay.world.city.interface import City
+
+_CELLS = 56  # along a side: about a street's width on a usual flight
+_WIDEST_M = 3000.0  # with nodes farther apart, the optimum may take minutes
+_LEVELS, _HEADROOM_M, _APART_M = 5, 20.0, 4.0  # of the heights that are offered beside the answer's
+
+
+@dataclass(frozen=True)
+class Optimum:
+    position: Array
+    value: float
+
+
+class Findings:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.belief: RateMap | None = result.track.rate_map(result.mission)
+        self.city: City | None = result.truth.scenario.city if result.truth else None
+        self.optimum: Optimum | None = None
+        self.no_optimum = self._find_optimum()
+        """Why a simulation has none."""
+
+    def _find_optimum(self) -> str:
+        if (truth := self.result.truth) is None:
+            return ""
+        nodes, settings = truth.emulator.nodes, truth.scenario.settings
+        if np.ptp(nodes[:, :2], axis=0).max() > _WIDEST_M:
+            return "The area is too large to search for a report: run the planner exhaustive_3d."
+        if settings.channel.airframe_db and truth.emulator.heading_rad:
+            return "It is known only for a drone that points east, and this one turned."
+        moved = settings.model_copy(update={"users": tuple(map(tuple, nodes[1:].tolist()))})
+        position = exhaustive_3d(replace(truth.scenario, settings=moved)).position
+        if position is None:
+            return "No point within the flight limits has line of sight on every link."
+        self.optimum = Optimum(position, float(truth.values(position[None])[0]))
+        return ""
+
+    @cached_property
+    def nodes(self) -> Array:
+        """(links, 3) the true ones in a simulation, else the believed; NaN where unknown."""
+        if self.result.truth:
+            return self.result.truth.emulator.nodes
+        unknown = np.full((len(self.result.mission.links) - 1, 3), np.nan)
+        return (
+            self.belief.nodes
+            if self.belief
+            else np.vstack([self.result.mission.base_station, unknown])
+        )
+
+    @cached_property
+    def marks(self) -> dict[str, Array]:
+        """(n, 3) points under the names of `colours.MARKS`."""
+        answer, users = self.result.answer, self.nodes[1:][~np.isnan(self.nodes[1:, 0])]
+        marks = {"base station": self.nodes[:1], "start": self.result.track.position[:1]}
+        if len(users):
+            marks["users" if self.result.truth else "users, as believed"] = users
+        if self.optimum:
+            marks["optimum"] = self.optimum.position[None]
+        if answer:
+            marks["answer"] = answer.position[None]
+        return marks
+
+    @cached_property
+    def square(self) -> Square:
+        return Square.round(np.vstack([self.result.track.position, *self.marks.values()]), _CELLS)
+
+    @cached_property
+    def heights(self) -> dict[float, str]:
+        """Rising, each with what lies there."""
+        flight = self.result.mission.flight
+        named: dict[float, str] = {
+            float(self.marks[name][0, 2]): name
+            for name in ("optimum", "answer")
+            if name in self.marks
+        }
+        top_m = max([self.result.track.position[:, 2].max(), *named]) + _HEADROOM_M
+        levels = np.linspace(flight.min_altitude_m, min(top_m, flight.max_altitude_m), _LEVELS)
+        for height in levels.tolist():
+            if all(abs(height - other) > _APART_M for other in named):
+                named[height] = ""
+        return dict(sorted(named.items()))

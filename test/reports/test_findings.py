@@ -1,0 +1,107 @@
+"""What a search's report says, against brute force."""
+
+import json
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+pytest.importorskip("matplotlib", reason="a report needs Matplotlib")
+
+from support.scenes import write_scene
+
+from uav_relay import load_scenario
+from uav_relay.core.square import Square
+from uav_relay.reports import headline
+from uav_relay.reports.findings import Findings
+from uav_relay.reports.search_report import render
+from uav_relay.simulation.loop import Simulation
+
+
+@pytest.fixture(scope="module")
+def flown(tmp_path_factory):
+    flight = Simulation(load_scenario(write_scene(tmp_path_factory.mktemp("flown"), field=True)))
+    return flight.run(), flight.planner
+
+
+def figures(report):
+    return json.loads(re.search(r'id="figures"[^>]*>(.*?)</script>', report)[1])
+
+
+def test_it_leads_with_the_rate_its_interval_and_the_share_of_the_optimum(flown):
+    result, truth = flown[0], flown[0].truth
+    grid = np.mgrid[-40:41:5, 40:131:5, 30:101:5].reshape(3, -1).T.astype(float)
+    values = truth.values(grid) * truth.clear(grid).all(axis=1)
+    top = render(result).split("<h2>")[0]
+    assert f"{result.answer.value:.3g} bit/s/Hz" in top
+    assert "{:.3g} to {:.3g}".format(*result.answer.interval) in top
+    assert f"<strong>{truth.value / values.max():.0%}</strong>" in top
+    assert "{:.0f} m east, {:.0f} m north and {:.0f} m up".format(*grid[values.argmax()]) in top
+
+
+def test_the_true_map_is_the_truth_point_by_point(flown):
+    truth, square = flown[0].truth, Square(np.array([-70.0, 20, 70, 160]), 23)
+    points = np.vstack([square.layer(height) for height in (30.0, 60.0)])
+    found = truth.values_over(square.layer(0)[:, :2], np.array([30.0, 60.0])).ravel()
+    tower = (np.abs(points[:, :2] - (40, 50)) < 10).all(axis=1) & (points[:, 2] < 45)
+    assert tower.any() and np.array_equal(np.isnan(found), tower)
+    assert found[~tower] == pytest.approx(truth.values(points)[~tower])
+
+
+def test_the_believed_map_is_the_planners_own_and_near_the_truth_where_it_flew(flown):
+    result, planner = flown
+    afresh = result.track.rate_map(result.mission)
+    own = type(afresh)(result.mission, planner._belief)
+    layer = Square.round(result.track.position, 20).layer(result.answer.position[2])
+    assert np.corrcoef(afresh.at(layer), own.at(layer))[0, 1] > 0.95
+    assert afresh.at(result.answer.position[None]) == pytest.approx(result.answer.value, rel=0.1)
+    seen = result.track.position
+    assert np.median(np.abs(afresh.at(seen) / result.truth.values(seen) - 1)) < 0.15
+
+
+def test_the_optimum_follows_users_who_were_moved(flown, scene):
+    result, scenario = flown[0], flown[0].truth.scenario
+    emulator, moved = scenario.emulator(), [[-90, -60, 1.5], [-80, -70, 1.5], [-95, -75, 1.5]]
+    for link, place in zip(scenario.links[1:], moved):
+        emulator.move(link, np.array(place))
+    assert (Findings(result.judged(scenario, emulator)).optimum.position[:2] < 0).all()
+
+
+@pytest.mark.parametrize("base_dbm, words", [(0, "base station sets"), (60, "users set")])
+def test_it_names_the_side_that_sets_the_limit(flown, base_dbm, words):
+    mission = flown[0].mission
+    radio = mission.radio.model_copy(update={"base_power_dbm": base_dbm})
+    result = replace(flown[0], mission=mission.model_copy(update={"radio": radio}), truth=None)
+    assert words in headline.reason(Findings(result))
+
+
+def test_a_replay_shows_nothing_of_the_truth(flown):
+    report = render(replace(flown[0], truth=None))
+    assert set(figures(report)) == {"believed", "solid", "rate"}
+    assert "optimum" not in report.split('id="plotly"')[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "planner, changes, maps",
+    [
+        ("exhaustive_3d", {}, {"true"}),
+        ("adaptive", {"channel": {"silent": ["user_1", "user_2", "user_3"]}}, {"true"}),
+        ("equipotential", {"channel": {"silent": ["user_2"]}}, {"true", "believed"}),
+        ("lawnmower", {"blocks": [(-900, 20, 900, 25, 900)]}, {"true", "believed"}),
+    ],
+)
+def test_any_search_has_a_report(cli, scene, planner, changes, maps):
+    assert cli("run", scene(**changes), "--planner", planner).status in (0, 1)
+    report = Path("out/report.html").read_text()
+    assert set(figures(report)) - {"solid", "rate"} == maps
+    assert ("No point within the flight limits" in report) == ("blocks" in changes)
+
+
+def test_without_plotly_it_says_how_to_get_the_maps(flown, monkeypatch):
+    monkeypatch.setitem(sys.modules, "plotly", None)
+    report = render(flown[0])
+    assert "need Plotly" in report and "<script" not in report and "Share of the optimum" in report
