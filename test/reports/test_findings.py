@@ -39,7 +39,8 @@ def test_it_leads_with_the_rate_its_interval_and_the_share_of_the_optimum(flown)
     assert f"{result.answer.value:.3g} bit/s/Hz" in top
     assert "{:.3g} to {:.3g}".format(*result.answer.interval) in top
     assert f"<strong>{truth.value / values.max():.0%}</strong>" in top
-    assert "{:.0f} m east, {:.0f} m north and {:.0f} m up".format(*grid[values.argmax()]) in top
+    assert headline.place(grid[values.argmax()]) in top
+    assert headline.place(np.array([-5.0, 70, 30])) == "5 m west, 70 m north and 30 m up"
 
 
 def test_the_true_map_is_the_truth_point_by_point(flown):

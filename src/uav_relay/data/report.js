@@ -79,7 +79,7 @@
     const { scene } = figures.solid.layout;
     const { clientWidth, clientHeight } = byId("solid");
     const away = Math.max(1, (1.3 * clientHeight) / clientWidth) * Math.max(1, scene.aspectratio.z);
-    scene.camera = { eye: { x: 0.45 * away, y: -1.05 * away, z: 0.7 * away }, center: { x: 0, y: 0, z: -0.15 } };
+    scene.camera = { eye: { x: 0.5 * away, y: -1.15 * away, z: 0.8 * away }, center: { x: 0, y: 0, z: -0.15 } };
     await draw("solid", ["zoom3d", "pan3d", "tableRotation", "resetCameraLastSave3d", "toImage"]);
     byId("still").classList.add("for-print");
   }

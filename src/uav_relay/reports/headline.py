@@ -8,7 +8,9 @@ _BALANCED = 1.15  # two sides within this ratio are within the belief's own erro
 
 
 def place(position: Array) -> str:
-    return "{:.0f} m east, {:.0f} m north and {:.0f} m up".format(*position)
+    x, y, z = position.tolist()
+    across = f"{abs(x):.0f} m {'west' if x < 0 else 'east'}"
+    return f"{across}, {abs(y):.0f} m {'south' if y < 0 else 'north'} and {z:.0f} m up"
 
 
 def figures(findings: Findings) -> str:

@@ -94,7 +94,7 @@ def _readings(result: Result) -> list[str]:
     arrays = track.t - track.t[0], track.reading_db, track.los, track.gain_db
     caption = (
         "A reading is blue where the drone takes the link to be clear, and orange where not. "
-        "The line is the gain that the drone would expect with line of sight."
+        "The line is a local fit to the last clear readings, so it drifts during a long shadow."
     )
     return [
         page.heading("Each link's readings"),
