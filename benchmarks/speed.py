@@ -121,7 +121,7 @@ def search():
         paces.append(flown_s / (time.perf_counter() - began))
         slow_steps.append(np.quantile(steps, 0.99) * flight.scenario.mission.flight.sample_hz)
     yield "search against its flight time, 8 users", paces, ">", 60
-    yield "its planner's step over the sample period, p99", slow_steps, "<", 0.333
+    yield "its planner's step over the sample period, worst p99", [max(slow_steps)], "<", 0.333
 
 
 def graph():
@@ -156,6 +156,8 @@ def cost(data):
     def megabytes(field):
         return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0]) / 1000
 
+    run(drawn(**{"flight.budget_m": 400}))  # what is loaded on first use would even out both sides
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     idle, began = megabytes("VmRSS"), time.perf_counter()
     scenario = build_scenario(data, HERE)
     flown_m = run(scenario).track.length_m
@@ -175,12 +177,13 @@ def scaling():
         return seconds * budget_m / flown_m, megabytes
 
     usual = costs()
-    for what, options in [
-        ("users", {"users": 40}),
-        ("buildings", {"size_m": 3163}),
-        ("distance searched", {"budget_m": 20_000}),
+    for what, small, options in [
+        ("users", usual, {"users": 40}),
+        ("buildings", usual, {"size_m": 3163}),
+        ("distance, from 2 km", usual, {"budget_m": 20_000}),
+        ("distance, from 1 km", costs(1000), {"budget_m": 10_000}),
     ]:
-        for kind, more, fewer in zip(("time", "memory"), costs(**options), usual):
+        for kind, more, fewer in zip(("time", "memory"), costs(**options), small):
             yield f"{kind} for ten times the {what}", more / fewer, "<", 12
 
 

@@ -49,7 +49,8 @@ def frame(findings: Findings, square: Square, true: np.ndarray, row: int) -> Ima
         right.scatter(*findings.marks[name].T[:2], label=name, **mark_style(name))
     for axes, label in ((left, None), (right, "drone")):
         axes.scatter(*flown[-1, :2], label=label, **mark_style("answer") | {"marker": "X", "s": 90})
-    figure.legend(loc="outside lower center", ncol=5, frameon=False)
+    figure.supxlabel(" ", fontsize=16)  # room for the legend
+    figure.legend(loc="lower center", ncol=5, frameon=False)
     data = io.BytesIO()
     figure.savefig(data, format="png", dpi=DPI)
     return Image.open(data).convert("RGB")
@@ -61,8 +62,8 @@ def main(out: str, scenario: str | None = None) -> None:
     true = result.truth.values_over(square.layer(0)[:, :2], result.answer.position[2:])
     rows = np.interp(np.linspace(0, 1, FRAMES) ** EARLY, (0, 1), (12, len(result.track.t) - 1))
     frames = [frame(findings, square, true, row) for row in np.unique(rows.astype(int))]
-    palette = frames[-1].quantize(200, Image.Quantize.MAXCOVERAGE)  # keeps the small marks' colours
-    first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames)
+    palette = frames[-1].quantize(200, Image.MAXCOVERAGE)  # keeps the small marks' colours
+    first, *rest = (each.quantize(palette=palette, dither=Image.NONE) for each in frames)
     durations = [FRAME_MS] * len(rest) + [LAST_MS]
     first.save(out, save_all=True, append_images=rest, duration=durations, loop=0)
 

@@ -56,7 +56,7 @@ def test_the_bags_view_has_the_reports_belief_map(flown):
     with AnyReader([bag]) as reader:
         chosen = [c for c in reader.connections if c.topic == "/view"]
         views = [reader.deserialize(data, c.msgtype) for c, _, data in reader.messages(chosen)]
-    assert len(views) == len(result.track.t) // 32 + 1
+    assert len(views) == np.ceil(len(result.track.t) / 32)
     assert_shows_the_belief(views[-1].markers, result)
 
 

@@ -13,12 +13,13 @@ pytest.importorskip("matplotlib", reason="a report needs Matplotlib")
 
 from support.scenes import write_scene
 
-from uav_relay import load_scenario
+from uav_relay import ChannelModel, load_scenario
 from uav_relay.core.square import Square
 from uav_relay.reports import headline
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.search_report import render
 from uav_relay.simulation.loop import Simulation
+from uav_relay.world.radio.models import CHANNELS
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +92,7 @@ def test_a_replay_shows_nothing_of_the_truth(flown):
     [
         ("exhaustive_3d", {}, {"true"}),
         ("adaptive", {"channel": {"silent": ["user_1", "user_2", "user_3"]}}, {"true"}),
+        ("adaptive", {"channel": {"silent": ["base"]}}, {"true"}),
         ("equipotential", {"channel": {"silent": ["user_2"]}}, {"true", "believed"}),
         ("lawnmower", {"blocks": [(-900, 20, 900, 25, 900)]}, {"true", "believed"}),
     ],
@@ -100,6 +102,34 @@ def test_any_search_has_a_report(cli, scene, planner, changes, maps):
     report = Path("out/report.html").read_text()
     assert set(figures(report)) - {"solid", "rate"} == maps
     assert ("No point within the flight limits" in report) == ("blocks" in changes)
+    dead = changes.get("channel", {}).get("silent") in (["base"], ["user_1", "user_2", "user_3"])
+    assert ("nothing can be relayed" in report) == dead and "e-30" not in report.split("<h2>")[0]
+
+
+def test_a_long_hover_leaves_the_belief_as_it_was(flown):
+    mission, track = flown[0].mission, flown[0].track
+    rows = np.minimum(np.arange(len(track.t) + 4000), len(track.t) - 1)
+    longer = type(track)(*(column[rows] for column in vars(track).values()))
+    assert np.array_equal(longer.rate_map(mission).nodes, track.rate_map(mission).nodes)
+
+
+class Nearby(ChannelModel):
+    def gain_db(self, nodes, points, clear):
+        return np.interp(
+            np.linalg.norm(points - nodes, axis=-1), [1, 190], [-50, -90], right=np.nan
+        )
+
+
+def test_a_channel_that_holds_only_where_the_drone_flew_still_has_a_report(scene, monkeypatch):
+    monkeypatch.setitem(CHANNELS._built_in, "nearby", Nearby)
+    scenario = load_scenario(scene(channel={"preset": "nearby"}, flight={"budget_m": 150}))
+    report = render(Simulation(scenario).run())
+    assert "must give finite gains" in report and "believed" in figures(report)
+
+
+def test_an_optimum_that_would_take_long_is_left_out(flown, scene):
+    far = load_scenario(scene(users=[[5000, 5000, 1.5]], channel={"antenna": "dipole"}))
+    assert "too long" in Findings(flown[0].judged(far, far.emulator())).no_optimum
 
 
 def test_without_plotly_it_says_how_to_get_the_maps(flown, monkeypatch):

@@ -15,5 +15,6 @@ def assert_shows_the_belief(markers, result):
     assert centres[1, 0] - centres[0, 0] == pytest.approx(tiles.scale.x)
     rate = result.track.rate_map(result.mission).at(centres)
     tints = np.array([(tint.r, tint.g, tint.b) for tint in tiles.colors])
-    assert np.abs(tints - cm["viridis"](rate / rate.max())[:, :3])[:, 1].max() < 0.03
+    error = np.abs(tints - cm["viridis"](rate / rate.max())[:, :3]).max(axis=0)
+    assert (error < (0.12, 0.03, 0.12)).all()  # five colours stand for its 256
     assert f"yellow {rate.max():.3g} bit/s/Hz" in named["belief_legend"].text

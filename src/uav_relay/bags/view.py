@@ -30,7 +30,7 @@ def belief_markers(find: Callable[[str], Any], mission: Mission, track: Track) -
     square = Square.round(np.vstack([track.position, belief.nodes]), _CELLS)
     centres = square.layer(height_m)
     rate = belief.at(centres)
-    steps = np.linspace(0, rate.max(), len(_RAMP))
+    steps = np.linspace(rate.min(initial=0), rate.max(), len(_RAMP))
     tints = np.transpose([np.interp(rate, steps, channel) for channel in _RAMP.T]).tolist()
 
     encode, colour = Encoder(find), find("std_msgs/msg/ColorRGBA")
@@ -53,7 +53,8 @@ def belief_markers(find: Callable[[str], Any], mission: Mission, track: Track) -
         points=[encode.point(centre) for centre in centres],
         colors=[colour(r=r, g=g, b=b, a=_ALPHA) for r, g, b in tints],
     )
-    words = f"believed rate at {height_m:.0f} m\npurple 0, yellow {rate.max():.3g} bit/s/Hz"
+    words = f"believed rate at {height_m:.0f} m\n"
+    words += f"purple {steps[0]:.3g}, yellow {steps[-1]:.3g} bit/s/Hz"
     legend = marker("belief_legend", _TEXT, (_TEXT_M,) * 3, 1.0, text=words)
     legend.pose.position = encode.point(centres[0])
     return [tiles, legend]

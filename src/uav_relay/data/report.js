@@ -31,21 +31,21 @@
   }
 
   function showMoment() {
-    const { t, position, phase, clear, nodes, links } = figures.solid.flight;
+    const { t, position, phase, states, nodes, links } = figures.solid.flight;
     const row = byId("time").valueAsNumber;
-    const inState = (state) => (_, link) => clear[row][link] === state;
-    const blocked = links.filter(inState("0"));
+    const inState = (state) => (_, link) => states[row][link] === state;
+    const blocked = links.filter(inState("b"));
     byId("moment").textContent =
       `${t[row].toFixed(0)} s, ${phase[row]}, ${position[row][2].toFixed(0)} m up. ` +
-      (blocked.length ? `Blocked: ${blocked.join(", ")}.` : "Every link is clear.");
+      (blocked.length ? `Blocked: ${blocked.join(", ")}.` : "No link is blocked.");
     Plotly.relayout("rate", { "shapes[0].x0": t[row], "shapes[0].x1": t[row] });
     if (!byId("solid")) return;
     const gap = [null, null, null];
     const rays = (state) => nodes.filter(inState(state)).flatMap((node) => [node, position[row], gap]);
     const moving = {
       flown: position.slice(0, row + 1),
-      clear: rays("1"),
-      blocked: rays("0"),
+      clear: rays("c"),
+      blocked: rays("b"),
       drone: [position[row]],
     };
     const [x, y, z] = [0, 1, 2].map((k) => Object.values(moving).map((all) => all.map((p) => p[k])));

@@ -68,7 +68,9 @@ def placed_result(scenario: Scenario, name: str) -> Result:
     placement, truth = place(scenario, name)
     gain, clear = truth.gain_db(truth.end[None]), truth.clear(truth.end[None])
     blocked = tuple(link for link, seen in zip(scenario.links, clear[0]) if not seen)
-    answer = Answer(truth.end, truth.value, truth.objective.power_split(gain[0]), blocked=blocked)
+    silent = tuple(link for link, db in zip(scenario.links, gain[0]) if np.isnan(db))
+    split = truth.objective.power_split(gain[0])
+    answer = Answer(truth.end, truth.value, split, blocked=blocked, silent=silent)
     point, value = truth.end[None], np.array([truth.value])
     track = Track(np.zeros(1), point, np.array(["hover"]), gain, 1.0 * clear, gain, point, value)
     status = Status.CONVERGED if truth.full_los else Status.NO_FULL_LOS

@@ -5,15 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from uav_relay.core.errors import InputError
 from uav_relay.core.square import Square
 from uav_relay.core.vectors import Array
-from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
+from uav_relay.evaluation.baselines.exhaustive import Grid, exhaustive_3d
 from uav_relay.onboard.planners.adaptive.rate_map import RateMap
 from uav_relay.simulation.result import Result
 from uav_relay.world.city.interface import City
 
 _CELLS = 56  # along a side: about a street's width on a usual flight
-_WIDEST_M = 3000.0  # with nodes farther apart, the optimum may take minutes
+_MOST_GAINS = 2e7  # some seconds of search for the optimum
 _LEVELS, _HEADROOM_M, _APART_M = 5, 20.0, 4.0  # of the heights that are offered beside the answer's
 
 
@@ -35,15 +36,22 @@ class Findings:
     def _find_optimum(self) -> str:
         if (truth := self.result.truth) is None:
             return ""
-        nodes, settings = truth.emulator.nodes, truth.scenario.settings
-        if np.ptp(nodes[:, :2], axis=0).max() > _WIDEST_M:
-            return "The area is too large to search for a report: run the planner exhaustive_3d."
+        settings, links = truth.scenario.settings, truth.emulator.links
+        if links[0] in settings.channel.silent or set(links[1:]) <= set(settings.channel.silent):
+            return "The base station or every user is silent, so nothing can be relayed."
         if settings.channel.airframe_db and truth.emulator.heading_rad:
             return "It is known only for a drone that points east, and this one turned."
-        moved = settings.model_copy(update={"users": tuple(map(tuple, nodes[1:].tolist()))})
-        position = exhaustive_3d(replace(truth.scenario, settings=moved)).position
+        users = tuple(map(tuple, truth.emulator.nodes[1:].tolist()))  # they may have been moved
+        scenario = replace(truth.scenario, settings=settings.model_copy(update={"users": users}))
+        if not scenario.radio_map and Grid(scenario).most_gains > _MOST_GAINS:
+            return "It would take too long to find for a report. Run the planner exhaustive_3d."
+        try:
+            position = exhaustive_3d(scenario).position
+        except InputError as error:  # a plug-in channel need only hold where the drone flew
+            return f"It cannot be found: {error}."
         if position is None:
-            return "No point within the flight limits has line of sight on every link."
+            needed = "is safe" if scenario.radio_map else "has line of sight on every link"
+            return f"No point within the flight limits {needed}."
         self.optimum = Optimum(position, float(truth.values(position[None])[0]))
         return ""
 

@@ -5,6 +5,7 @@ from uav_relay.reports import page
 from uav_relay.reports.findings import Findings
 
 _BALANCED = 1.15  # two sides within this ratio are within the belief's own error
+_DECIMALS = 20  # an objective gives far less than this where nobody is served
 
 
 def place(position: Array) -> str:
@@ -23,12 +24,13 @@ def figures(findings: Findings) -> str:
         note += f" The point is {place(answer.position)}."
         cards.append(("Rate that the drone expects", f"{answer.value:.3g} bit/s/Hz", note))
     if truth:
-        megabits = truth.value * result.mission.radio.bandwidth_hz / 1e6
-        start = result.summary["truth"]["start_bps_per_hz"]
+        rates = truth.value, result.summary["truth"]["start_bps_per_hz"]
+        value, start = (round(rate, _DECIMALS) for rate in rates)
+        megabits = value * result.mission.radio.bandwidth_hz / 1e6
         note = f"That is {page.rounded(megabits)} Mbit/s. At the start it was {start:.3g} bit/s/Hz."
         title = "True rate there" if answer else "True rate where it ended"
-        cards.append((title, f"{truth.value:.3g} bit/s/Hz", note))
-    if truth and optimum and optimum.value > 0:
+        cards.append((title, f"{value:.3g} bit/s/Hz", note))
+    if truth and optimum:
         kind = (
             "safe point of the radio map"
             if truth.scenario.radio_map
@@ -38,7 +40,8 @@ def figures(findings: Findings) -> str:
             f"The optimum is the best {kind}: {optimum.value:.3g} bit/s/Hz, at "
             f"{place(optimum.position)}. It lies {norm(optimum.position - truth.end):.0f} m away."
         )
-        cards.append(("Share of the optimum", f"{truth.value / optimum.value:.0%}", note))
+        share = f"{truth.value / optimum.value:.0%}" if optimum.value > 0 else "undefined"
+        cards.append(("Share of the optimum", share, note))
     elif truth:
         cards.append(("Share of the optimum", "unknown", findings.no_optimum))
     return page.cards(cards)

@@ -12,8 +12,8 @@ def save(result: Result, folder: Path) -> str:
     """Write result.json, track.csv and report.html. Returns a line that says where."""
     result.save_data(folder)
     report = folder / "report.html"
+    report.unlink(missing_ok=True)  # if no new one came, it would pass for this search's
     if not find_spec("matplotlib"):
-        report.unlink(missing_ok=True)  # it would pass for this search's
         mend = install_command(PLOTS)
         return f"Result: {folder / 'result.json'}\nA report needs Matplotlib: {mend}"
     from uav_relay.reports.search_report import render  # Matplotlib is slow to load

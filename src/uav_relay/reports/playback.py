@@ -21,11 +21,12 @@ def section(findings: Findings) -> tuple[str, Spec]:
     rows = np.unique(np.linspace(0, len(track.t) - 1, _MOST_MOMENTS).round().astype(int))
     t, last = track.t[rows] - track.t[0], len(rows) - 1
     clear = truth.track_clear[rows] if truth else likely_clear(track.los[rows])
+    states = np.where(np.isnan(track.reading_db).all(axis=0), "s", np.where(clear, "c", "b"))
     flight = {
         "t": plots.numbers(t),
         "position": plots.numbers(track.position[rows]),
         "phase": track.phase[rows].tolist(),
-        "clear": ["".join(map(str, row)) for row in clear.astype(int).tolist()],
+        "states": ["".join(row) for row in states.tolist()],  # silent, clear or blocked
         "nodes": plots.numbers(findings.nodes),
         "links": findings.result.mission.links,
     }

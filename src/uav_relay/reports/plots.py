@@ -30,7 +30,7 @@ def numbers(values: Array, decimals: int = 1) -> list[Any]:
 
 def rates(values: Array) -> list[Any]:
     """With four digits for the highest, since a rate may be of any size."""
-    highest = np.max(values, initial=1e-30, where=np.isfinite(values))
+    highest = np.max(np.abs(values), initial=1e-30, where=np.isfinite(values))
     return numbers(values, 3 - int(np.floor(np.log10(highest))))
 
 

@@ -1,10 +1,12 @@
 """The believed rate beside the true one, seen from above, at a choice of heights."""
 
+from contextlib import suppress
 from html import escape
 
 import numpy as np
 import shapely
 
+from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
 from uav_relay.reports import page, plots
 from uav_relay.reports.findings import Findings
@@ -27,12 +29,14 @@ def section(findings: Findings) -> tuple[str, Spec]:
     if findings.belief:
         rates["believed"] = findings.belief.at(layers.reshape(-1, 3))
     if truth:
-        rates["true"] = truth.values_over(layers[0, :, :2], np.array(list(heights)))
+        with suppress(InputError):  # a plug-in channel need only hold where the drone flew
+            rates["true"] = truth.values_over(layers[0, :, :2], np.array(list(heights)))
     if not rates:
         return page.paragraph("The drone heard too little for a map."), {}
-    highest = max(np.max(rate, initial=0, where=np.isfinite(rate)) for rate in rates.values())
+    shown = np.concatenate([rate[np.isfinite(rate)] for rate in rates.values()])
+    scale = {"zmin": float(shown.min(initial=0)), "zmax": float(shown.max(initial=0))}
     figures = {
-        name: _figure(findings, name, rate.reshape(-1, square.cells, square.cells), highest)
+        name: _figure(findings, name, rate.reshape(-1, square.cells, square.cells), scale)
         for name, rate in rates.items()
     }
     options = "".join(
@@ -55,18 +59,17 @@ def _caption(findings: Findings, rates: dict[str, Array]) -> str:
         )
     if "true" in rates:
         words += " The true map shows the buildings' outlines, and is grey inside an obstacle."
-    if findings.optimum and (rates["true"] > _BRIGHTER * findings.optimum.value).any():
+    if findings.optimum and np.any(rates.get("true", 0) > _BRIGHTER * findings.optimum.value):
         words += " A cell may beat the optimum, which counts only the points named above."
     return words
 
 
-def _figure(findings: Findings, name: str, rate: Array, highest: float) -> Spec:
+def _figure(findings: Findings, name: str, rate: Array, scale: Spec) -> Spec:
     square, track = findings.square, findings.result.track.position
     heat = plots.coordinates(square.axes.T) | {
         "type": "heatmap",
         "colorscale": "Viridis",
-        "zmin": 0,
-        "zmax": float(highest),
+        **scale,
         "hoverongaps": False,
         "hovertemplate": "%{z:.3g} bit/s/Hz<br>%{x:.0f} m east, %{y:.0f} m north<extra></extra>",
         "colorbar": {"title": {"text": "bit/s/Hz"}, "orientation": "h", "thickness": 10, "ypad": 2},

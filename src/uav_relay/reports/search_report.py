@@ -7,7 +7,7 @@ from uav_relay.onboard.signals import BLOCKED, CLEAR, Answer
 from uav_relay.reports import headline, page, playback, plots, rate_maps
 from uav_relay.reports.city_figures import flight_figure
 from uav_relay.reports.findings import Findings
-from uav_relay.reports.link_figures import LinkPanels
+from uav_relay.reports.link_figures import MOST_LINKS, LinkPanels
 from uav_relay.reports.verdict import verdict
 from uav_relay.simulation.result import Result
 
@@ -96,6 +96,8 @@ def _readings(result: Result) -> list[str]:
         "A reading is blue where the drone takes the link to be clear, and orange where not. "
         "The line is a local fit to the last clear readings, so it drifts during a long shadow."
     )
+    if len(result.mission.links) > MOST_LINKS:
+        caption += f" The first {MOST_LINKS} links are shown, and track.csv has all."
     return [
         page.heading("Each link's readings"),
         page.paragraph(caption + " Grey marks true shadow." * bool(truth)),

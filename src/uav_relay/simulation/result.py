@@ -44,8 +44,10 @@ class Track:
         return float(np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum())
 
     def rate_map(self, mission: Mission) -> RateMap | None:
-        """What the drone can believe from these samples."""
-        return RateMap.of(mission, self.position, self.reading_db, self.los)
+        """What the drone can believe from the search. A long hover would crowd that out."""
+        hovering = self.phase == Phase.HOVER.value
+        rows = ~(hovering & np.append(False, hovering[:-1]))
+        return RateMap.of(mission, self.position[rows], self.reading_db[rows], self.los[rows])
 
 
 @dataclass(frozen=True)

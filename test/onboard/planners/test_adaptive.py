@@ -102,6 +102,24 @@ def test_it_holds_in_a_dead_spot_and_searches_on_once_it_hears_again(scene):
     assert Phase.EXPLORE.value in phase[t > 95] and result.found
 
 
+def test_late_in_a_long_search_a_user_who_comes_back_soon_counts_again(scene):
+    flight = {"budget_m": 6000, "budget_s": 150}
+    path = scene(flight=flight, planners={"adaptive": {"min_gain_per_100m": 0}})
+    flight = Simulation(load_scenario(path))
+    flight.planner.flown_m, measure = 3000.0, flight.emulator.measure
+
+    def away_at_first(t, position):
+        measurement = measure(t, position)
+        measurement.gain_db[2] += np.nan if t < 75 else 0
+        return measurement
+
+    flight.emulator.measure, silent = away_at_first, {}
+    while flight.vehicle.t < 105:
+        flight.step()
+        silent[round(flight.vehicle.t)] = flight.planner.answer and flight.planner.answer.silent
+    assert (silent[70], silent[105]) == (("user_2",), ())
+
+
 @pytest.mark.parametrize("range_m", [10, 20_000])
 def test_any_greatest_range_leaves_near_users_in_reach(scene, range_m):
     scenario = load_scenario(scene(field=True, estimator={"max_range_m": range_m}))

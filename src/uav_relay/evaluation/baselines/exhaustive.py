@@ -65,6 +65,12 @@ class Grid:
         columns = steps * STEP_M
         return columns[(steps <= self._high).all(axis=1) & self._fence.contains(columns)]
 
+    @property
+    def most_gains(self) -> float:
+        """How many links' gains a search of the whole grid may have to work out."""
+        levels = 1 if self._mean.falls_with_distance else len(self.heights)
+        return float((self._high - self._low + 1).prod()) * levels * len(self.nodes)
+
     def gains(self, points: Array, clear: Array | bool = True) -> Array:
         """(n, links) mean gains at (n, 3) points."""
         gain = self._mean.gain_db(self.nodes, points, clear)

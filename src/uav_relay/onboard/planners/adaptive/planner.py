@@ -97,6 +97,8 @@ class Adaptive(Planner):
         elif t - self._planned_t >= replan_s and self._fitted:
             self._planned_t = t
             self._plan(position)
+            if self.flown_m > _SEASONED_M[0] and self._attendance_changed():
+                self._located_t = -math.inf
         elif t - self._located_t >= relocate_s:
             self._locate(hopeful=self._spent < _HOPEFUL)
             self._located_t, self._fitted = t, False
@@ -131,6 +133,10 @@ class Adaptive(Planner):
 
     def _seasoned(self, most: float) -> float:
         return float(np.interp(self.flown_m, _SEASONED_M, (1, most)))
+
+    def _attendance_changed(self) -> bool:
+        there = present(self._belief.history, hopeful=self._spent < _HOPEFUL)
+        return bool((there != self._belief.served).any())
 
     def _locate(self, hopeful: bool) -> None:
         self._belief.served = present(self._belief.history, hopeful)

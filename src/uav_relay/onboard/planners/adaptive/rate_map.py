@@ -33,7 +33,7 @@ class RateMap:
     ) -> "RateMap | None":
         """From (samples, 3) positions and (samples, links) values. None if too little was heard."""
         heard = np.flatnonzero(~np.isnan(reading_db).all(axis=1))
-        if len(heard) < _LEAST_SAMPLES:
+        if len(heard) < _LEAST_SAMPLES or np.isnan(reading_db[:, 0]).all():
             return None
         options = validate(AdaptiveOptions, mission.planners.get("adaptive"), "planners.adaptive")
         belief = RadioBelief(mission, options.priors)

@@ -14,7 +14,7 @@ _LANE_SHARE = 0.75  # of the budget; the rest is for the way out and the way bac
 
 class LawnmowerOptions(SurveyOptions):
     reach_m: float = Field(150.0, ge=10, le=100_000)
-    """Half the side of the square that is surveyed, round the base station."""
+    """Half the side of the square round the base station. Wider scored no better."""
     height_m: float = Field(30.0, ge=0, le=10_000)
     """Of the lanes, above the floor."""
 
