@@ -80,6 +80,7 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
     assert (fixes[-1].latitude, fixes[-1].longitude, fixes[-1].altitude) == pytest.approx(
         (answer["lat"], answer["lon"], 410 + answer["height"]), abs=1e-7
     )
+    assert fixes[-1].status.status == 0
     t, mask, _, velocity, accel = map(np.array, zip(*drone.setpoints))
     assert np.ptp(drone.yaws) < 1e-6
     assert np.mean(mask == 2048) > 0.8 and np.abs(accel).max() > 0.5

@@ -121,6 +121,7 @@ class MavlinkVehicle(MissionNode):
             place, fix = xyz(self._best.answer.position), NavSatFix(header=self._best.header)
             fix.longitude, fix.latitude = drone.origin.to_geodetic(place[:2]).tolist()
             fix.altitude, self._best = drone.ground_amsl_m + float(place[2]), None
+            fix.status.status = fix.status.STATUS_FIX  # Jazzy's default is "unknown"
             self._fixes.publish(fix)
         level, words = self._condition()
         if level == OK and (doubt := self._battery.doubt(drone)):
