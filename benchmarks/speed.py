@@ -65,13 +65,17 @@ def exhaustive():
         points = np.vstack([np.insert(grid.columns, 2, height, axis=1) for height in grid.heights])
         rays = [np.hstack(np.broadcast_arrays(n, points - n)).astype("f") for n in grid.nodes]
         caster.test_occlusions(rays[0][:1])
-        return ratio(
-            lambda: [caster.test_occlusions(bundle, tfar=1.0) for bundle in rays],
-            lambda: exhaustive_3d(scenario),
-        )
 
-    ratios = [against_rays(drawn(conditions="paper", draw=draw)) for draw in range(7)]
-    yield "exhaustive 3D against Open3D's rays, all cores", ratios, ">", 60
+        def cast():
+            return [caster.test_occlusions(bundle, tfar=1.0) for bundle in rays]
+
+        ours = partial(exhaustive_3d, scenario)
+        theirs_s, ours_s = (np.median(timeit.repeat(f, number=1, repeat=9)) for f in (cast, ours))
+        return theirs_s / ours_s, ratio(cast, ours)
+
+    warm, cold = zip(*(against_rays(drawn(conditions="paper", draw=draw)) for draw in range(7)))
+    yield "exhaustive 3D against Open3D's rays, all cores, repeated", warm, ">", 60
+    yield "the same in turns, so with cold caches", cold, ">", 60
 
 
 def estimator():

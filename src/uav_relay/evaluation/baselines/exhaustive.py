@@ -17,9 +17,9 @@ from uav_relay.world.scenario import Scenario
 STEP_M = 5.0
 BORDER_M = 200.0
 PLANE_ABOVE_FLOOR_M = 50.0
-_TILE = 5  # columns along the side of a square that shares one bound
+_TILE = 6  # columns along the side of a square that shares one bound
 _IN_TILE = np.indices((_TILE, _TILE)).reshape(2, -1).T
-_FIRST_TILES, _MOST_TILES = 12, 80  # per batch: few until there is a value to beat
+_FIRST_TILES, _MOST_TILES = 10, 56  # per batch: few until there is a value to beat
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A local linear model of each link's LOS gain, from its last M clear samples."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -39,30 +40,30 @@ class SlidingFit:
         self._mask = 1.0 * within
         self._right = np.arange(4 * links) // 4 * 25 + 20 + np.arange(4 * links) % 4
 
-    def add(self, position: Array, gain_db: Array, use: list[bool]) -> tuple[Array, Array]:
-        """Take in the links marked in `use`.
+    def add(self, position: Array, gain_db: Array, left_out: list[int]) -> tuple[Array, Array]:
+        """Take in every link but those left out.
 
         Returns (links, 4) gains at zero with their gradients, and the system's Cholesky factor.
         """
         self._places[:], self._gains[:], slot = position, gain_db, self._slot
         new, old = self._row * self._row.transpose(0, 2, 1), self._products.take(slot, 0)
         self._slot = self._next[slot]
-        for link in [link for link, used in enumerate(use) if not used]:
+        for link in left_out:
             new[link], self._slot[link] = old[link], slot[link]
         self._products[slot] = new
         self.sums = sums = self.sums + (new - old)  # a new array, since estimates keep the last
         band = (sums.take(self._band) * self._mask).T
-        factor, fit, _ = dpbsv(band, sums.take(self._right), 1)
+        factor, fit, _ = dpbsv(band, sums.take(self._right), 1, overwrite_ab=1, overwrite_b=1)
         return fit.reshape(-1, 4), factor
 
 
 def _covariance(sums: Array, fit: Array, factor: Array, offset: Array) -> Array:
     """(links, 4, 4) of the gain at `offset` and the gradient."""
     residual = sums[:, 4, 4] - np.einsum("li,li->l", sums[:, 4, :4], fit)
-    freedom = np.maximum(sums[:, 0, 0], 4) + (_NOISE_PRIOR_SAMPLES - 4)
+    residual /= np.maximum(sums[:, 0, 0], 4.0) + (_NOISE_PRIOR_SAMPLES - 4.0)
     shift = _IDENTITY.copy()
     shift[0, 1:] = offset
-    scaled = shift.T * (residual / freedom)[:, None, None]
+    scaled = shift.T * residual[:, None, None]
     return shift @ dpbtrs(factor, scaled.reshape(-1, 4), 1)[0].reshape(-1, 4, 4)
 
 
@@ -81,13 +82,14 @@ class Estimator:
         position, taken_at = measurement.position, measurement.taken_at
         if self._zero is None:
             self._zero = position.copy()  # sums about a nearby point keep their precision
-        values = [v if abs(v) < MAX_GAIN_DB else np.nan for v in measurement.gain_db.tolist()]
+        values = [v if abs(v) < MAX_GAIN_DB else math.nan for v in measurement.gain_db.tolist()]
         reading = np.array(values, float)
         los = self._los.update(position, reading, measurement.los)
-        use = [value == value and likely_clear(p) for value, p in zip(values, los.tolist())]
+        rows = enumerate(zip(values, los.tolist()))
+        left_out = [link for link, (value, p) in rows if value != value or not likely_clear(p)]
         self._here[1:] = offset = position - self._zero
         places = offset if taken_at is None else taken_at - self._zero
-        fit, factor = self._fit.add(places, reading, use)
+        fit, factor = self._fit.add(places, reading, left_out)
         gain, sums = fit.dot(self._here), self._fit.sums
         if self._unseen:
             unseen = sums[:, 0, 0] < 0.5

@@ -27,7 +27,7 @@ _GAP_SPREAD = 0.25  # of a step, by which the next may differ
 _NOISE_FOLLOW = 0.02  # the noise is learnt over some 50 samples
 _MARGIN_DB = 3.0  # a level nearer than this to a plausible strength decides nothing
 _BASE_SAMPLES, _BASE_STEP_DB = 30, 15.0  # the base's level is their mean, until it rises this much
-_SURE = 0.999  # only the radio's own flag is certain
+_SURE, _UNLIKELY = 0.999, 1 - 0.999  # only the radio's own flag is certain
 _RECOVERED = 0.6  # of the step down: a link that has won back this much is clear again
 _WEAK_DOUBT = 0.25  # the least chance of LOS for a link that is only weak
 _LONGEST_PAUSE = 10  # samples; a longer one is no pace, but a link that is fading
@@ -51,14 +51,21 @@ class _Link:
         self.missed = 0
         self.pauses = (0, 0, 0)  # the samples missed before each of the last readings
 
-    def miss(self) -> None:
+    def _miss(self) -> None:
         """A slow radio misses most samples, and that says nothing until a report is overdue."""
         self.missed += 1
         usual = min(*self.pauses, _LONGEST_PAUSE)
         if self.missed > usual + bool(usual):
             self.probability += _UNSEEN_SWITCH * (1 - 2 * self.probability)
 
-    def hear(self, reading: float, weakest_db: float, strongest_db: float) -> None:
+    def take(self, reading: float, label: float, weakest_db: float, strongest_db: float) -> None:
+        """Either of the first two may be NaN."""
+        if reading != reading:
+            self._miss()
+            return
+        if label == label:
+            self.probability = label
+            return
         self.pauses, self.missed = (self.pauses[1], self.pauses[2], self.missed), 0
         repeated, self.last = reading == self.last, reading
         if repeated and self.run > _SETTLE_SAMPLES:
@@ -117,7 +124,8 @@ class _Link:
             if (margin > 0) != self.clear and abs(margin) > _MARGIN_DB:
                 self._force(margin > 0)
             doubt = 0.45 * math.exp(-abs(margin) / 2)
-            self.probability = _within(self.probability, doubt)
+            if not doubt <= self.probability <= 1 - doubt:
+                self.probability = doubt if self.probability < doubt else 1 - doubt
         elif self.clear and margin < -2 * _MARGIN_DB and self.run < 4 * _SETTLE_SAMPLES:
             self.recovered_db = weakest_db
             self._force(False)  # that step up was the end of a fade
@@ -142,28 +150,24 @@ class LosFilter:
             for link, label in zip(self._links, labels):
                 link.probability = label
             return np.array(labels, float)
-        base, *users = zip(self._links, readings, labels)
+        links = zip(self._links, readings, labels)
+        base, reading, label = next(links)
         base_db = _spreading_db(norm(position - self._base))
         # The base station is taken to be clear until it shows otherwise.
-        self._take(*base, -math.inf, self._gain_at_1m_db - base_db if self._base_samples else 0.0)
-        if likely_clear(base[0].probability) and not math.isnan(base[1]):
-            self._calibrate(base[1] + base_db)
+        expected_db = self._gain_at_1m_db - base_db if self._base_samples else 0.0
+        base.take(reading, label, -math.inf, expected_db)
+        if likely_clear(base.probability) and reading == reading:
+            self._calibrate(reading + base_db)
         weakest = self._gain_at_1m_db - self._range_db
         strongest = self._gain_at_1m_db - _spreading_db(0.8 * (position.item(2) - self._ground_m))
-        for link, reading, label in users:
+        for link, reading, label in links:
             if self._base_samples or label == label:
-                self._take(link, reading, label, weakest, strongest)
-        inferred = np.array([_within(link.probability, 1 - _SURE) for link in self._links])
+                link.take(reading, label, weakest, strongest)
+        chances = [link.probability for link in self._links]
+        inferred = np.array(
+            [_SURE if p > _SURE else _UNLIKELY if p < _UNLIKELY else p for p in chances]
+        )
         return inferred if flags is None else np.where(np.isnan(flags), inferred, flags)
-
-    @staticmethod
-    def _take(link: _Link, reading: float, label: float, weakest: float, strongest: float) -> None:
-        if reading != reading:
-            link.miss()
-        elif label == label:
-            link.probability = label
-        else:
-            link.hear(reading, weakest, strongest)
 
     def _calibrate(self, sample: float) -> None:
         if sample - self._gain_at_1m_db > _BASE_STEP_DB:  # the first, or the first that is clear
@@ -175,14 +179,7 @@ class LosFilter:
 
 
 def _spreading_db(distance_m: float) -> float:
-    return 20 * math.log10(max(distance_m, 1.0))
-
-
-def _within(probability: float, margin: float) -> float:
-    """Kept this far from 0 and from 1."""
-    return (
-        margin if probability < margin else 1 - margin if probability > 1 - margin else probability
-    )
+    return 20 * math.log10(distance_m) if distance_m > 1 else 0.0
 
 
 def _likelihood_ratio(towards: float, gap: float, variance: float) -> float:

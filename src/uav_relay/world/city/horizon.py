@@ -15,7 +15,7 @@ from uav_relay.world.city.sight import Sight, spans
 _BINS = 256
 _EDGES = np.arange(_BINS + 1.0)
 _PER_RADIAN = _BINS / math.tau
-_SPARE, _SPARE_M = 1.5, 60.0  # of reach, so that the walls are seldom gathered anew
+_SPARE, _SPARE_M = 1.25, 40.0  # of reach, so that the walls are seldom gathered anew
 _CHUNK = 4096  # columns at a time, which bounds the memory
 
 
