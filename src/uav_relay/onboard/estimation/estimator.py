@@ -29,6 +29,7 @@ class SlidingFit:
         self._slot = np.arange(links) * window
         self._next = np.roll(np.arange(links * window).reshape(links, window), -1, 1).ravel()
         self._row = np.ones((links, 5, 1))
+        self._across = self._row.transpose(0, 2, 1)
         self._places, self._gains = self._row[:, 1:4, 0], self._row[:, 4, 0]
         ridge = (noise_db / _GRADIENT_PRIOR_DB_PER_M) ** 2
         prior = [1e-9, ridge, ridge, ridge, _NOISE_PRIOR_SAMPLES * noise_db**2]
@@ -46,14 +47,16 @@ class SlidingFit:
         Returns (links, 4) gains at zero with their gradients, and the system's Cholesky factor.
         """
         self._places[:], self._gains[:], slot = position, gain_db, self._slot
-        new, old = self._row * self._row.transpose(0, 2, 1), self._products.take(slot, 0)
+        new, old = self._row * self._across, self._products.take(slot, 0)
         self._slot = self._next[slot]
         for link in left_out:
             new[link], self._slot[link] = old[link], slot[link]
         self._products[slot] = new
-        self.sums = sums = self.sums + (new - old)  # a new array, since estimates keep the last
-        band = (sums.take(self._band) * self._mask).T
-        factor, fit, _ = dpbsv(band, sums.take(self._right), 1, overwrite_ab=1, overwrite_b=1)
+        new -= old
+        self.sums = sums = np.add(new, self.sums, new)  # not in place: estimates keep the last sums
+        band = sums.take(self._band)
+        band *= self._mask
+        factor, fit, _ = dpbsv(band.T, sums.take(self._right), 1, overwrite_ab=1, overwrite_b=1)
         return fit.reshape(-1, 4), factor
 
 

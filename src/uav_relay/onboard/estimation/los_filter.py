@@ -146,7 +146,7 @@ class LosFilter:
     def update(self, position: Array, reading_db: Array, flags: Array | None) -> Array:
         readings = reading_db.tolist()
         labels = [math.nan] * len(readings) if flags is None else flags.tolist()
-        if not math.isnan(sum(labels) + sum(readings)):  # nothing is left to infer
+        if flags is not None and not math.isnan(sum(labels + readings)):  # nothing to infer
             for link, label in zip(self._links, labels):
                 link.probability = label
             return np.array(labels, float)

@@ -38,7 +38,9 @@ def predict(likelihood: Array, prior: Array, moves: Array, steps: Array) -> tupl
     both = np.stack([likelihood, likelihood[::-1]], axis=1)  # forward and backward as one batch
     predicted = np.empty_like(both)
     predicted[0] = prior
-    for n, pair in enumerate(padded[np.column_stack([steps, steps[::-1]])]):
-        message = (predicted[n] * both[n]) @ pair
+    kinds = list(zip(steps.tolist(), steps[::-1].tolist()))
+    pairs = {kind: padded[list(kind)] for kind in set(kinds)}
+    for n, kind in enumerate(kinds):
+        message = (predicted[n] * both[n]) @ pairs[kind]
         np.divide(message[..., :-1], message[..., -1:], out=predicted[n + 1])
     return predicted[:, 0], predicted[::-1, 1]

@@ -56,7 +56,7 @@ class Candidates:
 
     def backhaul(self, points: Array) -> Array:
         """(n,) what the base station's link allows in LOS: a bound, wherever the users are."""
-        return self._objective.sides(self.clear_gains(points))[0]
+        return np.log1p(self._objective.snr(self.clear_gains(points))[0]) / math.log(2)
 
     def value(self, gain_db: Array) -> Array:
         """The expected objective. Doubt about the balance rounds off the ridge."""
