@@ -56,18 +56,18 @@ def test_the_controls_move_the_drone_the_view_and_the_maps(browser, flown):
         assert scene.screenshot() != at_end
 
         eye = "document.getElementById('solid').layout.scene.camera.eye"
+        page.click("#play")
+        page.wait_for_function("document.getElementById('time').valueAsNumber > 125")
+        scene.scroll_into_view_if_needed()
         before, box = page.evaluate(eye), scene.bounding_box()
         page.mouse.move(box["x"] + 300, box["y"] + 200)
         page.mouse.down()
-        page.mouse.move(box["x"] + 500, box["y"] + 200, steps=3)
-        page.mouse.up()
-        page.wait_for_function(f"Math.abs({eye}.x - {before['x']}) > 0.1")
-        turned = page.evaluate(eye)
-        page.click("#play")
-        page.wait_for_function("document.getElementById('time').valueAsNumber > 125")
-        page.locator("#time").fill("3")
         assert page.inner_text("#play") == "Play"
-        assert page.evaluate(eye) == pytest.approx(turned, abs=0.1)
+        page.wait_for_timeout(1000)  # the last redraw's lock on the view
+        page.mouse.move(box["x"] + 450, box["y"] + 200, steps=3)
+        page.mouse.up()
+        page.locator("#time").fill("3")
+        assert abs(page.evaluate(eye)["x"] - before["x"]) > 0.3
 
         believed = []
         for index in (0, page.locator("#height option").count() - 1):

@@ -49,7 +49,10 @@
       drone: [position[row]],
     };
     const [x, y, z] = [0, 1, 2].map((k) => Object.values(moving).map((all) => all.map((p) => p[k])));
-    const names = byId("solid").data.map((trace) => trace.name);
+    const { data, layout, _fullLayout } = byId("solid");
+    // Plotly notes a turn only when a mouse lets go, so a redraw would undo one made by touch.
+    layout.scene.camera = _fullLayout.scene._scene?.getCamera() ?? layout.scene.camera;
+    const names = data.map((trace) => trace.name);
     Plotly.restyle("solid", { x, y, z }, Object.keys(moving).map((name) => names.indexOf(name)));
   }
 
@@ -81,6 +84,8 @@
     const away = Math.max(1, (1.3 * clientHeight) / clientWidth) * Math.max(1, scene.aspectratio.z);
     scene.camera = { eye: { x: 0.5 * away, y: -1.15 * away, z: 0.8 * away }, center: { x: 0, y: 0, z: -0.15 } };
     await draw("solid", ["zoom3d", "pan3d", "tableRotation", "resetCameraLastSave3d", "toImage"]);
+    // Each redraw locks the view for half a second, so it could never be turned during play.
+    byId("solid").addEventListener("pointerdown", pause);
     byId("still").classList.add("for-print");
   }
 
