@@ -35,7 +35,7 @@ _STALE_SAMPLES = 200  # after so long without a step, "blocked" is no surer than
 
 
 class _Link:
-    """Every reading passes through here, so it spares calls: `min` and `max` took half its time."""
+    """Every reading passes through here, so it spares calls, even to `min` and `max`."""
 
     def __init__(self, noise_db: float, blockage_db: float) -> None:
         self.probability = 0.5

@@ -1,7 +1,7 @@
 """Bayesian optimisation of the measured rate, by the `bayesian-optimization` package.
 
-It keeps the package's Matérn process and upper confidence bound. The log of the rate and
-shorter hops towards each suggestion were tried, and did no better.
+It keeps the package's Matérn process and upper confidence bound. The log of the rate did no
+better, with or without shorter hops towards each suggestion.
 """
 
 import warnings
@@ -42,7 +42,7 @@ class Bayesian(Survey):
         self._suggested: Array | None = None
 
     def next_goal(self, position: Array) -> Array:
-        missed = self._suggested is not None and norm(self._suggested - position) > REACHED_M
+        missed = self._suggested is not None and not self._reached(self._suggested, position)
         if not missed and self._told == len(self.measured) > 0:
             return position  # until there is something new to learn from
         with _quietly():
@@ -52,6 +52,11 @@ class Bayesian(Survey):
             goal = self._optimiser.suggest()
         self._suggested = np.array([goal[axis] for axis in _AXES]) * _UNIT_M
         return self._suggested
+
+    def _reached(self, suggested: Array, position: Array) -> bool:
+        """The drone was sent to the nearest point that is well inside the fence."""
+        near = norm(self.fence.nearest(suggested) - position) < REACHED_M
+        return near and bool(self.fence.contains(suggested))
 
     def conclude(self) -> None:
         """Answer with the best posterior mean, since the best measurement is partly luck."""
