@@ -79,6 +79,22 @@ def test_sight_keeps_every_wall_that_matters_near_and_far(height_m):
     assert outcomes == {True, False}
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_each_of_many_nodes_keeps_its_own_view_as_the_questions_spread(seed):
+    city, rng = generate(Generated(preset="B", seed=seed)), np.random.default_rng(seed)
+    nodes = rng.uniform((-60, -60, 1), (60, 60, 40), (60, 3))
+    nodes = nodes[~city.inside(nodes)][:20]
+    sight = city.sight(nodes)
+    for centre in [(0, 0), (200, 0), (0, -400), (-450, 450), (100, 100)]:
+        columns = centre + rng.uniform(-30, 30, (20, 2))
+        for k, node in enumerate(nodes):
+            lowest, starts = sight.lowest(k, columns, 45.0), np.tile(node, (20, 1))
+            over, under = (np.column_stack([columns, lowest * (1 + e)]) for e in (1e-6, -1e-6))
+            assert not city.blocked(starts, over).any()
+            assert (city.blocked(starts, under) == (lowest > 45)).all()
+            assert sight.clear(over[0])[k] and sight.clear(under[0])[k] == (lowest[0] == 45)
+
+
 def test_many_users_in_a_large_city_take_little_memory():
     axis = np.arange(-1000, 1000, 20.0)
     x, y = (corners.ravel() for corners in np.meshgrid(axis, axis))

@@ -136,16 +136,16 @@ class Footprints:
         result[segment[shapely.relate_pattern(self.polygons[polygon], under, "T********")]] = True
         return result
 
-    def walls_round(self, x: float, y: float, reach: float, above: float = -np.inf) -> Array:
-        """Indices of the walls of all buildings within reach whose roofs are above this height."""
-        near = self._tree.query(shapely.box(x - reach, y - reach, x + reach, y + reach))
+    def walls_near(self, box: Sequence[float], above: float = -np.inf) -> Array:
+        """Indices of the walls of all buildings that reach into the box, and above this height."""
+        near = self._tree.query(shapely.box(*box))
         near = near[self.heights[near] > above]
         return spans(self._first_wall[near], self._wall_count[near])[1] if len(near) else near
 
     def ranges(self, position: Array, azimuths: Array, elevations: Array, reach: float) -> Array:
         x, y, z = position.tolist()
         result = np.full((len(azimuths), len(elevations)), np.inf)
-        walls = self.walls_round(x, y, reach, above=z - reach)
+        walls = self.walls_near((x - reach, y - reach, x + reach, y + reach), above=z - reach)
         if not len(walls):
             return result
         ax, ay, bx, by = (self.walls[walls] - (x, y, x, y)).T
