@@ -87,10 +87,10 @@ class ChannelFit:
 
     def gains(self, points: Array) -> Array:
         """(n, links) clear gains in dB at (n, 3) points, or at (n, links, 3) points."""
-        offsets = (points.T if points.ndim == 3 else points.T[:, None]) - self.nodes.T[..., None]
-        terms = _terms(offsets.astype("f", order="C"))
-        shape_db = np.tensordot(self._theta[_SHAPE].astype("f"), terms, 1)
-        return shape_db.T + self.level_db
+        axes = np.ascontiguousarray(points.T if points.ndim == 3 else points.T[:, None])
+        terms = _terms((axes - self.nodes.T[..., None]).astype("f", order="C"))
+        shape_db = self._theta[_SHAPE].astype("f").dot(terms.reshape(len(terms), -1))
+        return shape_db.reshape(terms.shape[1:]).T + self.level_db
 
     def shape(self, squared: Array, up: Array) -> Array:
         """A clear gain above its level, from squared distance and height, whatever the bearing."""

@@ -68,10 +68,12 @@ class Crowd:
     def posterior(self, log_likelihood: Array, shared: float = SHARED) -> Array:
         """(users, places, levels), from the like array. Each user informs the others' prior."""
         likelihood = _relative(log_likelihood)
-        evidence = np.log(self.levels @ likelihood.transpose(0, 2, 1) @ self.crowds.T + 1e-30)
+        # `tensordot` goes through the large table once, and `@` would for each user.
+        at_places = self.levels @ likelihood.transpose(0, 2, 1)
+        evidence = np.log(np.tensordot(at_places, self.crowds.T, 1) + 1e-30)
         others = (evidence.sum(axis=0) - evidence) / (1 + shared * (len(evidence) - 1))
-        prior = (_relative(others + self.log_prior) @ self.crowds).transpose(0, 2, 1) @ self.levels
-        likelihood *= prior
+        prior = np.tensordot(_relative(others + self.log_prior), self.crowds, 1)
+        likelihood *= prior.transpose(0, 2, 1) @ self.levels
         return likelihood / likelihood.sum(axis=(1, 2), keepdims=True)
 
 

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from uav_relay.core.vectors import Array, norm
+from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.signals import likely_clear
 
@@ -137,7 +137,7 @@ class LosFilter:
     def __init__(self, mission: Mission) -> None:
         settings = mission.estimator
         self._links = [_Link(settings.noise_db, settings.blockage_db) for _ in mission.links]
-        self._base = np.array(mission.base_station)
+        self._base = mission.base_station
         self._ground_m = mission.base_ground_m or 0.0
         self._range_db = _spreading_db(settings.max_range_m)
         self._gain_at_1m_db = -math.inf
@@ -152,14 +152,15 @@ class LosFilter:
             return np.array(labels, float)
         links = zip(self._links, readings, labels)
         base, reading, label = next(links)
-        base_db = _spreading_db(norm(position - self._base))
+        place = position.tolist()
+        base_db = _spreading_db(math.dist(place, self._base))
         # The base station is taken to be clear until it shows otherwise.
         expected_db = self._gain_at_1m_db - base_db if self._base_samples else 0.0
         base.take(reading, label, -math.inf, expected_db)
         if likely_clear(base.probability) and reading == reading:
             self._calibrate(reading + base_db)
         weakest = self._gain_at_1m_db - self._range_db
-        strongest = self._gain_at_1m_db - _spreading_db(0.8 * (position.item(2) - self._ground_m))
+        strongest = self._gain_at_1m_db - _spreading_db(0.8 * (place[2] - self._ground_m))
         for link, reading, label in links:
             if self._base_samples or label == label:
                 link.take(reading, label, weakest, strongest)
@@ -172,10 +173,9 @@ class LosFilter:
     def _calibrate(self, sample: float) -> None:
         if sample - self._gain_at_1m_db > _BASE_STEP_DB:  # the first, or the first that is clear
             self._gain_at_1m_db, self._base_samples = sample, 0
-        self._base_samples += 1
-        self._gain_at_1m_db += (sample - self._gain_at_1m_db) / min(
-            self._base_samples, _BASE_SAMPLES
-        )
+        if self._base_samples < _BASE_SAMPLES:
+            self._base_samples += 1
+        self._gain_at_1m_db += (sample - self._gain_at_1m_db) / self._base_samples
 
 
 def _spreading_db(distance_m: float) -> float:

@@ -40,7 +40,9 @@ def predict(likelihood: Array, prior: Array, moves: Array, steps: Array) -> tupl
     predicted[0] = prior
     kinds = list(zip(steps.tolist(), steps[::-1].tolist()))
     pairs = {kind: padded[list(kind)] for kind in set(kinds)}
-    for n, kind in enumerate(kinds):
-        message = (predicted[n] * both[n]) @ pairs[kind]
-        np.divide(message[..., :-1], message[..., -1:], out=predicted[n + 1])
+    message = np.empty((*both.shape[1:3], len(moves) + 1), both.dtype)
+    unscaled, scale = message[..., :-1], message[..., -1:]
+    for kind, before, seen, after in zip(kinds, predicted, both, predicted[1:]):
+        np.matmul(before * seen, pairs[kind], message)
+        np.divide(unscaled, scale, after)
     return predicted[:, 0], predicted[::-1, 1]

@@ -64,11 +64,16 @@ def next_leg(
     beyond = along - along.clip(0, leg_m[:, None])
     passing = (offsets**2).sum(axis=1) - along**2 + beyond**2
     passed = cdist(location.places, belief.profile.position[::3, :2], "sqeuclidean").min(axis=1)
-    found = np.maximum(np.exp(-passing / _SIGHT_M**2) - np.exp(-passed / _SIGHT_M**2), 0)
+    found = np.maximum(_shown(passing) - _shown(passed), 0)
     heading = unit((position - track[-3:][0]) * (1, 1, 0))[:2]
     cost_m = leg_m + _LEG_COST_M + _TURN_COST_M * (1 - direction @ heading)
     score = found @ _sought(candidates, answer, height_m) * 100 / cost_m * allowed(ends)
     return ends[score.argmax()] if score.max() > _WORTH * (1 + (spent / _SHARE) ** 4) else None
+
+
+def _shown(squared_m: Array) -> Array:
+    """How well a pass at this squared distance shows a user. The cap keeps out slow subnormals."""
+    return np.exp(-np.minimum(squared_m / _SIGHT_M**2, 50), dtype="f")
 
 
 def _sought(candidates: Candidates, answer: Answer, height_m: float) -> Array:
