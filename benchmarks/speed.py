@@ -1,6 +1,6 @@
 """Speed, as ratios within one run. Exits 1 if a target is missed. Run it on an idle machine.
 
-make benchmark                 all of it, in about a quarter of an hour
+make benchmark                 all of it, in about 25 minutes
 make benchmark ARGS=estimator  one part
 
 Each figure is a median. Flights are the default planner's, without LOS flags, and end when the
