@@ -42,3 +42,8 @@ def flown_m(track: Array, least_m: float = 0.0) -> Array:
     """(n,) the distance so far along (n, 3) points, with each step counted as `least_m` or more."""
     steps = np.diff(track, axis=0, prepend=track[:1])
     return np.cumsum(np.maximum(np.linalg.norm(steps, axis=1), least_m))
+
+
+def true_cells(table: Array) -> tuple[Array, Array]:
+    """The rows and the columns at which a table is true, several times faster than `nonzero`."""
+    return np.divmod(np.flatnonzero(table), table.shape[1])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uav_relay.core.vectors import Array
+from uav_relay.core.vectors import Array, true_cells
 from uav_relay.onboard.mission import Flight
 from uav_relay.world.city.interface import City
 from uav_relay.world.city.sight import beam_directions
@@ -25,13 +25,14 @@ class RangeSensor:
         self._elevations = np.radians(
             np.unique(_RINGS_DEG.clip(*flight.range_sensor_elevation_deg))
         )
-        self._directions = beam_directions(self._azimuths, self._elevations)
+        self._directions = beam_directions(self._azimuths, self._elevations).reshape(-1, 3)
 
     def scan(self, position: Array) -> Array:
         """(n, 3) returns in the map frame, as float32 like a `PointCloud2`."""
         ranges = self._city.ranges(position, self._azimuths, self._elevations, self._reach)
         cells = ranges.reshape(-1, self._per_cell, len(self._elevations))
-        cell, ring = np.nonzero(cells.min(axis=1) <= self._reach)
+        cell, ring = true_cells(cells.min(axis=1) <= self._reach)
         beam = cell * self._per_cell + cells[cell, :, ring].argmin(axis=1)
-        points = position + self._directions[beam, ring] * ranges[beam, ring, None]
+        hits = beam * len(self._elevations) + ring
+        points = position + self._directions.take(hits, axis=0) * ranges.take(hits)[:, None]
         return points.astype(np.float32)

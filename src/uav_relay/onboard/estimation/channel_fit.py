@@ -87,6 +87,7 @@ class ChannelFit:
 
     def gains(self, points: Array) -> Array:
         """(n, links) clear gains in dB at (n, 3) points, or at (n, links, 3) points."""
+        # With each axis in one block of memory, the terms take far less time.
         axes = np.ascontiguousarray(points.T if points.ndim == 3 else points.T[:, None])
         terms = _terms((axes - self.nodes.T[..., None]).astype("f", order="C"))
         shape_db = self._theta[_SHAPE].astype("f").dot(terms.reshape(len(terms), -1))

@@ -20,7 +20,8 @@ _IDENTITY, _ONES = np.eye(4), np.ones(4)
 # stores a band, then the right-hand side, and last the squared gain.
 _BAND = [(i, i + below if i + below < 4 else 5) for i in range(4) for below in range(4)]
 _FIRST, _SECOND = np.transpose([*_BAND, *((4, i) for i in range(5))]).copy()
-_MATRIX, _RIGHT, _COUNT_AND_SQUARES = np.s_[:, :16], np.s_[:, 16:20], np.s_[:, ::20]
+_MATRIX, _RIGHT = np.s_[:, :16], np.s_[:, 16:20]
+_COUNT_AND_SQUARES = np.s_[:, ::20]  # the first and the last column, without a copy
 
 
 class SlidingFit:

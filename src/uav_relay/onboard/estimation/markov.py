@@ -40,6 +40,7 @@ def predict(likelihood: Array, prior: Array, moves: Array, steps: Array) -> tupl
     predicted[0] = prior
     kinds = list(zip(steps.tolist(), steps[::-1].tolist()))
     pairs = {kind: padded[list(kind)] for kind in set(kinds)}
+    # The loop is most of a plan's cost, so it allocates as little as it can.
     message = np.empty((*both.shape[1:3], len(moves) + 1), both.dtype)
     unscaled, scale = message[..., :-1], message[..., -1:]
     for kind, before, seen, after in zip(kinds, predicted, both, predicted[1:]):

@@ -35,7 +35,7 @@ class Obstacles:
 
     def add(self, place: Array, points: Array) -> None:
         """Take one scan from `place`: (n, 3) in the map frame."""
-        points = points[np.isfinite(points).all(axis=1)]
+        points = points.compress(np.isfinite(points).all(axis=1), axis=0)
         if len(points) > _MOST_POINTS:
             points = thinned(points, _VOXEL_M)
         self._scans.append((place, points))
@@ -67,7 +67,7 @@ class Obstacles:
     def near(self, position: Array) -> Array:
         """Offsets to the returns that are within the sensor's reach."""
         offsets = self._points - position
-        return offsets[_squares(offsets) < (self._flight.range_sensor_m or 0) ** 2]
+        return offsets.compress(_squares(offsets) < (self._flight.range_sensor_m or 0) ** 2, axis=0)
 
     def margins(self, offsets: Array) -> Array:
         """The room to keep round each return. It grows with range, as the beams spread."""

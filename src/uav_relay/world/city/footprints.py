@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_relay.core.vectors import Array
+from uav_relay.core.vectors import Array, true_cells
 from uav_relay.world.city.horizon import Horizons
 from uav_relay.world.city.sight import Sight, spans
 
@@ -151,7 +151,7 @@ class Footprints:
         ax, ay, bx, by = (self.walls[walls] - (x, y, x, y)).T
         cos, sin = np.cos(azimuths)[:, None], np.sin(azimuths)[:, None]
         side_a, side_b = cos * ay - sin * ax, cos * by - sin * bx
-        beam, wall = np.nonzero((side_a > 0) != (side_b > 0))
+        beam, wall = true_cells((side_a > 0) != (side_b > 0))
         turn = (side_b - side_a)[beam, wall]
         distance = (ax * by - ay * bx)[wall] / turn
         owner = self.owner[walls][wall]
@@ -165,7 +165,7 @@ class Footprints:
         first = np.where(slope < 0, np.maximum(enter, roof_at), enter)
         last = np.where(slope < 0, leave, np.minimum(leave, roof_at))
         length = first / np.cos(elevations)
-        pair, ring = np.nonzero((first < last) & (length <= reach))
+        pair, ring = true_cells((first < last) & (length <= reach))
         np.minimum.at(result.ravel(), beam[ins[pair]] * len(elevations) + ring, length[pair, ring])
         return result
 

@@ -50,11 +50,14 @@ def next_leg(
     """
     belief = candidates.belief
     location, track = belief.location, belief.history.position
+    height_m = min(flight.max_altitude_m, flight.min_altitude_m + _HEIGHT_M)
+    sought, least = _sought(candidates, answer, height_m), _WORTH * (1 + (spent / _SHARE) ** 4)
+    if sought.sum() * 100 / (min(_LEGS_M) + _LEG_COST_M) <= least:
+        return None  # even if the shortest leg found all
     position = track[-1]
     grid = np.meshgrid(np.arange(_BEARINGS) * math.tau / _BEARINGS, _LEGS_M)
     angle, leg_m = (axis.ravel() for axis in grid)
     direction = np.column_stack([np.cos(angle), np.sin(angle)])
-    height_m = min(flight.max_altitude_m, flight.min_altitude_m + _HEIGHT_M)
     rise_m = np.clip(height_m - position[2], 0, leg_m * flight.up_mps / flight.speed_mps)
     ends = position + np.column_stack([direction * leg_m[:, None], rise_m])
     ends[:, 2] = ends[:, 2].clip(flight.min_altitude_m, flight.max_altitude_m)
@@ -67,8 +70,8 @@ def next_leg(
     found = np.maximum(_shown(passing) - _shown(passed), 0)
     heading = unit((position - track[-3:][0]) * (1, 1, 0))[:2]
     cost_m = leg_m + _LEG_COST_M + _TURN_COST_M * (1 - direction @ heading)
-    score = found @ _sought(candidates, answer, height_m) * 100 / cost_m * allowed(ends)
-    return ends[score.argmax()] if score.max() > _WORTH * (1 + (spent / _SHARE) ** 4) else None
+    score = found @ sought * 100 / cost_m * allowed(ends)
+    return ends[score.argmax()] if score.max() > least else None
 
 
 def _shown(squared_m: Array) -> Array:
