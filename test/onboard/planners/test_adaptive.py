@@ -120,6 +120,20 @@ def test_late_in_a_long_search_a_user_who_comes_back_soon_counts_again(scene):
     assert (silent[70], silent[105]) == (("user_2",), ())
 
 
+@pytest.mark.parametrize(("flown_m", "far"), [(0.0, False), (3000.0, True)])
+def test_only_late_in_a_long_search_is_every_new_target_far(scene, flown_m, far):
+    flight = {"budget_m": 6000, "budget_s": 1000}
+    path = scene(field=True, flight=flight, planners={"adaptive": {"min_gain_per_100m": 0}})
+    flight, moves_m, target = Simulation(load_scenario(path)), [], None
+    flight.planner.flown_m = flown_m
+    while flight.vehicle.t < 200:
+        estimate, reference = flight.step()
+        if reference.phase is Phase.EXPLORE and not np.array_equal(reference.centre, target):
+            moves_m.append(np.linalg.norm(reference.centre - estimate.position))
+        target = reference.centre
+    assert len(moves_m) > 5 and (min(moves_m) >= 60) == far
+
+
 @pytest.mark.parametrize("range_m", [10, 20_000])
 def test_any_greatest_range_leaves_near_users_in_reach(scene, range_m):
     scenario = load_scenario(scene(field=True, estimator={"max_range_m": range_m}))

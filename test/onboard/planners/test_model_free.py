@@ -4,11 +4,13 @@ from importlib.metadata import EntryPoint
 
 import numpy as np
 import pytest
+from support.scenes import BLOCKS
 
 from uav_relay import Planner, load_scenario, run
 from uav_relay.core import plugins
 from uav_relay.evaluation.schemes import optimum
 from uav_relay.onboard.planners.equipotential.planner import Equipotential
+from uav_relay.simulation.loop import Simulation
 
 FENCE = [[-100, -40], [100, -40], [100, 160], [-100, 160]]
 
@@ -32,6 +34,17 @@ def test_it_beats_its_start_behind_the_same_guard_and_budget(scene, baseline):
     assert result.track.position[-1] == pytest.approx(result.answer.position, abs=0.5)
     assert truth.value > 0.85 * truth.values(result.track.position).max()
     assert truth.value > 0.6 * optimum(scenario) > truth.values(scenario.start[None])[0]
+
+
+@pytest.mark.slow
+def test_only_suggestions_that_are_out_of_bounds_count_as_worthless(scene):
+    pytest.importorskip("bayes_opt", reason="needs the bayes extra")
+    zone = [[-110, 60], [-40, 60], [-40, 170], [-110, 170]]
+    limits = {"geofence": FENCE, "keep_out": [zone], "budget_m": 1500, "budget_s": 400}
+    flight = Simulation(load_scenario(scene(blocks=BLOCKS[:1], flight=limits)), "bayesian")
+    flight.run()
+    worthless = [seen["params"] for seen in flight.planner._optimiser.res if seen["target"] == 0]
+    assert worthless and all(point["east"] <= -0.4 and point["north"] >= 0.6 for point in worthless)
 
 
 def test_the_lawnmowers_lanes_cover_its_square_evenly(scene):

@@ -28,6 +28,7 @@ _RELOCATE_S = (2.7, 12.0)  # at first and at the end, as each sample comes to ma
 # Past this much flight, new samples are so few beside the old that it thinks less often.
 # That keeps a long search's cost per metre near a short one's.
 _SEASONED_M, _RARER_PLANS, _RARER_LOCATING = (2000.0, 3000.0), 4.0, 12.0
+_SEASONED_MOVE_M = 60.0  # what it flies between such rare plans; each arrival needs one more
 _CORNER_M, _RETREAT_M = 15.0, 35.0
 _DULL_PLANS = 3  # in a row, before it stops
 # Hopes that outlive a long search are mostly the belief's errors, and come to count for less.
@@ -181,7 +182,8 @@ class Adaptive(Planner):
             self._target, self._phase, self._dull_plans = leg, Phase.APPROACH, 0
             return
         left_m, best = flight.budget_m - self.flown_m, max(worth[0], 1e-30)
-        chooser = Chooser(candidates, flight, position, left_m, best, self._rng)
+        move_m = float(np.interp(self.flown_m, _SEASONED_M, (0, _SEASONED_MOVE_M)))
+        chooser = Chooser(candidates, flight, position, left_m, best, self._rng, move_m)
         spent = not self._leaves_enough(position, position[None], _LAST_MOVE_M, _LAST_MOVE_S)[0]
         # Once the budget is spent, it still asks what more budget would have brought.
         choice = chooser.choose(flown, self._target, self._reachable if spent else allowed)

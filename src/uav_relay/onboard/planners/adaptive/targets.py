@@ -71,6 +71,8 @@ class Chooser:
     left_m: float
     best: float
     rng: np.random.Generator
+    least_move_m: float
+    """A new target is at least this far from the drone."""
 
     def choose(self, flown: Array, target: Array | None, allowed: Allowed) -> Choice:
         """`flown` are the leaders, and `target` is where the drone is going."""
@@ -78,7 +80,8 @@ class Chooser:
         near = [self.position, flown[0], flown[self.rng.integers(len(flown))], *held]
         drawn = self._draw(near)
         own = np.vstack([*held, flown[:_REVISITED]])
-        points = np.vstack([own[allowed(own)], self._screen(drawn[allowed(drawn)])])
+        own, drawn = (p[allowed(p) & self._far_enough(p, target)] for p in (own, drawn))
+        points = np.vstack([own, self._screen(drawn)])
         if not len(points):
             return Choice(None)
         gain = self._gain(points)
@@ -89,6 +92,12 @@ class Chooser:
         if under_way and norm(points[0] - self.position) > _TRIED_M:
             choice.target = target if _LOYALTY * score[0] >= choice.promise else choice.target
         return choice
+
+    def _far_enough(self, points: Array, target: Array | None) -> Array:
+        """(n,) the target that the drone is still flying to counts, however near it has come."""
+        distance = np.linalg.norm(points - self.position, axis=1)
+        held = target is not None and (points == target).all(axis=1)
+        return distance >= np.where(held, min(_TRIED_M, self.least_move_m), self.least_move_m)
 
     def _draw(self, near: list[Array]) -> Array:
         """Points all over the region and close to `near`. Half are put on the surface."""
