@@ -128,7 +128,8 @@ def _draw_solids(axes: Any, city: City, bounds: Array) -> tuple[float, float]:
             Poly3DCollection(ground, facecolors=tints, linewidths=0, antialiased=False, zorder=0)
         )
     if faces:
-        axes.add_collection3d(Poly3DCollection(faces, facecolors=colours, linewidths=0, zorder=1))
+        seamless = {"edgecolors": colours, "linewidths": 0.3}
+        axes.add_collection3d(Poly3DCollection(faces, facecolors=colours, zorder=1, **seamless))
     top = max((face[-1][2] for face in faces), default=-np.inf)
     return (ground[..., 2].min(), max(top, ground[..., 2].max())) if city.terrain else (0.0, top)
 
@@ -144,7 +145,7 @@ def _ground(terrain: Terrain, bounds: Array) -> tuple[Array, Array]:
 
 
 def _prisms(city: Footprints, window: Any) -> tuple[list[Any], Array]:
-    """Faces and their colours."""
+    """Faces and their colours. Each has four points, since Matplotlib pads others with garbage."""
     parts, source = shapely.get_parts(
         shapely.intersection(city.polygons, window), return_index=True
     )
@@ -160,6 +161,7 @@ def _prisms(city: Footprints, window: Any) -> tuple[list[Any], Array]:
         for (x0, y0), (x1, y1) in pairwise(ring):
             faces.append([(x0, y0, base), (x1, y1, base), (x1, y1, top), (x0, y0, top)])
             shades.append(0.62 + 0.15 * abs(np.cos(np.arctan2(y1 - y0, x1 - x0))))
-        faces.append([(x, y, top) for x, y in ring])
-        shades.append(0.9)
+        for piece in shapely.constrained_delaunay_triangles(shapely.Polygon(ring)).geoms:
+            faces.append([(x, y, top) for x, y in piece.exterior.coords])
+            shades.append(0.9)
     return faces, np.repeat(np.array(shades)[:, None], 3, axis=1)
