@@ -6,9 +6,12 @@ from functools import partial
 import numpy as np
 import pytest
 
-from uav_relay import Phase, Planner, Reference, Status, load_scenario, run
+from uav_relay import Mission, Phase, Planner, Reference, Status, load_scenario, run
+from uav_relay.core.vectors import flown_m
 from uav_relay.evaluation import schemes
 from uav_relay.onboard.estimation.change_detector import ChangeDetector
+from uav_relay.onboard.planners.adaptive.edge_check import EdgeCheck
+from uav_relay.onboard.safety.fence import Fence
 from uav_relay.simulation.loop import Simulation
 
 FAR_HOUSE = [(300, 300, 310, 310, 5)]
@@ -92,6 +95,35 @@ def test_when_a_wall_eats_the_reserve_the_answer_is_where_the_drone_ends(scene, 
     result = flight.run()
     assert np.linalg.norm(result.answer.position - (0, 0, 30)) > 10
     assert ends_at_its_answer(flight, result) and result.truth.broken_limits() == []
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_new_goal_is_not_sought_on_the_side_that_was_chosen_for_the_last(scene, side):
+    tower, home = (-60, 40, 60, 90, 200), (-75 * side, 100, 30)
+    path = scene(blocks=[tower], field=True, flight={"start": [-25 * side, 0, 30]})
+    flight = errand(path, (60 * side, 150, 30), home=home)
+    while flight.vehicle.position[1] < 25:
+        flight.step()
+    assert flight.vehicle.velocity[0] * side > 0
+    flight.planner.stops, (x, y, _) = (), flight.vehicle.position
+    round_the_corner_m = np.hypot(x + 64 * side, y - 36) + np.hypot(11, 64)
+    track = np.array([flight.step()[0].position for _ in range(100)])
+    arrival = np.flatnonzero(np.linalg.norm(track - home, axis=1) < 0.5)[0]
+    assert flown_m(track)[arrival] < 1.5 * round_the_corner_m
+
+
+@pytest.mark.parametrize("barred_by", ["the fence", "the guard"])
+def test_the_ring_round_the_answer_does_not_wait_at_corners_that_it_cannot_reach(barred_by):
+    fence = (
+        {"geofence": [[-50, -50], [1, -50], [1, 1], [-50, 1]]} if barred_by == "the fence" else {}
+    )
+    mission = Mission(base_station=(0, 0, 5), links=("base", "a"), flight=fence)
+    position, steps = np.array([0.0, 0, 50]), 0
+    check = EdgeCheck(position, 1.0, mission.flight, Fence(mission))
+    while not check.done:
+        position, steps = np.minimum(check.goal, (0, 0, 99)), steps + 1
+        check.step(steps / 3.2, position, clear=True)
+    assert steps / 3.2 < (2 if fence else 11)
 
 
 def test_a_jump_of_the_position_is_not_taken_for_speed(scene):

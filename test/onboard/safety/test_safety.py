@@ -122,3 +122,14 @@ def test_a_superposer_that_starts_in_flight_brakes_from_the_speed_that_it_finds(
     for t in (0, 1 / 3.2):
         command = superposer.step(t, HERE + east * t, None)
     assert command.velocity == pytest.approx([10 - 3 / 3.2, 0, 0])
+
+
+def test_after_an_outage_the_superposer_does_not_take_the_braking_for_speed():
+    superposer, vehicle = Superposer(MISSION), Vehicle(MISSION.flight, HERE)
+    for _ in range(20):
+        command = superposer.step(vehicle.t, vehicle.position, Reference(vehicle.t, HERE + 60))
+        vehicle.step(command)
+    for _ in range(16):
+        vehicle.step(command)
+    assert not vehicle.velocity.any()
+    assert not superposer.step(vehicle.t, vehicle.position, None).velocity.any()

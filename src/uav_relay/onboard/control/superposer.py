@@ -22,6 +22,7 @@ _LEASH_M = 1.5  # the setpoint waits for a vehicle that lags by this and one per
 _EXACT_M, _MOVING_MPS = 1e-6, 0.05  # a vehicle that tracks this well has no feedback to catch up by
 _JUMP_HOLD_S = 5.0
 _DIRECT_M, _HOVER_M = 1.0, 4.0  # a goal this near is worth no detour: under way, and at a hover
+_NEW_GOAL_M = 10.0  # a centre this far from where it was heading is another goal
 _ASTRAY_MPS = 1.0  # at the leash's end, this far off the command's velocity is not following it
 
 
@@ -39,8 +40,7 @@ class Superposer:
         self._top_mps = mission.flight.speed_mps
         _ = self._guard.fence.routes  # slow for an intricate fence, so before the flight
         self._last: Command | None = None
-        self._offset = ZERO
-        self._position = ZERO
+        self._offset = self._centre = self._position = ZERO
         self._position_t = self._scan_t = self._jump_t = -math.inf
         self._follows_exactly = False
         self.fault = ""
@@ -48,7 +48,7 @@ class Superposer:
 
     @property
     def avoiding(self) -> bool:
-        return self._guard.avoiding
+        return self._guard.steering.avoiding
 
     def see(self, t: float, place: Array, points: Array) -> None:
         """Take a scan from `place`: (n, 3) points in the map frame. NaN is a failed beam."""
@@ -93,6 +93,8 @@ class Superposer:
             return position, ZERO
         gap_m = norm(setpoint - position)
         measured = (position - self._position) / max(elapsed_s, flight.period_s)
+        if elapsed_s > command_timeout(flight):  # the mean over an outage is not the speed now
+            measured = velocity
         self._follows_exactly |= gap_m < _EXACT_M and norm(velocity) > _MOVING_MPS
         leash = _LEASH_M + norm(velocity) * flight.period_s
         astray = gap_m > leash and norm(measured - velocity) > _ASTRAY_MPS
@@ -131,9 +133,12 @@ class Superposer:
         if reference.phase in (Phase.RETURN, Phase.HOVER) and not reference.radius_m:
             self._spiral.collapse()  # winding it in would spend the reserve of the way back
             self._offset = ZERO
+        if norm(reference.centre - self._centre) > _NEW_GOAL_M:
+            self._guard.steering.forget_side()
+        self._centre = reference.centre + reference.velocity * dt
         offset, self._offset = self._offset, self._spiral.advance(reference, dt)
         here = self._guard.confine(reference.centre + offset)
-        ahead = self._guard.confine(reference.centre + reference.velocity * dt + self._offset)
+        ahead = self._guard.confine(self._centre + self._offset)
         gap, step = here - setpoint, ahead - here
         if (corner := self._guard.fence.next_corner(setpoint, here)) is not None:
             gap, step = corner - setpoint, ZERO

@@ -26,11 +26,7 @@ class Guard:
         self._flight = mission.flight
         self.fence = Fence(mission)
         self.obstacles = Obstacles(mission.flight)
-        self._steering = Steering(mission.flight, self.fence, self.obstacles)
-
-    @property
-    def avoiding(self) -> bool:
-        return self._steering.avoiding
+        self.steering = Steering(mission.flight, self.fence, self.obstacles)
 
     def confine(self, point: Array) -> Array:
         """The nearest point inside the floor, the ceiling and the geofence."""
@@ -46,7 +42,7 @@ class Guard:
             return UP * self._flight.up_mps
         if not self._flight.range_sensor_m:
             return wanted
-        return self._steering.steer(position, self.obstacles.near(position), wanted, distance)
+        return self.steering.steer(position, self.obstacles.near(position), wanted, distance)
 
     def _under_floor(self, position: Array) -> bool:
         """Then it climbs straight up, as in a take-off."""

@@ -16,6 +16,7 @@ _LOOK = 0.7  # the share of the sensor's reach over which a direction must be fr
 _TURNS = np.radians(np.arange(0, 181, 12.0))
 _PITCHES = np.radians([10.0, 20.0, 32.0])
 _PATIENCE_S = 20.0
+_OTHER_SIDE = 2.0  # what changing sides costs, in radians of turn: it would else swing to and fro
 _FLATTER = (1.0, 0.6, 0.3, 0.1)  # shares of a climb or a descent that are tried, to stay in view
 _THERE_M, _LEVEL_M = 2.0, 1.0  # this near, across and in height, a place counts as the same
 _COMPASS = np.array([(math.cos(a), math.sin(a), 0) for a in np.arange(8) * math.pi / 4])
@@ -29,6 +30,10 @@ class Steering:
         self._side = self._detour_s = self._lookout_s = 0.0
         self._lookout = self._unseen = ZERO
         self.avoiding = False
+
+    def forget_side(self) -> None:
+        """The side on which to pass an obstacle was chosen for one goal, and holds for no other."""
+        self._side = 0.0
 
     def steer(self, position: Array, near: Array, wanted: Array, distance: float) -> Array:
         """`wanted` leads to a goal `distance` away, and `near` are the returns round the drone."""
@@ -84,7 +89,7 @@ class Steering:
             return wanted
         self._detour_s += dt
         directions, costs, sides = self._detours(position, heading)
-        costs, coarse = costs + 2.0 * (sides * self._side < 0), thinned(near, _COARSE_M)
+        costs, coarse = costs + _OTHER_SIDE * (sides * self._side < 0), thinned(near, _COARSE_M)
         for spare_m in (_DETOUR_M, 0.0):  # none, as between a roof and the ceiling
             free = free_distance(coarse, directions, standoff + spare_m)
             for index in np.argsort(costs + 10 * np.maximum(1 - free / look, 0), kind="stable"):

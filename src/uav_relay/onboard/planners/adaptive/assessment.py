@@ -15,6 +15,7 @@ from uav_relay.onboard.signals import CLEAR, Answer
 
 _DRAWS = 400
 _UNMODELLED_DB = 0.03  # keeps an interval from closing altogether
+_WITHIN_A_STATE_DB = 0.4  # the deviation of a loss that is spread evenly over 1.5 dB
 _AMONG_REFLECTIONS, _BEHIND_CLIFFS, _SHADOWED = 0.47, 0.8, 1.05  # scales of the gains' doubt
 _POWERS = (3.0, 1.0)  # of a chance of LOS, by sharpness: a strong reflection passes for LOS
 _DISGUISED = 0.13  # of the links that seem clear are not, where shadowing disguises them best
@@ -48,9 +49,12 @@ def _draw_gains(
     drawn = draw_states(states, _DRAWS, rng)[:, 0]
     clear = drawn < CLEAR_STATES
     covariance = belief.fit.gain_covariance(point) + _UNMODELLED_DB**2 + 1e-6 * np.eye(len(states))
-    doubt = rng.standard_normal(drawn.shape) @ np.linalg.cholesky(covariance).T
-    # A blocked link's gain was measured as it is, so it owes nothing to the fit.
-    residual = belief.residual_db[drawn] + doubt * clear
+    normal = rng.standard_normal(drawn.shape)
+    # A blocked link's gain was measured as it is, so it owes nothing to the fit. But it lies
+    # anywhere within its state, and the shadowing on it is no part of the mean.
+    blocked_db = np.hypot(_WITHIN_A_STATE_DB, belief.shadowed * belief.fit.shadowing_db)
+    doubt = np.where(clear, normal @ np.linalg.cholesky(covariance).T, normal * blocked_db)
+    residual = belief.residual_db[drawn] + doubt
     sharp = np.interp(belief.shadowed, (0, 1), (_BEHIND_CLIFFS, _SHADOWED))
     scale = np.interp(belief.sharpness, (0, 1), (_AMONG_REFLECTIONS, sharp))
     residual += (1 - scale) * (np.median(residual, axis=0) - residual)

@@ -6,10 +6,13 @@ import numpy as np
 
 from uav_relay.core.vectors import UP, Array, norm
 from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.safety.fence import Fence
 
 CORNERS = 6
 _MAX_SHIFTS = 10
-_PATIENCE_S = 4.0
+# The guard may keep the drone from a corner. It is left once the drone has come no nearer by
+# `_HEADWAY_M` for this long, which is more than an autopilot takes to answer a command.
+_PATIENCE_S, _PATIENCE_SAMPLES, _HEADWAY_M = 1.5, 2, 0.05
 
 
 class EdgeCheck:
@@ -18,11 +21,12 @@ class EdgeCheck:
     LOS is upward invariant, so a clear ring vouches for the column above it.
     """
 
-    def __init__(self, point: Array, margin_m: float, flight: Flight) -> None:
+    def __init__(self, point: Array, margin_m: float, flight: Flight, fence: Fence) -> None:
         self.point = self._first = point
-        self._margin, self._flight = margin_m, flight
+        self._margin, self._flight, self._fence = margin_m, flight, fence
         self._corner = self._passed = self._shifts = 0
-        self._since: float | None = None
+        self._patience_s = max(_PATIENCE_S, _PATIENCE_SAMPLES * flight.period_s)
+        self._nearest_m, self._nearer_t = math.inf, 0.0
         self.done = margin_m <= 0
 
     @property
@@ -34,20 +38,22 @@ class EdgeCheck:
     def goal(self) -> Array:
         goal = self.point + self._outward - 0.7 * self._margin * UP
         goal[2] = max(goal[2], self._flight.min_altitude_m)
-        return goal
+        return self._fence.nearest(goal)
 
     def step(self, t: float, position: Array, clear: bool | None) -> None:
         """`clear` is None while the readings leave it open."""
         distance = norm(position - self.goal)
-        if self._since is None and distance < 3 * self._margin + 5:
-            self._since = t
-        late = self._since is not None and t - self._since > _PATIENCE_S + self._margin
+        on_its_way = distance > 3 * self._margin + 5 and not self._corner + self._shifts
+        if on_its_way or distance < self._nearest_m - _HEADWAY_M:
+            self._nearest_m, self._nearer_t = distance, t
+        late = t - self._nearer_t >= self._patience_s
         if not late and (clear is None or distance > 0.3 * self._margin + 0.1):
             return
-        self._since = t
+        self._nearest_m = math.inf
         if clear is False:
-            self.point = self.point - 0.5 * self._outward + 0.4 * self._margin * UP
-            self.point[2] = min(self.point[2], self._flight.max_altitude_m)
+            away = self.point - 0.5 * self._outward + 0.4 * self._margin * UP
+            away[2] = min(away[2], self._flight.max_altitude_m)
+            self.point = self._fence.nearest(away)
             self._passed, self._shifts = 0, self._shifts + 1
         else:
             self._passed, self._corner = self._passed + 1, self._corner + 1

@@ -227,12 +227,13 @@ class Adaptive(Planner):
         assert self.answer is not None
         self._settlings, self._one_way = self._settlings + 1, False
         self._target, self._phase = self.answer.position, Phase.RETURN
-        self._settling = Settling(self.mission, self.answer, candidates, self.options.margin_m)
+        margin_m = self.options.margin_m
+        self._settling = Settling(self.mission, self.fence, self.answer, candidates, margin_m)
 
     def _settle(self, estimate: Estimate, settling: Settling) -> Reference | Status:
         """Measure the answer well. If another point then seems better, do the same there."""
         t, position = estimate.t, estimate.position
-        goal = self.fence.nearest(settling.step(estimate))
+        goal = settling.step(estimate)
         stuck = self._progress.stuck(position, goal)
         if settling.done or stuck:
             self._locate(hopeful=False)

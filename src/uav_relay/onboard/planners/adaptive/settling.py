@@ -9,6 +9,7 @@ from uav_relay.onboard.mission import Flight, Mission
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
 from uav_relay.onboard.planners.adaptive.edge_check import CORNERS, EdgeCheck
 from uav_relay.onboard.planners.progress import THERE_M
+from uav_relay.onboard.safety.fence import Fence
 from uav_relay.onboard.signals import Answer, Estimate, likely_clear
 
 _DWELL_SAMPLES = 20  # 3 dB of noise then averages to 0.7 dB
@@ -19,11 +20,17 @@ _SPARE_M, _SPARE_S = 20.0, 8.0  # for a change of mind to a point nearby
 
 class Settling:
     def __init__(
-        self, mission: Mission, answer: Answer, candidates: Candidates, margin_m: float
+        self,
+        mission: Mission,
+        fence: Fence,
+        answer: Answer,
+        candidates: Candidates,
+        margin_m: float,
     ) -> None:
         chances = np.array([answer.los.get(name, 0.0) for name in mission.links])
         self._watched, self._belief = likely_clear(chances), candidates.belief
-        self._check = EdgeCheck(answer.position, margin_m * self._watched.any(), mission.flight)
+        margin_m *= self._watched.any()
+        self._check = EdgeCheck(fence.nearest(answer.position), margin_m, mission.flight, fence)
         self._was_low = np.zeros(len(chances), bool)
         self._last_db = np.full(len(chances), np.nan)
         self._left = _dwell_samples(mission.flight)
