@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.real_radio import Radio, save, wander
 
 from uav_relay.logs.analysis import analyse
-from uav_relay.logs.hints import Hints
+from uav_relay.logs.hints import Hints, prepare
 
 SEEDS = range(1000, 1090)
 
@@ -42,7 +42,7 @@ def judged(seed, path):
     rng = np.random.default_rng(seed)
     track, radio, blocked = draw(rng, 3 * (seed % 3 == 0))
     save(path, track, radio.dbm(rng, track, rng.uniform(18, 30) * blocked), ["only"])
-    found = analyse(path, Hints())
+    found = analyse(*prepare(path, Hints()))
     said, block, held = found.blocked[:, 0], found.summary["channel"], found.summary["held_out"]
     off = np.hypot(*(found.fit.nodes[0, :2] - radio.far_end[:2])) / found.fit.doubt_m[0]
     return {

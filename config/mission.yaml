@@ -25,5 +25,7 @@ flight:
   sample_hz: 3.2  # also for a slower radio, since a hold comes sooner
   budget_m: 1500
   budget_s: 420  # the take-off and the way home come on top of this
-  # range_sensor_m: 30  # if a sensor publishes on `obstacles`
+  # Say one of these two, or the drone does not take off.
+  # range_sensor_m: null  # it has no sensor, and nothing inside the geofence reaches the floor
+  # range_sensor_m: 30  # the reach of a sensor that publishes on `obstacles`
   # range_sensor_elevation_deg: [-15, 15]  # if it cannot see straight down and up

@@ -9,6 +9,8 @@ from uav_relay.onboard.mission_file import load_mission
 from uav_relay.world.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe
 
+_VEHICLE_NUMBERS = ("battery_min_percent", "battery_unknown_max_s", "origin_height_m")
+
 
 def _port(address: str) -> str:
     """A serial device without its baud rate, or a port without its host."""
@@ -36,8 +38,8 @@ def build(graph: Graph) -> None:
     vehicle = {
         "connection": given["connection"],
         "target_system": int(graph.number("target_system")),
-        "floor_clears_obstacles": graph.flag("floor_clears_obstacles"),
     }
+    vehicle |= {key: graph.number(key) for key in _VEHICLE_NUMBERS}
     graph.node("mavlink_vehicle", vehicle, vital=True)
     graph.onboard()
     graph.observers(world)
@@ -57,7 +59,9 @@ def generate_launch_description():
         radio_serial=("", "DEVICE[:BAUD] on which readings arrive"),
         radio_wifi=("", "Wi-Fi interface whose stations are the links"),
         radio_mavlink=("", "Where a radio's RADIO_STATUS arrives, in the form of connection"),
-        floor_clears_obstacles=("false", "Your word that nothing reaches the floor"),
+        battery_min_percent=("25", "Return home below this charge"),
+        battery_unknown_max_s=("600", "Return home after this long, if the charge is unknown"),
+        origin_height_m=("0", "Height above the ground of the spot where the autopilot starts"),
         autostart=("false", "Search as soon as the drone is at the floor, without a goal"),
         record=("true", "Record a bag in the out folder"),
     )

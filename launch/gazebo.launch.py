@@ -23,6 +23,7 @@ from uav_relay.core.installed import (
     simulator_lacks,
 )
 from uav_relay.world.export.city_files import export
+from uav_relay.world.export.gazebo import BODY_M
 from uav_relay.world.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe, share
 
@@ -91,7 +92,7 @@ def build(graph: Graph) -> None:
     # Terrain is exported triangle for triangle, and reading that back would need Open3D.
     if scenario.city.terrain is None:
         changes += f" {shlex.quote(f'city={json.dumps(str(world))}')}"
-    parameters = {"scenario": graph.arguments["scenario"], "set": changes}
+    parameters = {"scenario": graph.arguments["scenario"], "set": changes, "body_m": BODY_M}
     graph.node("channel_emulator", parameters, vital=True)
     graph.onboard()
     graph.node("gazebo_vehicle", vital=True)

@@ -53,7 +53,7 @@ def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
     said = command(tmp_path, "print(main.__code__.co_filename)", "run", "--record", *short)
     assert said.returncode == 0 and said.stdout.startswith(str(tmp_path / "site")), said.stderr
     assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
-    assert command(tmp_path, "pass", "world", "worlds/dense.yaml").returncode == 0
+    assert command(tmp_path, "pass", "world", "dense.yaml").returncode == 0
 
 
 @pytest.mark.slow

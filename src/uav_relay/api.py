@@ -3,6 +3,7 @@
 from dataclasses import fields
 from pathlib import Path
 
+from uav_relay.evaluation import schemes
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
 from uav_relay.reports import outputs
@@ -12,7 +13,7 @@ from uav_relay.world.scenario import Scenario
 
 
 class Result(result.Result):
-    """A finished search: its `answer`, `status`, `track`, `truth` and `summary`."""
+    """A finished search: its `success`, `answer`, `status`, `track`, `truth` and `summary`."""
 
     def save(self, folder: str | Path) -> None:
         """Write result.json, track.csv and, where Matplotlib is installed, report.html."""
@@ -20,6 +21,10 @@ class Result(result.Result):
 
 
 def run(scenario: Scenario, planner: str | Planner = DEFAULT_PLANNER) -> Result:
-    """Fly one search and judge it against the truth."""
-    flown = Simulation(scenario, planner).run()
+    """Fly one search, or place a baseline, and judge it against the truth."""
+    if isinstance(planner, str):
+        schemes.check_name(planner)
+        flown = schemes.run(scenario, planner)
+    else:
+        flown = Simulation(scenario, planner).run()
     return Result(*(getattr(flown, field.name) for field in fields(flown)))

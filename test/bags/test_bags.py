@@ -1,5 +1,6 @@
 import json
 import re
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from uav_relay import load_scenario
 from uav_relay.bags.reader import read_bag
 from uav_relay.bags.replay import replay
 from uav_relay.bags.types import typestore
-from uav_relay.bags.writer import record
+from uav_relay.bags.writer import BagWriter, record
 from uav_relay.simulation.loop import Simulation
 
 
@@ -23,7 +24,8 @@ def flown(tmp_path_factory):
 
     folder = tmp_path_factory.mktemp("flown")
     flight = Simulation(load_scenario(write_scene(folder, field=True, flight={"budget_m": 600})))
-    return folder / "bag", record(flight, folder / "bag", lambda _: None)
+    with closing(BagWriter(folder / "bag")) as bag:
+        return bag.folder, record(flight, bag, lambda _: None)
 
 
 def rewrite(source, target, times=1, space=""):

@@ -43,6 +43,9 @@ def test_three_commands_lead_from_a_city_to_a_search_on_traced_radio(cli, town):
     over_the_mast = scenario.nodes[0] * (1, 1, 0) + (0, 0, 120)
     friis = -61.4 - 20 * np.log10(120 - scenario.nodes[0, 2])
     assert scenario.emulator().mean_gain_db(over_the_mast)[0] == pytest.approx(friis + 0.5, abs=0.6)
+    said = cli("run", path, "--set", "city.scale=1.1")
+    assert said.status == 2 and "the city has changed" in said.err
+    assert cli("trace", path, "--out", "maps/#1: a.npz", "--depth", 0, *COARSE).status == 0
 
 
 @traces

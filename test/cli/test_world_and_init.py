@@ -25,7 +25,7 @@ def test_world_reports_and_draws(cli, town):
         (["world", "none.osm"], "none.osm: no such file"),
         (["world", "city.geojson", "--origin", "48"], "LAT,LON"),
         (["world", "city.geojson", "--default-height", "-1"], "default_height_m"),
-        (["world", "city.geojson", "-o", "city.geojson"], "this is the source"),
+        (["world", "city.geojson", "-o", "city.geojson"], "this command reads it"),
         (["world", "export", "city.geojson", "a.sdf"], "put -o before it"),
         (["world", "."], "no mesh"),
         (["run", "city.geojson"], "uav-relay init city.geojson"),
@@ -67,3 +67,11 @@ def test_init_keeps_the_import_options(cli, tmp_path):
     geojson(tmp_path, [feature(square(0, 0), convert=lambda *p: p)])
     assert cli("init", "city.geojson", "--crs", "local", "--default-height", 7).status == 0
     assert load_scenario("scenario.yaml").city.heights.tolist() == [7]
+
+
+def test_init_keeps_the_legal_ceiling_among_towers(cli, tmp_path):
+    centres = [(x, y) for x in range(-200, 201, 40) for y in range(-200, 201, 40)]
+    city = geojson(tmp_path, [feature(square(*c, 25), height=180) for c in centres])
+    assert cli("init", city).status == 0
+    flight = load_scenario("scenario.yaml").mission.flight
+    assert flight.min_altitude_m < flight.max_altitude_m == 120

@@ -24,8 +24,8 @@ def load(tmp_path):
         table = table | signals
         lines = [",".join(map(str, row)) for row in [table, *zip(*table.values())]]
         (tmp_path / "log.csv").write_text("\n".join([*lines, ""]))
-        log, _, sites = prepare(tmp_path / "log.csv", Hints(tx_power_dbm=0, **hints))
-        return log, sites, "\n".join(log.account.warnings())
+        log, known = prepare(tmp_path / "log.csv", Hints(tx_power_dbm=0, **hints))
+        return log, known.sites, "\n".join(log.account.warnings())
 
     return parse
 

@@ -10,7 +10,7 @@ from support.real_radio import Radio, save, wander
 from uav_relay import load_scenario, make_objective
 from uav_relay.logs import holdout
 from uav_relay.logs.analysis import analyse
-from uav_relay.logs.hints import Hints
+from uav_relay.logs.hints import Hints, prepare
 
 
 def survey(path, power_dbm=0, up_m=0, **channel):
@@ -51,7 +51,7 @@ def flyby(path, **links):
 )
 def test_the_channel_and_the_states_are_recovered(tmp_path, channel):
     scenario, _, clear = survey(tmp_path / "log.csv", **channel)
-    truth, found = scenario.settings.channel, analyse(tmp_path / "log.csv", Hints())
+    truth, found = scenario.settings.channel, analyse(*prepare(tmp_path / "log.csv", Hints()))
     for key, (value, spread) in found.fit.parameters().items():
         assert abs(value - getattr(truth, key)) < 3 * spread < 10
     for key, tolerance in {"noise_db": 0.15, "shadowing_db": 0.5, "dropout": 0.02}.items():
@@ -64,7 +64,7 @@ def test_the_channel_and_the_states_are_recovered(tmp_path, channel):
 @pytest.mark.slow
 def test_a_clean_log_gives_exact_figures(tmp_path):
     survey(tmp_path / "log.csv", 20, noise_db=0, shadowing_db=0, exponent=2.4)
-    channel = analyse(tmp_path / "log.csv", Hints(tx_power_dbm=20)).summary["channel"]
+    channel = analyse(*prepare(tmp_path / "log.csv", Hints(tx_power_dbm=20))).summary["channel"]
     assert channel["loss_at_1m_db"] == pytest.approx(46.53, abs=0.2)
     assert channel["exponent"] == pytest.approx(2.4, abs=0.01)
     assert channel["nlos_loss_db"] == pytest.approx(30, abs=0.05)
@@ -73,7 +73,7 @@ def test_a_clean_log_gives_exact_figures(tmp_path):
 @pytest.mark.slow
 def test_a_stronger_base_station_and_heights_above_the_sea(tmp_path):
     _, _, clear = survey(tmp_path / "log.csv", np.array([15, 0, 0, 0, 0]), up_m=520)
-    found = analyse(tmp_path / "log.csv", Hints())
+    found = analyse(*prepare(tmp_path / "log.csv", Hints()))
     assert found.fit.offset_db == pytest.approx([15, 0, 0, 0, 0], abs=2.5)
     assert ((found.fit.los > 0.5) == clear)[~np.isnan(found.log.reading_db)].mean() > 0.99
     assert all(words in str(found.summary["notes"]) for words in ("above the sea", "base (+1"))
@@ -110,7 +110,7 @@ def test_held_out_readings_are_not_shown_to_the_estimator(tmp_path, monkeypatch,
     hidden = rows % holdout.EVERY >= holdout.EVERY - holdout.RUN
     gain_db = -40 - 20 * np.log10(np.linalg.norm(track - (90, 0, 15), axis=1))
     save(tmp_path / "log.csv", track, gain_db + 1.0 * hidden, ["only"])
-    score = analyse(tmp_path / "log.csv", Hints()).summary["held_out"]
+    score = analyse(*prepare(tmp_path / "log.csv", Hints())).summary["held_out"]
     assert score["samples"] == min(most, len(rows)) * holdout.RUN // holdout.EVERY
     assert (score["rms_db"], score["bias_db"]) == pytest.approx((1, -1), abs=0.1)
     assert score["log_distance_rms_db"] == pytest.approx(1, abs=0.1)
@@ -127,7 +127,7 @@ def test_the_estimator_predicts_no_worse_than_simple_ways(tmp_path, radio):
     rng = np.random.default_rng(0)
     track = wander(rng)
     save(tmp_path / "log.csv", track, radio.dbm(rng, track), ["only"])
-    score = analyse(tmp_path / "log.csv", Hints()).summary["held_out"]
+    score = analyse(*prepare(tmp_path / "log.csv", Hints())).summary["held_out"]
     assert score["samples"] > 400
     assert radio.noise_db < score["rms_db"] < score["last_reading_rms_db"]
     assert score["rms_db"] < score["log_distance_rms_db"]
@@ -142,7 +142,7 @@ def test_a_simulation_with_the_fitted_block_gives_the_block_back(tmp_path):
     within |= {"shadowing_db": 0.7, "shadowing_distance_m": 20, "repeat": 0.04, "glitch": 0.02}
     for _ in range(2):
         survey(tmp_path / "log.csv", **given)
-        block = analyse(tmp_path / "log.csv", Hints()).summary["channel"]
+        block = analyse(*prepare(tmp_path / "log.csv", Hints())).summary["channel"]
         for key, value in given.items():
             assert block[key] == pytest.approx(value, abs=within.get(key, 0)), key
         given = {key: block[key] for key in given}
@@ -176,12 +176,12 @@ def test_links_that_are_never_clear_together(cli):
     dbm = [Radio(shadowing_db=1).dbm(rng, track, 25 * shadow) for shadow in shadows]
     save("log.csv", track, np.transpose(dbm), "ab")
     done = cli("replay", "log.csv")
-    assert (done.status, "No point was in full LOS" in done.out) == (1, True)
+    assert done.status == 0 and "Blocked there: " in done.out
 
 
 def test_readings_that_never_change_show_nothing(tmp_path):
     save(tmp_path / "log.csv", wander(np.random.default_rng(0), 60), np.full(60, -70), ["only"])
-    found = analyse(tmp_path / "log.csv", Hints()).summary
+    found = analyse(*prepare(tmp_path / "log.csv", Hints())).summary
     assert not found["links"]["only"]["position_known"]
     assert found["held_out"]["rms_db"] < 0.1
     assert "hardly ever change" in str(found["notes"])
@@ -193,7 +193,7 @@ def test_a_mission_gives_the_base_station_the_powers_and_the_floor(tmp_path):
         "links: [mast, phone]\nbase_station: [0, 50, 1.5]\nflight: {min_altitude_m: 50}\n"
         "calibration: {mast: {tx_power_dbm: 27, antenna_db: 3}, phone: {tx_power_dbm: 10}}\n"
     )
-    found = analyse(tmp_path / "log.csv", Hints(mission_file=tmp_path / "m.yaml")).summary
+    found = analyse(*prepare(tmp_path / "log.csv", Hints(mission_file=tmp_path / "m.yaml"))).summary
     assert list(found["links"]) == ["mast", "phone"]
     assert found["channel"]["loss_at_1m_db"] == pytest.approx(45, abs=2)
     assert found["position"][2] >= 50
@@ -204,11 +204,15 @@ def test_antenna_gains_count_towards_a_logs_rate_whatever_the_missions_other_lin
 
     def rates(antenna_db):
         (tmp_path / "m.yaml").write_text(
+            "radio: {bandwidth_hz: 2e7, noise_dbm_per_hz: -167,"
+            " uav_power_dbm: 9, base_power_dbm: 9}\n"
             "links: [mast, absent, phone]\nbase_station: [0, 50, 1.5]\ncalibration:\n"
             f"  {{mast: {{tx_power_dbm: 30, antenna_db: {antenna_db}}}, absent: {{antenna_db: 9}},"
             f" phone: {{tx_power_dbm: 10, antenna_db: {antenna_db}}}}}\n"
         )
-        return analyse(tmp_path / "log.csv", Hints(mission_file=tmp_path / "m.yaml")).value
+        return analyse(
+            *prepare(tmp_path / "log.csv", Hints(mission_file=tmp_path / "m.yaml"))
+        ).value
 
     assert rates(6) == pytest.approx(rates(0), rel=0.03)
 

@@ -20,6 +20,12 @@ from uav_relay.onboard.mission_file import load_mission
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 # `auto` is Harmonic wherever the old default could fly. test_launch.py holds it to that.
 SAME_AS = {"gazebo.launch.py simulator:=auto": "gazebo.launch.py simulator:=harmonic"}
+NEW_CONSTANT = " uint16 HIT=8;"  # a constant is no part of a type's hash
+# CHANGELOG.md has the upgrade step of each.
+WITHDRAWN = {
+    "drone.launch.py floor_clears_obstacles:=false",
+    "mavlink_vehicle parameter floor_clears_obstacles: type 1",
+}
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
@@ -61,12 +67,12 @@ def shape(value):
 
 @pytest.mark.parametrize("part", surface.WITHOUT_ROS, ids=lambda part: part.__name__)
 def test_nothing_offered_is_gone(release, part):
-    today = {SAME_AS.get(offer, offer) for offer in part()}
-    assert set(stored(release / "surface.json")[part.__name__]) - today == set()
+    today = {SAME_AS.get(offer, offer).replace(NEW_CONSTANT, "") for offer in part()}
+    assert set(stored(release / "surface.json")[part.__name__]) - today - WITHDRAWN == set()
 
 
 def test_the_nodes_offer_what_they_did(release, graph, every_node):
-    released = set(stored(release / "surface.json")["nodes"])
+    released = set(stored(release / "surface.json")["nodes"]) - WITHDRAWN
     graph.until_equal(lambda: released - set(surface.nodes(graph, every_node)), set())
 
 

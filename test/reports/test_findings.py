@@ -35,7 +35,7 @@ def figures(report):
 def test_it_leads_with_the_rate_its_interval_and_the_share_of_the_optimum(flown):
     result, truth = flown[0], flown[0].truth
     grid = np.mgrid[-40:41:5, 40:131:5, 30:101:5].reshape(3, -1).T.astype(float)
-    values = truth.values(grid) * truth.clear(grid).all(axis=1)
+    values = truth.values(grid)
     top = render(result).split("<h2>")[0]
     assert f"{result.answer.value:.3g} bit/s/Hz" in top
     assert "{:.3g} to {:.3g}".format(*result.answer.interval) in top

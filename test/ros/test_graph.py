@@ -29,7 +29,7 @@ def fly_and_compare(graph, path, planner):
     common = {"scenario": path, "planner": planner, "use_sim_time": True}
     graph.start(*SIM, "reporter", wait_for="reporter", **common)
     status, alone = graph.ended("reporter", 400), run(load_scenario(path), planner)
-    assert status == int(not alone.found)
+    assert status == int(not alone.success)
     track = np.loadtxt(graph.folder / "out/track.csv", delimiter=",", skiprows=1, usecols=range(4))
     assert track[:, 0] == pytest.approx(alone.track.t, abs=1e-9)
     assert np.abs(track[:, 1:] - alone.track.position).max() < 1e-6
@@ -83,7 +83,10 @@ def test_the_action_and_the_services(graph, scene):
     assert outcome(send(planner="os:system")).error_code == Search.Result.UNKNOWN_PLANNER
     for budget in (-1.0, math.nan, 1e9):
         assert outcome(send(budget_m=budget)).error_code == Search.Result.INVALID_GOAL
-    assert outcome(send(budget_m=20.0)).error_code == Search.Result.NO_FULL_LOS
+    nothing = outcome(send(planner="equipotential", budget_m=20.0))
+    assert nothing.error_code == Search.Result.NO_FULL_LOS and not nothing.state.answer.valid
+    in_shadow = outcome(send(budget_m=20.0))
+    assert in_shadow.error_code == Search.Result.NONE and in_shadow.state.answer.blocked_links
 
     feedback.clear()
     first = send()
@@ -121,6 +124,29 @@ def test_the_action_and_the_services(graph, scene):
     )
     assert graph.call(Trigger, "reset_estimator").success
     client.destroy()
+
+
+def test_a_hit_fails_the_action_and_an_interrupted_search_replaces_no_result(graph, scene):
+    walls = [(-60, 15, 60, 25, 90), (15, -60, 25, 15, 90), (-25, -60, -15, 15, 90)]
+    path = scene(blocks=walls, flight={"range_sensor_m": None, "budget_m": 400})
+    graph.start("sim", scenario=path, autostart=False, exit_when_done=False, real_time_factor=25)
+    client, states = ActionClient(graph.node, Search, "search"), graph.listen(topics.SEARCH_STATE)
+    graph.says("search_planner", "waiting for a search goal")
+    graph.until(client.server_is_ready)
+    graph.greet("search_planner")
+    goal = graph.wait(client.send_goal_async(Search.Goal()))
+    assert graph.wait(goal.get_result_async()).result.error_code == Search.Result.HIT
+    graph.says("reporter", "hit something")
+    first = {path: path.read_bytes() for path in (graph.folder / "out").iterdir()}
+
+    states.clear()
+    graph.wait(client.send_goal_async(Search.Goal()))
+    graph.until(lambda: any(s.status == "searching" and s.flown_m > 20 for s in states))
+    graph.stop("sim")
+    client.destroy()
+    assert {path: path.read_bytes() for path in first} == first and "FAILED" in graph.log("sim")
+    second = json.loads((graph.folder / "out/search/result.json").read_text())
+    assert second["status"] in ("searching", "cancelled")
 
 
 def test_the_reporter_refuses_another_flights_scenario(graph, scene):

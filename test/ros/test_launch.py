@@ -69,7 +69,7 @@ def test_ctrl_c_leaves_nothing_behind(graph, scene):
 
 
 def test_a_bundled_world_is_found_from_any_folder(graph):
-    launch(graph, "sim", scenario="worlds/dense.yaml", autostart=False)
+    launch(graph, "sim", scenario="dense", autostart=False)
     missions = graph.listen(topics.MISSION)
     base = load_scenario(LAUNCH.with_name("worlds") / "dense.yaml").mission.base_station
     assert json.loads(graph.until(lambda: missions)[0].data)["base_station"] == list(base)
@@ -102,9 +102,11 @@ def test_the_drone_takes_off_on_request_and_holds_on_ctrl_c(graph, scene):
 
     drone = Served("px4", speed=2)
     try:
-        launch(
-            graph, "drone", scenario=scene(), connection=drone.address, floor_clears_obstacles=True
-        )
+        launch(graph, "drone", scenario=scene(), connection=drone.address, battery_min_percent=40)
+        drone.battery = 35
+        graph.says("mavlink_vehicle", "the battery is low (35%)")
+        drone.battery = 90
+        graph.health.clear()
         graph.says("mavlink_vehicle", "is ready")
         graph.says("trajectory_superposer", "no reference")
         assert not drone.armed and graph.call(Trigger, "takeoff").success

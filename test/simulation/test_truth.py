@@ -46,3 +46,10 @@ def test_the_value_is_the_rate_on_the_mean_channel(scene, point, loss_db):
     gain_db = -46.53 - 20 * math.log10(math.dist(point, (0, 125, 1.5))) - loss_db
     assert truth.value == pytest.approx(math.log2(1 + 10 ** ((30 + gain_db + 60) / 10)))
     assert truth.full_los == (not loss_db)
+
+
+@pytest.mark.parametrize("body_m, hits", [(0, 0), (0.7, 1)])
+def test_a_wall_that_stops_the_drones_body_is_hit(scene, body_m, hits):
+    scenario = load_scenario(scene())
+    track = np.array([[east, 50, 35] for east in (20, 25, 29.55, 29.55, 25)])
+    assert Truth(scenario, scenario.emulator(), track, track[-1], body_m).hits == hits

@@ -76,12 +76,10 @@ def test_a_place_under_the_ground_is_named(hills, changes, key):
         load_scenario(hills(**changes))
 
 
-def test_flying_blind_into_a_hill_is_warned_of_and_counts_as_a_hit(hills):
-    scenario = load_scenario(
-        hills(flight={"min_altitude_m": 75, "max_altitude_m": 85, "budget_m": 600})
-    )
-    assert "rises to 9" in dict(scenario.warnings)["Flight"]
-    assert run(scenario).truth.hits > 0
+def test_flying_blind_into_a_hill_counts_as_a_hit(hills):
+    path = hills(flight={"min_altitude_m": 75, "max_altitude_m": 85, "budget_m": 600})
+    assert run(load_scenario(path, {"flight.range_sensor_m": None})).truth.hits > 0
+    assert run(load_scenario(path)).truth.hits == 0
 
 
 @pytest.mark.slow
@@ -90,7 +88,7 @@ def test_the_search_crosses_the_ridge(hills, cli):
     done = cli("run", path)
     truth = json.loads(Path("out/result.json").read_text())["truth"]
     track = np.genfromtxt("out/track.csv", delimiter=",", names=True)
-    assert done.status == 0 and "Flight:" not in done.out
+    assert done.status == 0
     assert truth["building_hits"] == 0 and truth["bps_per_hz"] > 0.85 * optimum(load_scenario(path))
     assert (track["z"] - ridge(track["x"], track["y"])).min() > 2.5
 

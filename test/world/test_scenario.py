@@ -95,13 +95,11 @@ def test_the_manual_lists_every_key():
     assert [key for key in every if f"`{key}`" not in manual] == []
 
 
-@pytest.mark.parametrize("name", ["dense", "dense.yaml", "worlds/dense.yaml"])
-def test_a_bundled_world_is_found_by_name_unless_a_file_has_it(town, monkeypatch, name):
-    own = town.parent / name
+def test_a_bundled_world_is_found_by_name_unless_a_file_has_it(town, monkeypatch):
+    own = town.parent / (name := "dense")
     shipped = load_scenario(Path(__file__).parents[2] / "worlds/dense.yaml")
     monkeypatch.chdir(town.parent)
     assert load_scenario(name).nodes.tolist() == shipped.nodes.tolist()
-    own.parent.mkdir(exist_ok=True)
     own.write_text(TEXT.replace("city.geojson", str(town)))
     assert len(load_scenario(name).nodes) == 2
 

@@ -61,7 +61,7 @@ def replay(
     if planner.status is Status.SEARCHING:
         planner.conclude()
     final = answer if planner.status not in (Status.SEARCHING, Status.CANCELLED) else planner.answer
-    return recorder.finish(name, planner.status, final)
+    return recorder.finish(name, planner.status, final, planner.requires_los)
 
 
 def _timeline(bag: Recording, mission: Mission) -> list[Measurement]:

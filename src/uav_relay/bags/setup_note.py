@@ -1,6 +1,7 @@
 """The `setup` topic: the settings that were really in force, so that a replay can repeat them."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 from uav_relay.onboard.planners.base import Planner
@@ -14,6 +15,13 @@ def search_note(name: str, planner: Planner, t: float) -> str:
     }
     options = planner.options.model_dump(mode="json")
     return json.dumps({"planner": name, "start_s": t, "options": options, "set": settings})
+
+
+def requires_los(note: str) -> bool | None:
+    """None for a note that is not a search's."""
+    with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return bool(json.loads(note)["options"].get("require_los"))
+    return None
 
 
 def estimator_note(settings: Any) -> str:

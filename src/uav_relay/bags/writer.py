@@ -1,10 +1,10 @@
 """Writing a rosbag2 folder with MCAP storage and its message definitions."""
 
-import itertools
+import errno
 import math
+import shutil
 from collections import Counter
 from collections.abc import Callable
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,14 @@ from uav_relay.bags.messages import Encoder
 from uav_relay.bags.setup_note import search_note
 from uav_relay.bags.types import typestore, with_defaults
 from uav_relay.bags.view import REDRAW_S, belief_markers
-from uav_relay.core.files import make_folder, write
+from uav_relay.core.errors import InputError
+from uav_relay.core.files import make_folder, overwrite, unused
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.signals import Estimate, Measurement, Phase, Reference
 from uav_relay.simulation.loop import Simulation
 from uav_relay.simulation.result import Recorder, Result
 
+_RESERVE_BYTES = 10_000_000  # left on the disk for the result and its report, which take about 4 MB
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}
 _LATCHED_QOS = yaml.safe_dump(
     [
@@ -31,28 +33,43 @@ _LATCHED_QOS = yaml.safe_dump(
 )
 
 
-def unused(folder: Path) -> Path:
-    """The folder, or the first numbered one beside it that is free: a bag is never overwritten."""
-    numbered = (folder.with_name(f"{folder.name}_{n}") for n in itertools.count(2))
-    return next(path for path in itertools.chain([folder], numbered) if not path.exists())
-
-
 class BagWriter:
-    """Chunks are small and plain, so a crash loses a few seconds at most."""
+    """Chunks are small and plain, so a crash loses a few seconds at most.
+
+    A bag is never overwritten. When the disk fails it, the bag ends and the flight goes on.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = unused(folder)
         make_folder(self.folder)
+        self.fault = ""
+        """Why the bag ended early, or empty."""
         self._name = f"{self.folder.name}_0.mcap"
-        self._file = (self.folder / self._name).open("wb")
-        self._mcap = Writer(self._file, chunk_size=32_768, compression=CompressionType.NONE)
-        self._mcap.start(profile="ros2", library="uav_relay")
         self._channels: dict[str, tuple[int, dict[str, str]]] = {}
         self._counts: Counter[str] = Counter()
         self._span: list[int] = []
+        try:
+            self._file = (self.folder / self._name).open("wb")
+        except OSError as error:
+            raise InputError(f"{self.folder}: cannot write: {error.strerror}") from error
+        self._mcap = Writer(self._file, chunk_size=32_768, compression=CompressionType.NONE)
+        self._writing(lambda: self._mcap.start(profile="ros2", library="uav_relay"))
+
+    def _writing(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except (OSError, InputError) as error:
+            cause = getattr(error.__cause__ or error, "strerror", error)
+            self.fault = self.fault or f"{self.folder}: the bag ends early: {cause}"
 
     def add(self, topic: str, kind: str, nanoseconds: int, data: bytes, latched: bool) -> None:
         """`data` is CDR. Log times are kept from running backwards."""
+        if not self.fault:
+            self._writing(lambda: self._add(topic, kind, nanoseconds, data, latched))
+
+    def _add(self, topic: str, kind: str, nanoseconds: int, data: bytes, latched: bool) -> None:
+        if shutil.disk_usage(self.folder).free < _RESERVE_BYTES:
+            raise OSError(errno.ENOSPC, "the disk is nearly full")
         if topic not in self._channels:
             definition = typestore().generate_msgdef(kind, ros_version=2)[0]
             schema = self._mcap.register_schema(kind, "ros2msg", definition.encode())
@@ -66,8 +83,10 @@ class BagWriter:
         self._file.flush()
 
     def close(self) -> None:
-        self._mcap.finish()
-        self._file.close()
+        for action in (self._mcap.finish, self._file.close, self._describe):
+            self._writing(action)
+
+    def _describe(self) -> None:
         first, last = self._span or (0, 0)
 
         def extent() -> dict[str, Any]:
@@ -90,32 +109,31 @@ class BagWriter:
             ],
         }
         text = yaml.safe_dump({"rosbag2_bagfile_information": information})
-        write(self.folder / "metadata.yaml", text)
+        overwrite(self.folder / "metadata.yaml", text)
 
 
-def record(flight: Simulation, folder: Path, progress: Callable[[Planner], None]) -> Result:
+def record(flight: Simulation, bag: BagWriter, progress: Callable[[Planner], None]) -> Result:
     """Run a simulation into a bag, with the topics that the nodes would publish."""
     store, mission, planner = typestore(), flight.scenario.mission, flight.planner
     encode, text = Encoder(store.types.__getitem__), store.types["std_msgs/msg/String"]
     view, recorder = store.types["visualization_msgs/msg/MarkerArray"], Recorder(mission)
     every = math.ceil(REDRAW_S * mission.flight.sample_hz)
-    with closing(BagWriter(folder)) as bag:
 
-        def add(topic: str, t: float, message: Any) -> None:
-            kind = message.__msgtype__
-            bag.add(topic, kind, round(t * 1e9), bytes(store.serialize_cdr(message, kind)), True)
+    def add(topic: str, t: float, message: Any) -> None:
+        kind = message.__msgtype__
+        bag.add(topic, kind, round(t * 1e9), bytes(store.serialize_cdr(message, kind)), True)
 
-        def tap(measurement: Measurement, estimate: Estimate, reference: Reference) -> None:
-            t, answer = measurement.t, encode.answer(planner.answer, mission)
-            add("/measurements", t, encode.measurement(measurement, mission.links))
-            add("/estimates", t, encode.estimate(estimate, mission.links))
-            add("/reference", t, encode.reference(reference))
-            add("/search_state", t, encode.state(t, flight.name, planner, reference.phase, answer))
-            recorder.add(estimate, reference.phase, planner.answer)
-            if len(recorder) % every == 0 or reference.phase is Phase.HOVER:
-                add("/view", t, view(belief_markers(with_defaults, mission, recorder.track())))
+    def tap(measurement: Measurement, estimate: Estimate, reference: Reference) -> None:
+        t, answer = measurement.t, encode.answer(planner.answer, mission)
+        add("/measurements", t, encode.measurement(measurement, mission.links))
+        add("/estimates", t, encode.estimate(estimate, mission.links))
+        add("/reference", t, encode.reference(reference))
+        add("/search_state", t, encode.state(t, flight.name, planner, reference.phase, answer))
+        recorder.add(estimate, reference.phase, planner.answer)
+        if len(recorder) % every == 0 or reference.phase is Phase.HOVER:
+            add("/view", t, view(belief_markers(with_defaults, mission, recorder.track())))
 
-        add("/mission", 0, text(mission.model_dump_json()))
-        add("/setup", 0, text(search_note(flight.name, planner, 0.0)))
-        flight.tap = tap
-        return flight.run(progress)
+    add("/mission", 0, text(mission.model_dump_json()))
+    add("/setup", 0, text(search_note(flight.name, planner, 0.0)))
+    flight.tap = tap
+    return flight.run(progress)

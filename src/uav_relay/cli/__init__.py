@@ -1,4 +1,4 @@
-"""The `uav-relay` command. Exit status: 0 done, 1 no full LOS or a failed run, 2 bad input."""
+"""The `uav-relay` command. Exit status: 0 done, 1 no usable answer or a hit, 2 bad input."""
 
 import argparse
 import importlib
@@ -11,8 +11,9 @@ from pathlib import Path
 from uav_relay import __version__
 from uav_relay.core.errors import InputError
 from uav_relay.core.installed import SIMULATORS
+from uav_relay.core.ownership import keeping_inputs
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             from uav_relay.core.files import parse_changes
 
             arguments.changes = parse_changes(getattr(arguments, "set", None) or [])
-        return importlib.import_module(f"uav_relay.cli.{arguments.command}").main(arguments)
+        with keeping_inputs():
+            return importlib.import_module(f"uav_relay.cli.{arguments.command}").main(arguments)
     except InputError as error:
         print(f"uav-relay: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return BAD_INPUT
@@ -44,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return PIPE_CLOSED
 
 
 def parser() -> argparse.ArgumentParser:
@@ -65,7 +67,6 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument(
         "scenario",
         nargs="?",
-        type=Path,
         help="a file, 'sparse', 'dense' or 'valley'; default: the demo",
     )
     run.add_argument(
@@ -76,7 +77,6 @@ def parser() -> argparse.ArgumentParser:
     bench = command("bench", "Score planners on many scenarios.", "out/bench")
     bench.add_argument(
         "source",
-        type=Path,
         help="a folder of scenarios, a study, or 'paper', 'field', 'traced' or 'valley'",
     )
     bench.add_argument(
@@ -112,7 +112,7 @@ def parser() -> argparse.ArgumentParser:
     _city_options(init)
 
     trace = command("trace", "Ray-trace a scenario's city into a radio map.")
-    trace.add_argument("scenario", type=Path)
+    trace.add_argument("scenario")
     trace.add_argument("-o", "--out", type=Path, help="default: the scenario's name, with .npz")
     _set_option(trace)
     _trace_options(trace)
@@ -215,7 +215,7 @@ def _log_options(sub: argparse.ArgumentParser) -> None:
         "its number if there is no header; may be repeated",
     )
     add("--base-link", help="which of a log's links is the base station's")
-    add("--tx-power-dbm", type=float, help="subtracted from a log's readings (default: 0)")
+    add("--tx-power-dbm", type=float, help="at which the radios in a log transmit")
     add(
         "--node",
         action="append",

@@ -4,7 +4,6 @@ import sys
 from argparse import Namespace
 
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import make_folder
 from uav_relay.evaluation import schemes
 from uav_relay.evaluation.benchmark import scores
 from uav_relay.evaluation.benchmark.estimation_error import estimation_errors
@@ -23,21 +22,22 @@ def main(arguments: Namespace) -> int:
     )
     for name in planners:
         schemes.check_name(name)
+    benchmark_report.prepare(arguments.out)
     if study and study.conditions == "traced":
         from uav_relay.evaluation.benchmark.traced_suite import write_suite
 
-        make_folder(arguments.out)
         cases = write_suite(cases, study.trace, arguments.out / "suite")
         print(f"Suite: {arguments.out / 'suite'}")
     elif study:  # a fault in an experiment would fail every one of its runs
         for case in {case.labels["experiment"]: case for case in cases}.values():
             case.content()
-    make_folder(arguments.out)
     rows = run_all(cases, planners, arguments.out, arguments.jobs, arguments.scheduler)
     summary = scores.summarise(rows)
     errors = estimation_errors() if study and study.estimation else []
-    benchmark_report.save(arguments.out, rows, summary, errors)
+    benchmark_report.save_data(arguments.out, rows, summary, errors)
 
+    if hit := benchmark_report.hit_words(rows):
+        print(hit)
     table = benchmark_report.score_table(summary)
     widths = [max(map(len, cells)) for cells in zip(*table)]
     for line in table:
@@ -45,7 +45,9 @@ def main(arguments: Namespace) -> int:
     failed = [row for row in rows if row["status"] == "failed"]
     for row in failed[:10]:
         print(f"failed: {row['scenario']}, {row['planner']}: {row['error']}", file=sys.stderr)
+    sys.stdout.flush()
+    benchmark_report.save_report(arguments.out, rows, summary, errors)
     print(f"Report: {arguments.out / 'report.html'}")
     if not any("optimum" in row for row in rows):
         raise InputError(f"{arguments.source}: no scenario could be run")
-    return 1 if failed else 0
+    return 1 if failed or hit else 0

@@ -11,11 +11,12 @@ import numpy as np
 
 from uav_relay.cli.world import city_entry, describe, read_source
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import parse_yaml, write
+from uav_relay.core.files import overwrite, parse_yaml
+from uav_relay.core.ownership import check_not_input
 from uav_relay.core.settings import validate
 from uav_relay.core.vectors import Array
-from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
-from uav_relay.evaluation.benchmark.draws import default_floor, flight_band
+from uav_relay.evaluation.baselines.exhaustive import best_in_full_los
+from uav_relay.evaluation.benchmark.draws import LEGAL_CEILING_M, low_floor
 from uav_relay.onboard.mission import MAX_USERS
 from uav_relay.world.city.formats import CityFile
 from uav_relay.world.city.formats.imported import Imported
@@ -41,9 +42,9 @@ radio:
   bandwidth_hz: 1e9
   noise_dbm_per_hz: -150
 channel:  # `uav-relay replay LOG.csv` fits this block to your own radio
-  # map: scenario.npz  # ray-traced gains from `uav-relay trace`, in place of the next three lines
-  loss_at_1m_db: 46.53  # mean LOS loss = this + 10 * exponent * log10(distance)
-  exponent: 2.0
+  # map: scenario.npz  # ray-traced gains from `uav-relay trace`, in place of the formula
+  # frequency_ghz: 5  # sets the loss at 1 m to that of free space; or give loss_at_1m_db
+  exponent: 2.0  # mean LOS loss = the loss at 1 m + 10 * exponent * log10(distance)
   nlos_loss_db: 30  # added where a building blocks the link
   noise_db: 2.24  # standard deviation of each reading
   shadowing_db: 0  # fixed in space, per link
@@ -51,11 +52,11 @@ channel:  # `uav-relay replay LOG.csv` fits this block to your own radio
   los_labels: true  # false: the drone infers LOS from the readings
 flight:
   min_altitude_m: {floor:g}  # above most roofs
-  max_altitude_m: {ceiling:g}  # check what you are allowed to fly
+  max_altitude_m: {ceiling:g}  # 120 m above the base station's ground, the usual legal limit
   speed_mps: 10
   budget_m: 2000  # everything flown, the return to the answer included
   budget_s: 480
-  range_sensor_m: 30  # all-round obstacle sensor; remove it to fly blind
+  range_sensor_m: 30  # all-round obstacle sensor; null for none
 seed: 1  # of the channel's noise
 """
 
@@ -75,27 +76,26 @@ def main(arguments: Namespace) -> int:
         crop = options.crop
         entry["crop"] = [-crop[0], -crop[0], crop[0], crop[0]] if len(crop) == 1 else list(crop)
     imported = read_source(entry, arguments)
+    check_not_input(out)
     describe(imported)
     if options:
         entry |= options.relative_to(Path()).files_from(out.resolve().parent)
     if imported.datum_m:
         entry["ground_m"] = imported.datum_m
 
-    lowest = default_floor(imported.city)
     for attempt in range(_ATTEMPTS):
-        highest = max(120 if attempt < _ATTEMPTS // 2 else 300, lowest + 80)
         rng = np.random.default_rng([arguments.seed, attempt])
-        nodes = pick_sites(imported.city, arguments.users, rng, highest - 10)
-        floor, ceiling = flight_band(imported.city, nodes, lowest, highest)
+        nodes = pick_sites(imported.city, arguments.users, rng, LEGAL_CEILING_M - 10)
+        ground_m = float(imported.city.ground(nodes[:1, :2])[0])
+        floor = low_floor(imported.city) + math.ceil(ground_m)
+        ceiling = LEGAL_CEILING_M + math.floor(ground_m)
         text = _scenario(entry, imported, nodes, floor, ceiling)
         # Leave the search some room: the narrowest opening at the very ceiling is no first run.
         data = parse_yaml(text, str(out))
-        data["flight"]["max_altitude_m"] = floor + 0.7 * (ceiling - floor)
-        if exhaustive_3d(build_scenario(data, out)).position is not None:
+        data["flight"]["max_altitude_m"] = max(floor + 0.7 * (ceiling - floor), nodes[0, 2] + 5)
+        if best_in_full_los(build_scenario(data, out)) is not None:
             break
-    else:
-        print("Warning: no point under the ceiling sees all of these users.")
-    write(out, text)
+    overwrite(out, text)
     print(f"Wrote {out}. Next: uav-relay run {shlex.quote(str(out))}")
     return 0
 

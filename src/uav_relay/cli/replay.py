@@ -3,7 +3,8 @@
 from argparse import Namespace
 
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import make_folder
+from uav_relay.core.files import write
+from uav_relay.core.ownership import check_replaceable
 
 _BAG_SUFFIXES = (".mcap", ".db3", ".bag", ".zstd")
 _FOR_LOGS = {
@@ -36,38 +37,46 @@ def main(arguments: Namespace) -> int:
 def _replay_log(arguments: Namespace) -> int:
     from uav_relay.logs.analysis import analyse
     from uav_relay.logs.block import as_yaml
-    from uav_relay.logs.hints import Hints
-    from uav_relay.reports.log_report import OUTPUTS, held_out_words, link_lines, save, verdict
+    from uav_relay.logs.hints import Hints, prepare
+    from uav_relay.reports.log_report import (
+        OUTPUTS,
+        held_out_words,
+        link_lines,
+        render,
+        save_data,
+        verdict,
+    )
 
     path, out = arguments.recording, arguments.out
-    for each in filter(None, (path, arguments.second_file)):
-        if each.resolve() in [(out / name).resolve() for name in OUTPUTS]:
-            raise InputError(f"{each}: the results would overwrite it; choose another --out")
     options = {key: getattr(arguments, key) for key in _FOR_LOGS}
     hints = Hints(**options, mission_file=arguments.mission, changes=arguments.changes)
-    analysis = analyse(path, hints)
-    save(analysis, out)
+    prepared = prepare(path, hints)
+    check_replaceable(*(out / name for name in OUTPUTS))
+    analysis = analyse(*prepared)
+    save_data(analysis, out)
     for line in analysis.log.account.lines():
         print(line[0].upper() + line[1:])
     print(f"Links: {', '.join(analysis.log.links)}")
     print(*link_lines(analysis)[:_MOST_LINES], *analysis.warnings(), sep="\n")
-    print(verdict(analysis), held_out_words(analysis), as_yaml(analysis.channel), sep="\n", end="")
+    print(verdict(analysis), held_out_words(analysis), sep="\n")
+    print(as_yaml(analysis.channel), end="", flush=True)
+    write(out / "report.html", render(analysis))
     print(f"Report: {out / 'report.html'}")
-    return 0 if analysis.summary["full_los"] else 1
+    return 0 if analysis.summary["success"] else 1
 
 
 def _replay_bag(arguments: Namespace) -> int:
     from uav_relay.bags.reader import read_bag
     from uav_relay.bags.replay import agreement, replay
     from uav_relay.reports import outputs
-    from uav_relay.reports.verdict import verdict
 
     bag = read_bag(arguments.recording, arguments.namespace)
-    make_folder(arguments.out)
+    outputs.prepare(arguments.out)
     result = replay(bag, arguments.planner, arguments.changes, arguments.mission)
     comparison = agreement(bag, result)
-    saved = outputs.save(result, arguments.out)
     for warning in dict.fromkeys(bag.warnings):
         print(f"Warning: {warning}")
-    print(verdict(result), *comparison, saved, sep="\n")
-    return 0 if result.found else 1
+    outputs.save(result, arguments.out, outputs.tell)
+    for line in comparison:
+        print(line)
+    return 0 if result.success else 1

@@ -11,7 +11,9 @@ from tqdm import tqdm
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
+from uav_relay.core.ownership import check_replaceable
 from uav_relay.core.settings import validate
+from uav_relay.world.radio.channel import replaced_keys
 from uav_relay.world.radio.map_file import write_map
 from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
 from uav_relay.world.radio.tracing.tracer import Tracer
@@ -22,11 +24,11 @@ _NO_MAP = {"channel.map": None}
 
 
 def main(arguments: Namespace) -> int:
-    path: Path = arguments.scenario
+    path = Path(arguments.scenario)
     options = _options(arguments)
-    scenario = load_scenario(path, arguments.changes | _NO_MAP)
+    scenario = load_scenario(arguments.scenario, arguments.changes | _NO_MAP)
     options = options.for_channel(scenario.settings.channel)
-    bundled = find_scenario(path) != path
+    bundled = find_scenario(arguments.scenario) != path
     out: Path = arguments.out or Path(path.name if bundled else path).with_suffix(".npz")
     _check_target(out)
     x, y, z = axes = grid_axes(scenario.settings, scenario.nodes, options)
@@ -47,7 +49,16 @@ def main(arguments: Namespace) -> int:
     changes = [*(arguments.set or []), f"channel.map={name}"]
     where = f"a copy of {find_scenario(path)}" if bundled else path
     print(f"Wrote {out}. Add this line under 'channel:' in {where}:\n  map: {name}")
-    if scenario.settings.channel.preset != "log_distance":
+    channel = scenario.settings.channel
+    if void := sorted(channel.model_fields_set & replaced_keys({"map": name}).keys()):
+        print(f"The map takes the place of {', '.join(void)} there, so remove those lines.")
+    if (
+        "frequency_ghz" in channel.model_fields_set
+        and channel.frequency_ghz != options.frequency_ghz
+    ):
+        print(f"Change frequency_ghz there to {options.frequency_ghz:g}.")
+        changes += [f"channel.frequency_ghz={options.frequency_ghz:g}"]
+    if channel.preset != "log_distance":
         print("The map takes the place of 'preset' and 'options' there, so remove them.")
         changes += ["channel.preset=log_distance", "channel.options={}"]
     command = ["uav-relay", "run", str(path), *(w for change in changes for w in ("--set", change))]
@@ -69,6 +80,7 @@ def _check_target(out: Path) -> None:
     """Before the minutes that tracing takes."""
     if out.suffix.lower() != ".npz" or out.is_dir():
         raise InputError(f"{out}: a radio map is a file whose name ends in .npz")
+    check_replaceable(out)
     make_folder(out.parent)
     if not os.access(out.parent, os.W_OK):
         raise InputError(f"{out}: cannot write in this folder; choose another with --out")

@@ -7,6 +7,7 @@ from typing import Any
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import write
 from uav_relay.core.geodesy import Origin
+from uav_relay.core.ownership import check_replaceable
 from uav_relay.core.settings import validate
 from uav_relay.reports.city_figures import city_figure
 from uav_relay.reports.page import png
@@ -15,7 +16,7 @@ from uav_relay.world.city.formats import CityFile
 from uav_relay.world.city.formats.imported import Imported
 from uav_relay.world.city.interface import City
 from uav_relay.world.city.terrain import sampled
-from uav_relay.world.scenario import load_city, load_scenario
+from uav_relay.world.scenario import WORLDS, load_city, load_scenario
 
 _VERBS = ("generate", "import", "export")
 _PRESETS = ("a", "b", "sparse", "dense", "valley")
@@ -34,27 +35,30 @@ def main(arguments: Namespace) -> int:
     if source.suffix.lower() in (".yaml", ".yml"):
         if _options(arguments) or arguments.origin:
             raise InputError(f"{source}: a scenario sets its own origin and city options")
-        scenario = load_scenario(source)
+        bundled = WORLDS / source.name  # as `dense.yaml`, since `dense` is the generator's preset
+        is_bundled = words[0] == source.name and not source.exists() and bundled.is_file()
+        scenario = load_scenario(bundled if is_bundled else source)
         imported = Imported(scenario.city, scenario.settings.origin, scenario.account)
     else:
         entry = city_entry(words[0], arguments)
         imported = read_source(entry, arguments)
     if (scenario or "file" in entry) and (arguments.seed, arguments.size) != (0, 1000):
-        print("Left out: --seed and --size, which apply only to a preset")
+        raise InputError("--seed and --size apply only to a preset")
+    out = arguments.out
+    default = out.with_suffix(".png") if out else Path("out", f"{source.resolve().stem}.png")
+    picture = arguments.picture or default
+    check_replaceable(*filter(None, (out, picture)))
+    if out and out.resolve() == picture.resolve():
+        raise InputError(f"{out}: the city and its picture need a name each")
     describe(imported)
 
-    out = arguments.out
     if out:
         from uav_relay.world.export.city_files import export
 
-        if out.resolve() == source.resolve():
-            raise InputError(f"{out}: this is the source; choose another name")
         export(out, imported.city, imported.origin, scenario, arguments.simulator)
         print(f"Wrote {out}")
         if imported.city.terrain and out.suffix.lower() in (".geojson", ".json"):
             print("Left out: the terrain, which GeoJSON cannot hold")
-    default = out.with_suffix(".png") if out else Path("out", f"{source.resolve().stem}.png")
-    picture = arguments.picture or default
     write(picture, png(city_figure(imported.city)))
     print(f"Picture: {picture}")
     return 0
@@ -63,9 +67,7 @@ def main(arguments: Namespace) -> int:
 def city_entry(source: str, arguments: Namespace) -> dict[str, Any]:
     """The command's city, as a scenario would name it."""
     if source.lower() in _PRESETS and not Path(source).is_file():
-        options = validate(CityFile, {"file": source} | _options(arguments), "")
-        for note in options.unused((), "a preset"):
-            print(f"Left out: {note}")
+        validate(CityFile, {"file": source} | _options(arguments), "").check_used((), "a preset")
         size = {"size_m": arguments.size} if "size" in arguments else {}
         return {"preset": source, "seed": arguments.seed} | size
     return {"file": source} | _options(arguments)

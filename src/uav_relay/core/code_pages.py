@@ -10,6 +10,7 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.files import decode
 
 _GLANCE_BYTES = 1_000_000
+_WIDE_BYTES = 64  # UTF-16 and UTF-32 show a zero byte within these
 _WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][\x40-\x7a\x80-\xff]*")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=.([\w-]+)")
 _MOST_WORDS = 500
@@ -28,7 +29,7 @@ def code_page_of(
             raise InputError(f"--encoding {given}: unknown; try cp1251, cp1250 or gbk") from None
         return given
     marked = data.startswith(codecs.BOM_UTF8)
-    if marked or b"\0" in data[:_GLANCE_BYTES] or not (words := _foreign_words(data)):
+    if marked or b"\0" in data[:_WIDE_BYTES] or not (words := _foreign_words(data)):
         return None
     if declared := _DECLARED.match(data):
         with suppress(LookupError, ValueError):

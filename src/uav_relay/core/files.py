@@ -2,17 +2,20 @@
 
 import codecs
 import csv
+import hashlib
 import io
+import itertools
 import json
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from uav_relay.core import ownership
 from uav_relay.core.errors import InputError
 
 BUNDLED = Path(__file__).parent.parent / "data"
@@ -20,6 +23,7 @@ MAX_FILE_BYTES = 500_000_000
 MAX_YAML_BYTES = 1_000_000
 MAX_YAML_VALUES = 50_000
 MAX_DEPTH = 32
+Content = str | bytes | Iterable[str | bytes]
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,6 +57,7 @@ def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
         raise InputError(f"{path}: {error.strerror}") from error
     if size > limit:
         raise InputError(f"{path}: {size:,} bytes is over the limit of {limit:,}")
+    ownership.note_input(path)
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -175,25 +180,60 @@ def make_folder(path: Path) -> None:
         raise InputError(f"{path}: cannot make this folder: {error.strerror}") from error
 
 
-def write(path: Path, content: str | bytes | Iterable[str]) -> None:
-    """Replace the file in one step, so that a crash leaves the old one or the new one."""
+def unused(folder: Path) -> Path:
+    """The folder, or the first numbered one beside it that is free."""
+    numbered = (folder.with_name(f"{folder.name}_{n}") for n in itertools.count(2))
+    return next(path for path in itertools.chain([folder], numbered) if not os.path.lexists(path))
+
+
+def write(path: Path, content: Content) -> None:
+    """Write atomically, and never over an input or a file that someone else wrote."""
+    ownership.check_replaceable(path)
+    overwrite(path, _sealed(path, content))
+
+
+def _sealed(path: Path, content: Content) -> Iterator[bytes]:
+    checksum = hashlib.sha256()
+    for part in _encoded(content):
+        checksum.update(part)
+        yield part
+    yield ownership.seal(path, checksum.hexdigest())
+
+
+def _encoded(content: Content) -> Iterator[bytes]:
+    for part in [content] if isinstance(content, str | bytes) else content:
+        yield part.encode(errors="backslashreplace") if isinstance(part, str) else part
+
+
+def overwrite(path: Path, content: Content) -> None:
+    """Replace whatever is there in one step, so that a crash leaves the old file or the new."""
     make_folder(path.parent)
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         with draft.open("wb") as file:
-            for part in [content] if isinstance(content, str | bytes) else content:
-                file.write(
-                    part.encode(errors="backslashreplace") if isinstance(part, str) else part
-                )
+            file.writelines(_encoded(content))
         draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror}") from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def remove(*paths: Path) -> None:
+    """Earlier results, which would pass for new ones if those never came."""
+    ownership.check_replaceable(*paths)
+    for path in paths:
+        with suppress(OSError):  # the write that follows says why
+            path.unlink()
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(_plain(value), indent=2, allow_nan=False) + "\n"
 
 
 def write_json(path: Path, value: Any) -> None:
-    write(path, json.dumps(_plain(value), indent=2, allow_nan=False) + "\n")
+    write(path, json_text(value))
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -67,6 +67,11 @@ class Geodetic(Origin):
         return east, north, self.height
 
 
+def in_polar_ice(lon: float, lat: float) -> bool:
+    """Whether a place lies where hardly anyone lives, but would not with its numbers swapped."""
+    return not -60 < lat < 80 and abs(lon) < 80
+
+
 def refuse_degrees(places: Mapping[str, Sequence[float]], origin: Origin | None) -> None:
     """Raise an `InputError` if positions in metres can only be [lat, lon, height].
 

@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<!-- Fast DDS as ROS sets it up for LOCALHOST discovery, but without shared memory. -->
+<!-- As loopback.xml, but without shared memory. -->
 <profiles xmlns="http://www.eprosima.com">
   <transport_descriptors>
     <transport_descriptor>

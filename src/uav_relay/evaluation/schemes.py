@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 
 from uav_relay.core.errors import InputError, suggest
-from uav_relay.evaluation.baselines.exhaustive import Placement, exhaustive_2d, exhaustive_3d
+from uav_relay.evaluation.baselines.exhaustive import (
+    Placement,
+    best_in_full_los,
+    exhaustive_2d,
+    exhaustive_3d,
+)
 from uav_relay.evaluation.baselines.genie import Genie
 from uav_relay.onboard.planners.registry import PLANNERS
 from uav_relay.onboard.signals import Answer, Status, likely_clear
@@ -19,6 +24,7 @@ from uav_relay.world.scenario import Scenario
 
 Row = dict[str, Any]
 CURVE_STEP_S = 5.0
+_ON_THE_SURFACE = 0.05  # the two sides may differ by this share at a start that was rounded
 
 
 def _statistical(scenario: Scenario) -> Placement:
@@ -78,17 +84,29 @@ def placed_result(scenario: Scenario, name: str) -> Result:
     return Result(scenario.mission, name, status, found, track, truth)
 
 
+def run(scenario: Scenario, name: str) -> Result:
+    return placed_result(scenario, name) if name in BASELINES else simulation(scenario, name).run()
+
+
 def optimum(scenario: Scenario) -> float:
     """The value of `exhaustive_3d`; NaN if it finds no point."""
     placement, truth = place(scenario, "exhaustive_3d")
     return math.nan if placement.position is None else truth.value
 
 
+def full_los_optimum(scenario: Scenario) -> float:
+    """The optimum as the paper has it; NaN if there is no such point, or on a radio map."""
+    point = None if scenario.radio_map else best_in_full_los(scenario)
+    if point is None:
+        return math.nan
+    return Truth(scenario, scenario.emulator(), point[None], point).value
+
+
 def evaluate(scenario: Scenario, name: str) -> Row:
     began = time.perf_counter()
     if name in BASELINES:
         placement, truth = place(scenario, name)
-        row = {"status": "placed", "path_length_m": placement.path_length_m or None}
+        row: Row = {"status": "placed", "path_length_m": placement.path_length_m or None}
         seconds = time.perf_counter() - began
     else:
         result = simulation(scenario, name).run()
@@ -98,14 +116,31 @@ def evaluate(scenario: Scenario, name: str) -> Row:
     gain = truth.gain_db(truth.end[None])[0]
     snr = truth.objective.snr(gain)[1]
     weakest = float((snr * truth.objective.split(snr)).min())
+    crashed = bool(truth.hits) and not as_in_the_paper(scenario)
+    if crashed:
+        row |= {"status": "hit", "curve": [0.0]}
     return row | {
-        "value": truth.value,
+        "value": 0.0 if crashed else truth.value,
         "full_los": truth.full_los,
         **dict(zip("xyz", truth.end.tolist())),
         "weakest_snr_db": 10 * math.log10(weakest) if weakest > 0 else None,
         "survives_1m_drift": truth.drift_survival(),
         "compute_s": seconds,
     }
+
+
+def as_in_the_paper(scenario: Scenario) -> bool:
+    """Whether it flies under the paper's assumptions, which leave obstacles out of account.
+
+    There is no range sensor, readings carry LOS flags, and the drone is handed a start that is in
+    full LOS and on the equipotential surface.
+    """
+    flight, start = scenario.settings.flight, scenario.start
+    if flight.range_sensor_m or not (flight.start and scenario.settings.channel.los_labels):
+        return False
+    truth = Truth(scenario, scenario.emulator(), start[None], start)
+    backhaul, users = truth.objective.sides(truth.gain_db(start[None])[0])
+    return truth.full_los and math.isclose(backhaul, users, rel_tol=_ON_THE_SURFACE)
 
 
 def _flight_figures(result: Result, truth: Truth) -> Row:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,12 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.files import csv_text
 from uav_relay.core.vectors import Array
 from uav_relay.logs.block import Block, channel_block
-from uav_relay.logs.hints import Hints, prepare
+from uav_relay.logs.hints import Known
 from uav_relay.logs.holdout import Holdout, hold_out
+from uav_relay.logs.pad import in_the_air
 from uav_relay.logs.reader import Log
+from uav_relay.logs.weak_links import weak_links
 from uav_relay.onboard.estimation.hindsight.review import Review
-from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.signals import likely_clear
 
@@ -29,7 +30,7 @@ _MOST_NAMES = 12
 @dataclass(frozen=True)
 class Analysis:
     log: Log
-    mission: Mission
+    known: Known
     fit: Review
     holdout: Holdout
 
@@ -51,12 +52,17 @@ class Analysis:
             gain[:, index] = np.where(unheard, np.minimum(model, series.gain_db.min()), model)
         return gain
 
+    @property
+    def rated(self) -> bool:
+        """Whether a rate can be given: it takes two links, and a radio that is known."""
+        return len(self.log.links) > 1 and not self.known.unsaid
+
     @cached_property
     def value(self) -> Array:
-        """(n,) the objective in bit/s/Hz; with a single link, its gain in dB."""
-        if len(self.log.links) == 1:
-            return self.gain_db[:, 0].astype(float)
-        objective, starts = make_objective(self.mission), range(0, len(self.gain_db), _CHUNK)
+        """(n,) the objective in bit/s/Hz if `rated`, and else the weakest link's gain in dB."""
+        if not self.rated:
+            return self.gain_db.min(axis=1).astype(float)
+        objective, starts = make_objective(self.known.mission), range(0, len(self.gain_db), _CHUNK)
         return np.concatenate(
             [objective.value(self.gain_db[k : k + _CHUNK].astype(float)) for k in starts]
         )
@@ -68,15 +74,30 @@ class Analysis:
 
     @cached_property
     def all_clear(self) -> Array:
-        return np.asarray(~self.blocked.any(axis=1))
+        return np.asarray(~(self.blocked | self.undecided).any(axis=1))
 
     @cached_property
-    def best(self) -> int:
-        """The best of the samples in full LOS that hear the most links, or else of all.
+    def weak(self) -> Array:
+        """(links,)"""
+        return weak_links(self.fit, self.known.power_known)
+
+    @cached_property
+    def undecided(self) -> Array:
+        """(n, links) where a weak link is at its best, which may be behind a building too."""
+        return np.asarray(self.weak & likely_clear(self.fit.los))
+
+    @cached_property
+    def los(self) -> Array:
+        """(n, links) the probability of LOS; NaN where the link has long been silent."""
+        return np.where(self.undecided, np.float32(0.5), self.fit.los)
+
+    @cached_property
+    def best(self) -> int | None:
+        """The best sample in the air, among those that hear the most links; None if it never flew.
 
         A floor or ceiling binds only if it was set.
         """
-        flight, z = self.mission.flight, self.log.position[:, 2]
+        flight, z = self.known.mission.flight, self.log.position[:, 2]
         allowed = np.ones(len(z), bool)
         if "min_altitude_m" in flight.model_fields_set:
             allowed &= z >= flight.min_altitude_m
@@ -85,11 +106,12 @@ class Analysis:
         if not allowed.any():
             raise InputError(f"{self.log.path}: no sample lies between the floor and the ceiling")
         heard = (~np.isnan(self.fit.los)).sum(axis=1)
-        return int(np.lexsort((-self.value, -heard, ~(self.all_clear & (heard > 0)), ~allowed))[0])
+        allowed &= in_the_air(self.log.t, self.log.position, self.known.ground_m) & (heard > 0)
+        return int(np.lexsort((-self.value, -heard, ~allowed))[0]) if allowed.any() else None
 
     @cached_property
     def channel(self) -> Block:
-        return channel_block(self.fit)
+        return channel_block(self.fit, bool(self.known.power_known.all()))
 
     def warnings(self) -> list[str]:
         fit, links, lines = self.fit, self.log.links, []
@@ -98,11 +120,16 @@ class Analysis:
                 "The log says little about the exponent and the loss at 1 m: fly nearer to "
                 "a transmitter, or say where they are with --node."
             )
-        if steady := [name for name, stepped in zip(links, fit.stepped) if not stepped]:
+        if weak := [name for name, flag in zip(links, self.weak) if flag]:
+            lines.append(f"Too weak throughout to be called clear: {_listed(weak)}.")
+        untold = ~(fit.stepped | self.weak | self.known.power_known)
+        if steady := [name for name, flag in zip(links, untold) if flag]:
             lines.append(
-                f"No shadow's edge was crossed on {_listed(steady)}, which counts as clear; "
-                "a link that is blocked throughout would look the same."
+                f"No shadow's edge was crossed on {_listed(steady)}. With --tx-power-dbm, "
+                "its level would show whether it was blocked throughout."
             )
+        if len(links) > 1 and (unsaid := self.known.unsaid):
+            lines.append(f"A rate needs the radio: give --mission, or {' '.join(unsaid)}")
         if frozen := [name for name, link in zip(links, fit.links) if link.series.frozen]:
             lines.append(f"The readings hardly ever change on {_listed(frozen)}, so say nothing.")
         if odd := [f"{n} ({db:+.0f} dB)" for n, db in zip(links, fit.offset_db) if abs(db) > 3]:
@@ -114,22 +141,15 @@ class Analysis:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of result.json."""
-        log, fit, best = self.log, self.fit, self.best
-        several, gain = len(log.links) > 1, self.gain_db[best].astype(float)
-        shares = make_objective(self.mission).power_split(gain).tolist() if several else []
-        heard = ~np.isnan(log.reading_db)
+        log, fit, heard = self.log, self.fit, ~np.isnan(self.log.reading_db)
+        full_los = self.best is not None and bool(self.all_clear[self.best])
         return {
             "format": 1,
-            "status": "full_los" if self.all_clear[best] else "no_full_los",
-            "full_los": bool(self.all_clear[best]),
-            "objective": self.mission.objective if several else None,
-            "position": log.position[best].tolist(),
-            "geodetic": self._geodetic(log.position[best]),
-            "time_s": float(log.t[best]),
-            "predicted_bps_per_hz": float(self.value[best]) if several else None,
-            "power_split": dict(zip(log.links[1:], shares)),
-            "blocked_links": [n for n, blocked in zip(log.links, self.blocked[best]) if blocked],
-            "unheard_links": [n for n, p in zip(log.links, fit.los[best]) if np.isnan(p)],
+            "status": "full_los" if full_los else "no_full_los",
+            "full_los": full_los,
+            "success": self.best is not None,
+            "objective": self.known.mission.objective if self.rated else None,
+            **self._best_point(),
             "samples": len(log.t),
             "path_length_m": float(np.linalg.norm(np.diff(log.position, axis=0), axis=1).sum()),
             "flight_time_s": float(log.t[-1]),
@@ -139,7 +159,8 @@ class Analysis:
             "links": {
                 name: {
                     "readings": int(heard[:, k].sum()),
-                    "clear_share": float(likely_clear(fit.los[heard[:, k], k]).mean()),
+                    "clear_share": float(likely_clear(self.los[heard[:, k], k]).mean()),
+                    "weak_throughout": bool(self.weak[k]),
                     "position": fit.nodes[k].tolist(),
                     "geodetic": self._geodetic(fit.nodes[k]),
                     "position_doubt_m": float(fit.doubt_m[k]),
@@ -151,6 +172,34 @@ class Analysis:
             },
             "origin": log.origin.model_dump() if log.origin else None,
             "notes": log.account.warnings() + self.warnings(),
+        }
+
+    def _best_point(self) -> dict[str, Any]:
+        log, best = self.log, self.best
+        point: dict[str, Any] = dict.fromkeys(
+            ("position", "geodetic", "time_s", "predicted_bps_per_hz")
+        )
+        point |= {
+            "power_split": {},
+            "blocked_links": [],
+            "undecided_links": [],
+            "unheard_links": [],
+        }
+        if best is None:
+            return point
+        if self.rated:
+            shares = make_objective(self.known.mission).power_split(
+                self.gain_db[best].astype(float)
+            )
+            point["predicted_bps_per_hz"] = float(self.value[best])
+            point["power_split"] = dict(zip(log.links[1:], shares.tolist()))
+        return point | {
+            "position": log.position[best].tolist(),
+            "geodetic": self._geodetic(log.position[best]),
+            "time_s": float(log.t[best]),
+            "blocked_links": list(compress(log.links, self.blocked[best])),
+            "undecided_links": list(compress(log.links, self.undecided[best])),
+            "unheard_links": list(compress(log.links, np.isnan(self.los[best]))),
         }
 
     def _geodetic(self, point: Array) -> dict[str, float] | None:
@@ -167,15 +216,14 @@ class Analysis:
         row = ",".join(["%.6f", *["%.3f"] * 3, *["%.2f"] * len(names)]) + "\n"
         size = _CHUNK * 10 // len(names)
         for start in range(0, len(log.t), size):
-            columns = (log.t, log.position, log.reading_db, self.fit.los)
+            columns = (log.t, log.position, log.reading_db, self.los)
             block = np.column_stack([column[start : start + size] for column in columns])
             yield (row * len(block) % tuple(block.ravel().tolist())).replace("nan", "")
 
 
-def analyse(path: Path, hints: Hints) -> Analysis:
-    log, mission, sites = prepare(path, hints)
-    fit = Review(mission, log.position, log.reading_db, sites)
-    return Analysis(log, mission, fit, hold_out(log, mission, fit))
+def analyse(log: Log, known: Known) -> Analysis:
+    fit = Review(known.mission, log.position, log.reading_db, known.sites)
+    return Analysis(log, known, fit, hold_out(log, known.mission, fit))
 
 
 def _listed(names: list[str]) -> str:

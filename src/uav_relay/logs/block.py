@@ -11,8 +11,11 @@ Block = dict[str, tuple[float | None, str]]
 """Each key with its value and a remark."""
 
 
-def channel_block(review: Review) -> Block:
+def channel_block(review: Review, power_known: bool) -> Block:
     block: Block = {key: (v, f"± {spread:.2g}") for key, (v, spread) in review.parameters().items()}
+    if not power_known:
+        loss_db, spread = block["loss_at_1m_db"]
+        block["loss_at_1m_db"] = loss_db, f"{spread}; add the unknown transmit power, in dBm"
     if not review.stepped.any():
         block["nlos_loss_db"] = Channel().nlos_loss_db, "the default: no shadow's edge was crossed"
     block["noise_db"] = review.noise_db, ""

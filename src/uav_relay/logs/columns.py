@@ -46,6 +46,7 @@ _OTHER_QUANTITIES = re.compile(
     r"volt|temp(erature)?|roll|pitch|ptch|yaw|heading|hdg|course|azimuth|angle|speed|vel(ocity)?"
     r"|v[xyz]|lat(itude)?|lon(gitude)?|lng|alt(itude)?|height|thr|rud|ail|ele"
 )
+_WORD = re.compile(r"(?i)path[\W_]*loss|[^\W_]+")
 _STICKS = {"rud", "ail", "thr"}  # beside these, "Ele" is the elevator
 UNITS = {
     **dict.fromkeys(["m", "meters", "metres", "s", "sec", "seconds", "deg", "degrees", "utc"], 1.0),
@@ -57,11 +58,7 @@ UNITS = {
 
 def words(name: str) -> list[str]:
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", name.replace("dB", " db"))
-    return _split(spaced.casefold())
-
-
-def _split(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?i)path[\W_]*loss", "pathloss", name))
+    return [re.sub(r"[\W_]", "", word) for word in _WORD.findall(spaced.casefold())]
 
 
 def unit(name: str) -> float | None:
@@ -82,12 +79,19 @@ def is_bare(name: str) -> bool:
     return _SIGNAL.issuperset(words(name))
 
 
+def names_a_gain(name: str) -> bool:
+    """Whether a signal column holds a gain or a loss, and not a received power."""
+    parts = words(name)
+    return bool({"gain", "pathloss"} & {*parts[:2], *parts[-2:]}) and "dbm" not in parts
+
+
 def why_no_signal(name: str) -> str | None:
     """What a column's name says against its being a signal strength."""
     parts = [part.rstrip("0123456789") for part in words(name)]
     last = words(name)[-1] if len(parts) > 1 else ""
     bracketed = re.search(r"[(\[]\s*(\w+)\s*[)\]]\s*$", name)  # "rssi_a" is a link, not amperes
-    if "%" in name[1:] or (bracketed and bracketed[1].lower() in _OTHER_UNITS | UNITS.keys()):
+    percent = re.search(r".%[\s)\]]*$|\D%", name)  # but not as in "alice (50% duty)"
+    if percent or (bracketed and bracketed[1].lower() in _OTHER_UNITS | UNITS.keys()):
         return "its unit is not decibels"
     sent = re.search(r"(tx|transmit)[\W_]*p(ow|wr)|antenna[\W_]*gain|rxbt", name, re.IGNORECASE)
     other = not _SIGNAL & set(parts) and (
@@ -128,9 +132,16 @@ class Columns:
     def link_name(self, index: int) -> str:
         """A signal column's name, less the words that say it is one."""
         name = self.names[index]
-        parts = _split(name)
-        rest = [part for part in parts if not is_bare(part)]
-        return name if len(rest) in (0, len(parts)) else "_".join(rest)
+        parts = [p for p in _WORD.finditer(name) if not is_bare(p[0])]
+        if not parts:
+            return name
+        # Only the ends are cut, and no bracket is left without its partner.
+        start, end = parts[0].start(), parts[-1].end()
+        before, after = _WORD.search(name[:start]), _WORD.search(name, end)
+        own = name[start if before else 0 : end if after else len(name)]
+        if after and own.count("(") > own.count(")"):
+            own += ")"
+        return own[:-1] if before and own[-1] in ")]" and not {"(", "["} & set(own) else own
 
 
 def parse_mapping(pairs: Sequence[str]) -> list[tuple[str, str]]:

@@ -11,16 +11,22 @@ import numpy as np
 from uav_relay.core.errors import InputError, suggest
 from uav_relay.core.geodesy import Geodetic
 from uav_relay.core.settings import MAX_COORDINATE_M, override, validate
+from uav_relay.core.vectors import Array
 from uav_relay.logs.layout import Layout
 from uav_relay.logs.reader import Log, read_log
 from uav_relay.onboard.estimation.hindsight.far_end import Site
-from uav_relay.onboard.mission import Calibration, Mission
+from uav_relay.onboard.mission import Calibration, Flight, Mission, Radio
 from uav_relay.onboard.mission_file import load_mission
 from uav_relay.onboard.planners import registry
 
 LEAST_READINGS = 5
 _BASE = re.compile(r"(base|bs|[ge]nb|backhaul|gateway|gw|gcs|ap)([\W_]*station)?([\W_\d].*)?", re.I)
 _HIGHEST_START_M = 200.0
+_BAND, _POWERS = ("bandwidth_hz", "noise_dbm_per_hz"), ("uav_power_dbm", "base_power_dbm")
+_SETTINGS = (
+    *("objective", "radio", "estimator", "origin", "base_station", "calibration", "flight"),
+    *("flight.min_altitude_m", "flight.max_altitude_m"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,13 +40,40 @@ class Hints(Layout):
     changes: Mapping[str, Any] = field(default_factory=dict)
 
 
-def prepare(path: Path, hints: Hints) -> tuple[Log, Mission, list[Site]]:
-    """The log as gains with the base station's link first, the settings, and each far end."""
+@dataclass(frozen=True)
+class Known:
+    """What a log's review may rest on."""
+
+    mission: Mission
+    sites: list[Site]
+    power_known: Array
+    """(links,) whether a link's readings are true gains."""
+    ground_m: float | None
+    """Among the log's heights; None if that is only a guess."""
+
+    @property
+    def unsaid(self) -> list[str]:
+        """The options that a rate still needs."""
+        given = self.mission.radio.model_fields_set
+        missing = [f"--set radio.{key}=…" for key in _BAND if key not in given]
+        powered = self.power_known.all() and given.issuperset(_POWERS)
+        return missing + ["--tx-power-dbm …"] * (not powered)
+
+
+def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
+    """The log as gains with the base station's link first, and what is known beside it."""
+    for key in hints.changes:
+        if key not in _SETTINGS and key.partition(".")[0] not in {*_SETTINGS} - {"flight"}:
+            raise InputError(f"--set {key}: has no effect on a log; {suggest(key, _SETTINGS)}")
     if hints.mission_file:
         mission = load_mission(hints.mission_file, hints.changes)
     else:
-        blank = {"links": ["base", "user"], "base_station": [0, 0, 0]}
+        blank: dict[str, Any] = {"links": ["base", "user"], "base_station": [0, 0, 0]}
+        blank |= {"flight": {"min_altitude_m": 0, "max_altitude_m": 10_000}}
         mission = validate(Mission, override(blank, hints.changes.items()), "--set")
+        given = override({}, hints.changes.items()).get("flight") or {}
+        flight = Flight.model_construct(set(given), **dict(mission.flight))  # only those bind
+        mission = mission.model_copy(update={"flight": flight})
         registry.check(mission)
     if hints.height_m is not None and not abs(hints.height_m) <= MAX_COORDINATE_M:
         raise InputError("--height: expected a height in metres")
@@ -54,11 +87,13 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Mission, list[Site]]:
     for link, name in enumerate(log.links):
         known = mission.calibration.get(name, plain)
         log.reading_db[:, link] -= known.tx_power_dbm + known.antenna_db
-    if hints.tx_power_dbm is None:
-        unknown = sum(name not in mission.calibration for name in log.links)
-        log.account.guessed["link sent at 0 dBm, so its readings are gains (--tx-power-dbm)"] += (
-            unknown
-        )
+    if hints.tx_power_dbm is not None:
+        powers = dict.fromkeys(_POWERS, hints.tx_power_dbm)
+        radio = powers | mission.radio.model_dump(exclude_unset=True)
+        mission = mission.model_copy(update={"radio": validate(Radio, radio, "--tx-power-dbm")})
+    stated = hints.tx_power_dbm is not None or log.holds_gains
+    powered = {n for n, c in mission.calibration.items() if "tx_power_dbm" in c.model_fields_set}
+    power_known = np.array([stated or name in powered for name in log.links])
 
     ground, doubt = _ground(log, hints.ground_m)
     sites = _sites(log, hints.nodes, ground, doubt)
@@ -67,11 +102,8 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Mission, list[Site]]:
         if not sites[0].plan and (mission.origin or not log.geodetic):
             sites[0] = Site(ground + z, 0.1 + doubt, (x, y))
     calibration = {name: mission.calibration.get(name, plain) for name in log.links}
-    return (
-        log,
-        mission.model_copy(update={"links": tuple(log.links), "calibration": calibration}),
-        sites,
-    )
+    mission = mission.model_copy(update={"links": tuple(log.links), "calibration": calibration})
+    return log, Known(mission, sites, power_known, None if doubt else ground)
 
 
 def _arrange(log: Log, base: str | None) -> Log:

@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_relay.core.account import Account, printable
 from uav_relay.core.errors import InputError
-from uav_relay.core.geodesy import Origin
+from uav_relay.core.geodesy import Origin, in_polar_ice
 from uav_relay.core.settings import MAX_COORDINATE_M
 from uav_relay.core.vectors import Array
 from uav_relay.logs.columns import Columns, unit, words
@@ -49,7 +49,7 @@ def positions(
             degrees = degrees / 1e7
             account.guessed["latitude and longitude are in 1e-7 degrees, as in MAVLink"] += 1
             z = z if unit(height) else _from_mavlink(z, height, account)
-        plan, origin = _from_degrees(degrees, origin)
+        plan, origin = _from_degrees(degrees, origin, "lat" in columns.mapped)
     position = np.column_stack([plan, z])
     return np.where(np.abs(position) <= MAX_COORDINATE_M, position, np.nan), origin
 
@@ -133,7 +133,7 @@ def _from_mavlink(z: Array, name: str, account: Account) -> Array:
     return z / 1000 if raw else z
 
 
-def _from_degrees(degrees: Array, origin: Origin | None) -> tuple[Array, Origin]:
+def _from_degrees(degrees: Array, origin: Origin | None, named: bool) -> tuple[Array, Origin]:
     fixed = _has_fix(degrees)
     if not fixed.any():
         raise InputError("no row has a latitude and a longitude")
@@ -142,6 +142,11 @@ def _from_degrees(degrees: Array, origin: Origin | None) -> tuple[Array, Origin]
         swapped = abs(lon) <= 90 and abs(lat) <= 180
         cause = "the two are swapped" if swapped else "if they are metres, map them to x and y"
         raise InputError(f"latitude {lat:.7g}, longitude {lon:.7g} is no place on Earth: {cause}")
+    if not (origin or named) and in_polar_ice(lon, lat):
+        raise InputError(
+            f"latitude {lat:.7g}, longitude {lon:.7g} is in the polar ice: the two seem to be "
+            "swapped; say which is which with --column lat=NAME --column lon=NAME"
+        )
     if origin and not origin.near(lon, lat):
         cause = "latitude and longitude are swapped" if origin.near(lat, lon) else "over 100 km"
         raise InputError(f"the flight is far from the origin at {origin}: {cause}")

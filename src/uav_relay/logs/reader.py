@@ -13,7 +13,15 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.geodesy import Origin
 from uav_relay.core.vectors import Array
 from uav_relay.logs.cells import DAY_S
-from uav_relay.logs.columns import Columns, Datum, check_mapping, datum, parse_mapping, require_role
+from uav_relay.logs.columns import (
+    Columns,
+    Datum,
+    check_mapping,
+    datum,
+    names_a_gain,
+    parse_mapping,
+    require_role,
+)
 from uav_relay.logs.formats import read_tables
 from uav_relay.logs.layout import Layout
 from uav_relay.logs.positions import fill_gaps, positions, positions_at
@@ -38,6 +46,8 @@ class Log:
     geodetic: bool
     datum: Datum
     """What the heights are measured from, if their column's name says."""
+    holds_gains: bool
+    """Whether the signal's columns are named as gains or losses, which need no transmit power."""
 
 
 @dataclass
@@ -82,7 +92,9 @@ def _read(path: Path, layout: Layout, origin: Origin | None, account: Account) -
     _tell(radio.columns, int(placed.sum()), account, table.radio.helpers if table.radio else [])
     roles = track.columns.roles
     zero = datum(track.columns.names[roles["z"]]) if "z" in roles else "ground"
-    return Log(path, links, t - t[0], position, reading, origin, account, "lat" in roles, zero)
+    gains = all(names_a_gain(radio.columns.names[index]) for index in radio.columns.signals)
+    t, geodetic = t - t[0], "lat" in roles
+    return Log(path, links, t, position, reading, origin, account, geodetic, zero, gains)
 
 
 @contextmanager

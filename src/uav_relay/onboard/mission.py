@@ -65,7 +65,7 @@ class Flight(Settings):
     accel_mps2: float | None = Field(None, ge=0.05, le=1000)
     """Top acceleration."""
     range_sensor_m: float | None = Field(None, ge=5, le=200)
-    """Reach of the obstacle sensor; absent if there is none."""
+    """Reach of the obstacle sensor; null if there is none."""
     range_sensor_elevation_deg: tuple[float, float] = (-90.0, 90.0)
     """The lowest and the highest that the sensor looks, from the level. It must see all round."""
     range_sensor_step_deg: float = Field(0.5, ge=0.05, le=10)
@@ -131,6 +131,11 @@ class Flight(Settings):
 
             if not shapely.Polygon(corners).is_valid:
                 raise ValueError(f"{name} crosses itself or encloses nothing")
+
+    @property
+    def says_its_sensor(self) -> bool:
+        """Whether `range_sensor_m` was given, if only as null."""
+        return "range_sensor_m" in self.model_fields_set
 
     @property
     def sight_m(self) -> float:
@@ -263,6 +268,11 @@ class Mission(Common):
         if len(self.link_at) < len(self.addresses):
             raise ValueError("addresses: every link needs an address of its own")
         return self
+
+    def as_json(self) -> str:
+        """With every default filled in, but for the range sensor: that nobody may assume."""
+        unsaid = not (self.flight.says_its_sensor or self.flight.range_sensor_m)
+        return self.model_dump_json(exclude={"flight": {"range_sensor_m"}} if unsaid else None)
 
     @property
     def link_at(self) -> dict[str, str]:

@@ -12,6 +12,7 @@ CLEAR = 0.9
 """From this probability of LOS a link is called clear."""
 BLOCKED = 1 - CLEAR
 """Under this one it is called blocked. Between the two, the readings cannot tell."""
+_NOTHING = 1e-20  # an objective gives far less than this where nobody is served
 
 
 def likely_clear(los: Any) -> Any:
@@ -129,6 +130,10 @@ class Answer:
     @property
     def full_los(self) -> bool:
         return not self.blocked
+
+    def usable(self, require_los: bool) -> bool:
+        """Whether anything is relayed here. A blocked link counts only under `require_los`."""
+        return self.value > _NOTHING and (self.full_los or not require_los)
 
     @property
     def undecided(self) -> tuple[str, ...]:

@@ -8,28 +8,57 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from uav_relay.core.files import write, write_csv, write_json
+from uav_relay.core.files import make_folder, remove, write, write_csv, write_json
+from uav_relay.core.ownership import check_replaceable
 from uav_relay.evaluation.benchmark.scores import GROUP, RUN_COLUMNS, column, grouped
 from uav_relay.evaluation.schemes import CURVE_STEP_S, Row
 from uav_relay.reports import page
+from uav_relay.reports.lettering import label
 
 FORMAT = 1
+_FILES = ("runs.csv", "summary.csv", "summary.json", "report.html")
+_MOST_NAMED = 10
 _AXIS_NAMES = {"users": "users", "radio.uav_power_dbm": "the drone's power, dBm"}
 
 
-def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequence[Row]) -> None:
+def prepare(folder: Path) -> None:
+    """Refuse a folder that cannot take the results, before the time that the runs take."""
+    make_folder(folder)
+    check_replaceable(*(folder / name for name in _FILES))
+
+
+def save_data(
+    folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequence[Row]
+) -> None:
+    remove(folder / "report.html")
     _write_rows(folder / "runs.csv", rows, RUN_COLUMNS)
     _write_rows(folder / "summary.csv", summary, list(summary[0]))
     write_json(folder / "summary.json", {"format": FORMAT, "groups": list(summary)})
+    if errors:
+        _write_rows(folder / "estimation.csv", errors, list(errors[0]))
+
+
+def hit_words(rows: Sequence[Row]) -> str:
+    """Empty if no run lost its score by a hit."""
+    names = [f"{row['scenario']} ({row['planner']})" for row in rows if row["status"] == "hit"]
+    listed = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
+    words = f"FAILED: {len(names)} of {len(rows)} runs hit something, and score 0: {listed}"
+    return words * bool(names)
+
+
+def save_report(
+    folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequence[Row]
+) -> None:
     fixed, swept = (
         [row for row in summary if bool(row["sweep"]) is kind] for kind in (False, True)
     )
-    parts = [
+    parts = [page.alarm(hit)] if (hit := hit_words(rows)) else []
+    parts.append(
         page.paragraph(
-            "A score is the mean value over the mean optimum: the best full-LOS point "
-            "of a 5 m grid, or with a radio map the best safe point of its grid."
+            "A score is the mean value over the mean optimum: the best point of a 5 m grid, "
+            "or with a radio map the best safe point of its grid."
         )
-    ]
+    )
     if fixed:
         parts += [page.heading("Scores"), page.table(score_table(fixed))]
         if honest := [row for row in fixed if row["covered"] is not None]:
@@ -40,11 +69,10 @@ def save(folder: Path, rows: Sequence[Row], summary: Sequence[Row], errors: Sequ
     ):
         if fixed:
             parts += [page.heading(title), page.table(_pivot(fixed, key, scale))]
-    if errors:
-        _write_rows(folder / "estimation.csv", errors, list(errors[0]))
     for title, figure in _figures(rows, summary, errors):
         image = page.png(figure)
-        write(folder / "figures" / f"{re.sub(r'[^a-z0-9]+', '_', title.lower())[:100]}.png", image)
+        name = re.sub(r"[\W_]+", "_", title.lower()).encode()[:200].decode(errors="ignore")
+        write(folder / "figures" / f"{name}.png", image)
         parts += [page.heading(title), page.wide(page.picture(image, title))]
     if swept:
         parts += [page.heading("Scores along the sweeps"), page.table(score_table(swept))]
@@ -62,7 +90,8 @@ def score_table(summary: Sequence[Row]) -> list[list[str]]:
     labels = _labels(summary)
     table = [[*labels, "runs", "score (95% CI)", "full LOS", "path m", "hits", "failed"]]
     for row in summary:
-        interval = f" ({row['score_low']:.1%} to {row['score_high']:.1%})" if row["score"] else ""
+        low, high = row["score_low"], row["score_high"]
+        interval = "" if low is None else f" ({page.span(low, high, '%', 1)})"
         table.append(
             [_cell(row[key]) for key in labels]
             + [str(row["runs"]), _cell(row["score"], ".1%") + interval]
@@ -154,8 +183,8 @@ def _panels(
     for index, ((city,), group) in enumerate(cities.items()):
         axes = figure.add_subplot(*count, index + 1)
         for (planner,), runs in grouped(group, ["planner"]).items():
-            draw(axes, runs, color=colours[planner], label=None if index else page.label(planner))
-        axes.set(title=page.label(city or ""), xlabel=page.label(x), ylabel=y)
+            draw(axes, runs, color=colours[planner], label=None if index else label(planner))
+        axes.set(title=label(city or ""), xlabel=label(x), ylabel=y)
         axes.grid(alpha=0.3)
     lines, names = figure.axes[0].get_legend_handles_labels()
     rightmost = figure.axes[count[1] - 1]
@@ -165,7 +194,7 @@ def _panels(
 
 def _by_point(runs: list[Row], key: str) -> tuple[list[Any], list[Any]]:
     points = grouped(runs, ["at"])
-    ticks = [page.label(at) if isinstance(at, str) else at for (at,) in points]
+    ticks = [label(at) if isinstance(at, str) else at for (at,) in points]
     return ticks, [column(group, key) for group in points.values()]
 
 
@@ -193,7 +222,7 @@ def _cdf(axes: Any, runs: list[Row], **style: Any) -> None:
 def _convergence(axes: Any, runs: list[Row], **style: Any) -> None:
     length = max(len(run["curve"]) for run in runs)
     curves = [np.pad(run["curve"], (0, length - len(run["curve"])), "edge") for run in runs]
-    best = sum(run["optimum"] or run["value"] for run in runs)
+    best = sum(run["optimum"] or run["value"] for run in runs) or np.inf
     axes.plot(np.arange(length) * CURVE_STEP_S, np.sum(curves, axis=0) / best, **style)
 
 

@@ -50,8 +50,7 @@ class Findings:
         except InputError as error:  # a plug-in channel need only hold where the drone flew
             return f"It cannot be found: {error}."
         if position is None:
-            needed = "is safe" if scenario.radio_map else "has line of sight on every link"
-            return f"No point within the flight limits {needed}."
+            return "No point of the grid is within the flight limits and outdoors."
         self.optimum = Optimum(position, float(truth.values(position[None])[0]))
         return ""
 

@@ -20,7 +20,7 @@ def figures(findings: Findings) -> str:
     if answer:
         note = "This planner gives no interval."
         if answer.interval:
-            note = "90% interval: {:.3g} to {:.3g}.".format(*answer.interval)
+            note = f"90% interval: {page.span(*answer.interval)}."
         note += f" The point is {place(answer.position)}."
         cards.append(("Rate that the drone expects", f"{answer.value:.3g} bit/s/Hz", note))
     if truth:
@@ -30,12 +30,10 @@ def figures(findings: Findings) -> str:
         note = f"That is {page.rounded(megabits)} Mbit/s. At the start it was {start:.3g} bit/s/Hz."
         title = "True rate there" if answer else "True rate where it ended"
         cards.append((title, f"{value:.3g} bit/s/Hz", note))
-    if truth and optimum:
-        kind = (
-            "safe point of the radio map"
-            if truth.scenario.radio_map
-            else "full-LOS point of a 5 m grid"
-        )
+    if result.hits:
+        cards.append(("Share of the optimum", "0%", "A drone that hits something serves nobody."))
+    elif truth and optimum:
+        kind = "safe point of the radio map" if truth.scenario.radio_map else "point of a 5 m grid"
         note = (
             f"The optimum is the best {kind}: {optimum.value:.3g} bit/s/Hz, at "
             f"{place(optimum.position)}. It lies {norm(optimum.position - truth.end):.0f} m away."

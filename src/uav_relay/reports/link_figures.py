@@ -26,30 +26,15 @@ class LinkPanels:
     clear: Array | None
     """The truth, if it is known."""
 
-    def together(self) -> Figure:
-        count = min(len(self.names), MOST_LINKS)
-        columns = 1 if count <= 3 else 2 if count <= 10 else 3
-        rows = -(-count // columns)
-        figure = page.new_figure(12, 0.5 + 1.5 * rows)
-        for link in range(count):
-            axes = figure.add_subplot(rows, columns, link + 1)
-            axes.set_title(page.label(self._title(link)), loc="left", fontsize=10)
-            self._draw(axes, link)
-        figure.supxlabel("time, s", fontsize=10)
-        figure.supylabel("gain, dB", fontsize=10)
-        return figure
-
     def apart(self) -> str:
-        """As pictures that flow to fit the page's width."""
-        pictures = []
-        for link in range(min(len(self.names), MOST_LINKS)):
-            figure = Figure(figsize=(5.4, 1.75))
-            axes = figure.add_axes((0.13, 0.26, 0.85, 0.7), xlabel="time, s", ylabel="gain, dB")
-            self._draw(axes, link)
-            pictures.append(
-                page.captioned(self._title(link), page.picture(page.png(figure), "Gain"))
-            )
-        return f'<div class="grid">{"".join(pictures)}</div>'
+        links = range(min(len(self.names), MOST_LINKS))
+        return page.grid((self._title(link), self._figure(link)) for link in links)
+
+    def _figure(self, link: int) -> Figure:
+        figure = Figure(figsize=(5.4, 1.75))
+        axes = figure.add_axes((0.13, 0.26, 0.85, 0.7), xlabel="time, s", ylabel="gain, dB")
+        self._draw(axes, link)
+        return figure
 
     def _title(self, link: int) -> str:
         return self.names[link] + " (silent)" * bool(np.isnan(self.reading_db[:, link]).all())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from uav_relay.core.files import write, write_json
+from uav_relay.core.files import remove, write, write_json
 from uav_relay.core.vectors import Array
 from uav_relay.logs.analysis import Analysis
 from uav_relay.logs.block import as_yaml
@@ -30,24 +30,33 @@ _STAR: dict[str, Any] = {
 
 def verdict(analysis: Analysis) -> str:
     summary = analysis.summary
+    if analysis.best is None:
+        return "No link was heard in the air, so the log has no point to relay from."
     words = "The best point flown is ({:.1f}, {:.1f}, {:.1f})".format(*summary["position"])
     if summary["geodetic"]:
         words += ", at {lat:.7f}, {lon:.7f}".format(**summary["geodetic"])
-    words += f", {summary['time_s']:.1f} s into the log, with {analysis.value[analysis.best]:.3f}"
-    words += " bit/s/Hz" if summary["objective"] else " dB of gain"
-    if not summary["full_los"]:
-        words += f". No point was in full LOS; blocked there: {', '.join(summary['blocked_links'])}"
-    elif unheard := len(summary["unheard_links"]):
-        words += f". No link is blocked there, and {unheard} of {len(summary['links'])} not heard"
-    else:
-        words += ", in full LOS"
-    return words + "."
+    value = analysis.value[analysis.best]
+    words += f", {summary['time_s']:.1f} s into the log, with "
+    words += f"{value:.3f} bit/s/Hz" if analysis.rated else f"{value:.1f} {_level_unit(analysis)}"
+    words += " on the weakest link" * (len(summary["links"]) > 1 and not analysis.rated)
+    if blocked := summary["blocked_links"]:
+        words += f". Blocked there: {', '.join(blocked)}"
+    if undecided := summary["undecided_links"]:
+        words += f". The readings cannot tell if these have LOS: {', '.join(undecided)}"
+    if unheard := len(summary["unheard_links"]):
+        words += f". {unheard} of {len(summary['links'])} links are not heard there"
+    return words + ", in full LOS" * (not (blocked or undecided or unheard)) + "."
+
+
+def _level_unit(analysis: Analysis) -> str:
+    return "dB of gain" if analysis.known.power_known.any() else "dBm"
 
 
 def link_lines(analysis: Analysis) -> list[str]:
     return [
-        f"Link {name}: {link['readings']:,} readings, {link['clear_share']:.0%} clear; "
-        f"far end {_place(link)}"
+        f"Link {name}: {link['readings']:,} readings, "
+        + ("weak throughout" if link["weak_throughout"] else f"{link['clear_share']:.0%} clear")
+        + f"; far end {_place(link)}"
         for name, link in analysis.summary["links"].items()
     ]
 
@@ -55,7 +64,8 @@ def link_lines(analysis: Analysis) -> list[str]:
 def _place(link: dict[str, Any]) -> str:
     if not link["position_known"]:
         return "unknown"
-    return "({:.0f}, {:.0f})".format(*link["position"]) + f" ± {link['position_doubt_m']:.0f} m"
+    doubt_m = link["position_doubt_m"]
+    return "({:.0f}, {:.0f})".format(*link["position"]) + f" ± {doubt_m:.0f} m" * (doubt_m >= 1)
 
 
 def held_out_words(analysis: Analysis) -> str:
@@ -70,11 +80,12 @@ def held_out_words(analysis: Analysis) -> str:
     )
 
 
-def save(analysis: Analysis, folder: Path) -> None:
-    contents = (analysis.track_csv(), as_yaml(analysis.channel), render(analysis))
-    write_json(folder / OUTPUTS[0], analysis.summary)
-    for name, content in zip(OUTPUTS[1:], contents):
-        write(folder / name, content)
+def save_data(analysis: Analysis, folder: Path) -> None:
+    """All but the report, which is slow and may be interrupted."""
+    write_json(folder / "result.json", analysis.summary)
+    remove(*(folder / name for name in OUTPUTS[1:]))
+    write(folder / "channel.yaml", as_yaml(analysis.channel))
+    write(folder / "track.csv", analysis.track_csv())
 
 
 def render(analysis: Analysis) -> str:
@@ -86,27 +97,29 @@ def render(analysis: Analysis) -> str:
         tuple(log.links),
         log.t,
         log.reading_db,
-        analysis.fit.los,
+        analysis.los,
         model if whole else np.broadcast_to(np.nan, log.reading_db.shape),
         None,
-    ).together()
+    ).apart()
     flown = f"{summary['path_length_m']:,.0f} m in {summary['flight_time_s']:,.0f} s"
     parts = [
         page.paragraph(verdict(analysis)),
         page.paragraph(f"{summary['samples']:,} samples, {flown}."),
         *map(page.paragraph, analysis.warnings()),
         page.section("The best point flown", _flight_figure(analysis)),
-        page.section(
-            "Inferred LOS state",
-            states,
-            "Blue readings are taken to be clear and orange ones blocked, judged with hindsight."
+        page.heading("Inferred LOS state"),
+        page.paragraph(
+            "Blue readings are taken to be clear, judged with hindsight, and orange ones not."
             + " The line is the onboard estimator's local model." * whole,
         ),
-        page.section(
-            "The local channel map",
-            _map_figure(analysis),
+        states,
+        page.heading("The local channel map"),
+        page.paragraph(
             "The estimator's LOS gain along the track, with arrows up its gradient. Orange is "
             "shadow. The triangle is where the far end seems to be, if that is known and in view.",
+        ),
+        page.grid(
+            (name, _map_figure(analysis, link)) for link, name in enumerate(log.links[:_MOST_MAPS])
         ),
         page.heading("The estimator's error on held-out samples"),
         page.paragraph(
@@ -133,6 +146,7 @@ def _link_rows(links: dict[str, Any]) -> list[list[str]]:
         score, keys = link["held_out"], ["rms_db", *(f"{rival}_rms_db" for rival in RIVALS)]
         errors = [f"{score[key]:.2f}" if score["samples"] else "" for key in keys]
         counts = [f"{link['readings']:,}", f"{link['clear_share']:.0%}"]
+        counts[1] = "cannot tell" if link["weak_throughout"] else counts[1]
         rows.append([name, *counts, _place(link), f"{score['samples']:,}", *errors])
     return rows
 
@@ -147,7 +161,7 @@ def _flight_figure(analysis: Analysis) -> Figure:
     rows = _thin(np.arange(len(log.t)))
     clear = analysis.all_clear[rows]
     groups = (
-        (rows[~clear], BLOCKED_COLOUR, "a link is blocked"),
+        (rows[~clear], BLOCKED_COLOUR, "not in full LOS"),
         (rows[clear], CLEAR_COLOUR, "full LOS"),
     )
     panels: dict[str, Any] = {
@@ -158,42 +172,38 @@ def _flight_figure(analysis: Analysis) -> Figure:
     for name, (x, y) in panels.items():
         for chosen, colour, label in groups:
             axes[name].scatter(x[chosen], y[chosen], s=5, c=colour, linewidths=0, label=label)
-        axes[name].scatter(x[best], y[best], label="best point", **_STAR)
+        if best is not None:
+            axes[name].scatter(x[best], y[best], label="best point", **_STAR)
     axes["map"].set(xlabel="east, m", ylabel="north, m")
     axes["map"].set_aspect("equal", "datalim")
     axes["map"].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
-    axes["value"].set(ylabel="bit/s/Hz" if len(log.links) > 1 else "gain, dB")
+    axes["value"].set(
+        ylabel="bit/s/Hz" if analysis.rated else f"weakest link, {_level_unit(analysis)}"
+    )
     axes["height"].set(xlabel="time, s", ylabel="height, m")
     return figure
 
 
-def _map_figure(analysis: Analysis) -> Figure:
-    log, holdout = analysis.log, analysis.holdout
-    names, plan = log.links[:_MOST_MAPS], log.position[holdout.rows, :2]
-    columns = min(len(names), 3)
-    lines = -(-len(names) // columns)
-    figure = page.new_figure(4 * columns + 2 * (columns == 1), 3.4 * lines + (columns == 1))
+def _map_figure(analysis: Analysis, link: int) -> Figure:
+    holdout, figure = analysis.holdout, page.new_figure(5.4, 4.4)
+    plan = analysis.log.position[holdout.rows, :2]
     middle, half = (plan.min(axis=0) + plan.max(axis=0)) / 2, 0.65 * np.ptp(plan, axis=0).max() + 10
-    for link, name in enumerate(names):
-        axes: Any = figure.add_subplot(lines, columns, link + 1)
-        los, blocked = analysis.fit.los[holdout.rows, link], analysis.blocked[holdout.rows, link]
-        axes.scatter(*plan[_thin(np.flatnonzero(blocked))].T, s=3, c=BLOCKED_COLOUR, linewidths=0)
-        seen = _thin(np.flatnonzero(likely_clear(los) & ~np.isnan(holdout.gain_db[:, link])))
-        if len(seen):
-            dots = axes.scatter(*plan[seen].T, c=holdout.gain_db[seen, link], s=12, linewidths=0)
-            figure.colorbar(dots, ax=axes, label="gain, dB", shrink=0.8)
-            arrows = _thin(seen, _ARROWS)
-            slope = holdout.gradient[arrows, link, :2]
-            slope = slope / np.maximum(np.linalg.norm(slope, axis=1, keepdims=True), 1e-9)
-            axes.quiver(*plan[arrows].T, *slope.T, scale=16, width=0.005, color="#333")
-        if analysis.fit.placed[link]:
-            node = analysis.fit.nodes[link, :2]
-            axes.scatter(*node, marker="^", c="#c51b7d", s=70, edgecolors="black")
-        axes.set(aspect="equal", xlim=middle[0] + (-half, half) * np.ones(2))
-        axes.set(ylim=middle[1] + (-half, half) * np.ones(2))
-        axes.set_title(page.label(name), loc="left", fontsize=10)
-    figure.supxlabel("east, m", fontsize=10)
-    figure.supylabel("north, m", fontsize=10)
+    axes: Any = figure.add_subplot(xlabel="east, m", ylabel="north, m")
+    los, blocked = analysis.fit.los[holdout.rows, link], analysis.blocked[holdout.rows, link]
+    axes.scatter(*plan[_thin(np.flatnonzero(blocked))].T, s=3, c=BLOCKED_COLOUR, linewidths=0)
+    seen = _thin(np.flatnonzero(likely_clear(los) & ~np.isnan(holdout.gain_db[:, link])))
+    if len(seen):
+        dots = axes.scatter(*plan[seen].T, c=holdout.gain_db[seen, link], s=12, linewidths=0)
+        figure.colorbar(dots, ax=axes, label="gain, dB", shrink=0.8)
+        arrows = _thin(seen, _ARROWS)
+        slope = holdout.gradient[arrows, link, :2]
+        slope = slope / np.maximum(np.linalg.norm(slope, axis=1, keepdims=True), 1e-9)
+        axes.quiver(*plan[arrows].T, *slope.T, scale=16, width=0.005, color="#333")
+    if analysis.fit.placed[link]:
+        node = analysis.fit.nodes[link, :2]
+        axes.scatter(*node, marker="^", c="#c51b7d", s=70, edgecolors="black")
+    axes.set(aspect="equal", xlim=middle[0] + (-half, half) * np.ones(2))
+    axes.set(ylim=middle[1] + (-half, half) * np.ones(2))
     return figure
 
 
@@ -205,7 +215,7 @@ def _channel_figure(analysis: Analysis) -> Figure:
             np.flatnonzero(~np.isnan(log.reading_db[:, link])), 3 * MOST_POINTS // len(log.links)
         )
         distance = np.hypot(np.linalg.norm(log.position[rows] - fit.nodes[link], axis=1), 1)
-        colours = np.where(likely_clear(fit.los[rows, link]), CLEAR_COLOUR, BLOCKED_COLOUR)
+        colours = np.where(likely_clear(analysis.los[rows, link]), CLEAR_COLOUR, BLOCKED_COLOUR)
         axes.scatter(
             distance, log.reading_db[rows, link] - fit.offset_db[link], 3, colours, linewidths=0
         )

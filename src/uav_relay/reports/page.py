@@ -9,6 +9,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from uav_relay.core.files import BUNDLED
+from uav_relay.core.ownership import PROGRAM
+from uav_relay.reports.lettering import choose_fonts
 
 # Whatever a page holds, the browser fetches nothing for it. Plotly's WebGL code needs `eval`.
 _POLICY = (
@@ -22,14 +24,15 @@ _HEAD = (
 )
 
 
-def label(name: object) -> str:
-    """A user's name for something, safe from Matplotlib's mathematics."""
-    return str(name)[:60].replace("$", r"\$")
-
-
 def rounded(value: float) -> str:
     """Three digits, or a whole number."""
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def span(low: float, high: float, kind: str = "g", digits: int = 3) -> str:
+    """An interval, with as many more digits as it takes to tell its ends apart."""
+    ends = ([f"{end:.{count}{kind}}" for end in (low, high)] for count in range(digits, 17))
+    return " to ".join(next((pair for pair in ends if pair[0] != pair[1]), [f"{low}", f"{high}"]))
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -38,7 +41,8 @@ def new_figure(width: float, height: float) -> Figure:
 
 def png(figure: Figure) -> bytes:
     data = io.BytesIO()
-    figure.savefig(data, format="png", dpi=110)
+    choose_fonts(figure)
+    figure.savefig(data, format="png", dpi=110, metadata={"Software": PROGRAM})
     return data.getvalue()
 
 
@@ -55,6 +59,10 @@ def paragraph(words: str) -> str:
     return f"<p>{escape(words)}</p>"
 
 
+def alarm(words: str) -> str:
+    return f'<p class="alarm" role="alert">{escape(words)}</p>'
+
+
 def section(title: str, figure: Figure, caption: str = "") -> str:
     return (
         heading(title) + (paragraph(caption) if caption else "") + wide(picture(png(figure), title))
@@ -63,6 +71,12 @@ def section(title: str, figure: Figure, caption: str = "") -> str:
 
 def captioned(title: str, part: str) -> str:
     return f"<figure><figcaption>{escape(title)}</figcaption>{part}</figure>"
+
+
+def grid(figures: Iterable[tuple[str, Figure]]) -> str:
+    """Pictures that flow to fit the page. The browser draws their titles, in any script."""
+    parts = (captioned(title, picture(png(figure), title)) for title, figure in figures)
+    return f'<div class="grid">{"".join(parts)}</div>'
 
 
 def wide(part: str) -> str:

@@ -23,9 +23,9 @@ def render(result: Result) -> str:
         maps = page.paragraph(f"The maps and the 3D view need Plotly: {install_command(CORE)}")
         flight = scripts = ""
     still = page.png(flight_figure(findings.city, track.position, track.phase, findings.marks))
+    opening = [headline.figures(findings), page.paragraph(verdict(result))]
     parts = [
-        headline.figures(findings),
-        page.paragraph(verdict(result)),
+        *([page.alarm(verdict(result)), opening[0]] if result.hits else opening),
         *(page.paragraph(": ".join(line)) for line in (truth.scenario.warnings if truth else ())),
         page.heading("Why here?"),
         page.paragraph(headline.reason(findings)),
@@ -39,7 +39,8 @@ def render(result: Result) -> str:
         scripts,
     ]
     name = truth.scenario.name if truth else "Replay"
-    return page.page(f"{name}: {result.planner}, {result.mission.objective}", parts)
+    title = f"{name}: {result.planner}, {result.mission.objective}"
+    return page.page("The drone hit an obstacle. " * bool(result.hits) + title, parts)
 
 
 def _links_table(result: Result, answer: Answer) -> str:

@@ -2,6 +2,7 @@
 
 from uav_relay.onboard.signals import Answer, Status
 from uav_relay.simulation.result import Result
+from uav_relay.simulation.truth import Truth
 
 _WHY = {
     Status.CONVERGED: "more flying was not worth it",
@@ -14,7 +15,31 @@ _WHY = {
 }
 
 
+def summary(result: Result) -> str:
+    """The verdict, and in a simulation the truth."""
+    if (truth := result.truth) is None:
+        return verdict(result)
+    struck = "ground and building" if truth.scenario.city.terrain else "building"
+    return (
+        f"{verdict(result)}\nTrue value {truth.value:.3f} bit/s/Hz; {result.track.length_m:,.0f} m "
+        f"flown in {result.summary['flight_time_s']:.0f} s; {struck} hits: {truth.hits}."
+    )
+
+
 def verdict(result: Result) -> str:
+    return _hit(result, result.truth) if result.truth and result.hits else _outcome(result)
+
+
+def _hit(result: Result, truth: Truth) -> str:
+    track, first = result.track, truth.hit_samples[0]
+    what = "a building or the ground" if truth.scenario.city.terrain else "a building"
+    place = "({:.1f}, {:.1f}, {:.1f})".format(*track.position[first])
+    words = f"FAILED: the drone hit {what} near {place}, {track.t[first] - track.t[0]:.0f} s in"
+    words += f", and {truth.hits} times in all." if truth.hits > 1 else "."
+    return words + " It had no range sensor." * (not result.mission.flight.range_sensor_m)
+
+
+def _outcome(result: Result) -> str:
     summary, answer = result.summary, result.answer
     place = " ({:.1f}, {:.1f}, {:.1f})".format(*answer.position) if answer else ""
     flown = len(result.track.t) > 1
@@ -30,6 +55,12 @@ def verdict(result: Result) -> str:
     else:
         blocked = ", ".join(n for n in summary["blocked_links"] if n not in summary["silent_links"])
         words = "No full-LOS point was found" + (f"; blocked: {blocked}." if blocked else ".")
+    if answer and not result.success:
+        words += (
+            " That will not do, as LOS is required."
+            if answer.usable(False)
+            else " It serves nobody."
+        )
     if summary["silent_links"]:
         words += f" No answer from {', '.join(summary['silent_links'])}."
     if not flown:

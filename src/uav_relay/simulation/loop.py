@@ -52,5 +52,8 @@ class Simulation:
             if progress:
                 progress(self.planner)
             if reference.phase is Phase.HOVER:
-                result = recorder.finish(self.name, self.planner.status, self.planner.answer)
+                planner = self.planner
+                result = recorder.finish(
+                    self.name, planner.status, planner.answer, planner.requires_los
+                )
                 return result.judged(self.scenario, self.emulator)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay.core.files import write_csv, write_json
+from uav_relay.core.files import remove, write_csv, write_json
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.adaptive.rate_map import RateMap
@@ -59,6 +59,17 @@ class Result:
     track: Track
     truth: Truth | None = None
     """Only a simulation has this."""
+    require_los: bool = False
+
+    @property
+    def success(self) -> bool:
+        """Whether there is a usable answer, and nothing was hit."""
+        usable = self.answer is not None and self.answer.usable(self.require_los)
+        return usable and (self.found or not self.require_los) and not self.hits
+
+    @property
+    def hits(self) -> int:
+        return self.truth.hits if self.truth else 0
 
     @property
     def found(self) -> bool:
@@ -76,9 +87,9 @@ class Result:
             return "full_los"
         return "undecided" if answer.undecided == answer.blocked else "obstructed"
 
-    def judged(self, scenario: Scenario, emulator: Emulator) -> "Result":
+    def judged(self, scenario: Scenario, emulator: Emulator, body_m: float = 0.0) -> "Result":
         end = self.answer.position if self.answer else self.track.position[-1]
-        return replace(self, truth=Truth(scenario, emulator, self.track.position, end))
+        return replace(self, truth=Truth(scenario, emulator, self.track.position, end, body_m))
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -88,6 +99,7 @@ class Result:
             "format": FORMAT,
             "status": self.status.value,
             "full_los": self.found,
+            "success": self.success,
             "outcome": self.outcome,
             "planner": self.planner,
             "objective": mission.objective,
@@ -129,14 +141,15 @@ class Result:
         return list(compress(self.mission.links, heard == 0))
 
     def save_data(self, folder: Path) -> None:
-        """Write result.json and track.csv."""
+        """Write result.json, which matters most and so comes first, and track.csv."""
+        write_json(folder / "result.json", self.summary)
+        remove(folder / "track.csv")
         track, links = self.track, self.mission.links
         header = ["t", "x", "y", "z", "phase", "best_bps_per_hz"]
         header += [f"{kind}_{name}" for kind in ("gain_db", "los") for name in links]
         numbers = np.column_stack([track.best_value, track.reading_db, track.los]).round(4)
         rows = zip(track.t.tolist(), track.position.tolist(), track.phase, numbers.tolist())
         write_csv(folder / "track.csv", header, ([t, *p, phase, *n] for t, p, phase, n in rows))
-        write_json(folder / "result.json", self.summary)
 
 
 class Recorder:
@@ -158,8 +171,10 @@ class Recorder:
     def track(self) -> Track:
         return Track(*(np.array(column) for column in zip(*self._rows)))
 
-    def finish(self, planner: str, status: Status, answer: Answer | None) -> Result:
-        return Result(self._mission, planner, status, answer, self.track())
+    def finish(
+        self, planner: str, status: Status, answer: Answer | None, require_los: bool
+    ) -> Result:
+        return Result(self._mission, planner, status, answer, self.track(), None, require_los)
 
 
 def true_value_so_far(result: Result, truth: Truth) -> Array:

@@ -8,21 +8,36 @@ import numpy as np
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.safety.fence import Fence
+from uav_relay.world.city.interface import City
 from uav_relay.world.radio.emulator import Emulator
 from uav_relay.world.scenario import Scenario
 
 _TOLERANCE = 1e-6
 
 
+def striking(city: City, positions: Array, body_m: float) -> Array:
+    """(n - 1,) whether each step of a track meets a building or the terrain.
+
+    Where walls stop the drone, its centre never enters one. `body_m` is then its body's radius.
+    """
+    struck = city.blocked(positions[:-1], positions[1:])
+    return struck | city.near(positions[1:], body_m) if body_m and len(struck) else struck
+
+
 class Truth:
     """`positions` is the (n, 3) track, one sample period apart, and `end` the point to score."""
 
     def __init__(
-        self, scenario: Scenario, emulator: Emulator, positions: Array, end: Array
+        self,
+        scenario: Scenario,
+        emulator: Emulator,
+        positions: Array,
+        end: Array,
+        body_m: float = 0,
     ) -> None:
         self.scenario, self.emulator = scenario, emulator
         self.objective = make_objective(scenario.settings)
-        self._positions, self.end = positions, end
+        self._positions, self.end, self._body_m = positions, end, body_m
         self._answering = np.array([n not in emulator.channel.silent for n in emulator.links])
         self._answering[0] = True
 
@@ -62,10 +77,14 @@ class Truth:
         return self.clear(self._positions)
 
     @cached_property
+    def hit_samples(self) -> Array:
+        """The sample before each time that the drone meets a building or the terrain."""
+        struck = striking(self.scenario.city, self._positions, self._body_m)
+        return np.flatnonzero(np.diff(struck.astype(int), prepend=0) == 1)
+
+    @property
     def hits(self) -> int:
-        """How many times the track enters a building or the terrain."""
-        inside = self.scenario.city.blocked(self._positions[:-1], self._positions[1:])
-        return int((np.diff(inside.astype(int), prepend=0) == 1).sum())
+        return len(self.hit_samples)
 
     def drift_survival(self, distance_m: float = 1.0) -> float:
         """The share of directions in which the end point keeps full LOS after this drift."""

@@ -1,6 +1,7 @@
 """The scenario file, and the world that it describes."""
 
 import os
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,23 +10,24 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from uav_relay.core.account import Account
 from uav_relay.core.errors import InputError, suggest
 from uav_relay.core.files import BUNDLED, locate, read_yaml
-from uav_relay.core.geodesy import Origin
-from uav_relay.core.settings import Point, override, validate
+from uav_relay.core.geodesy import Origin, in_polar_ice
+from uav_relay.core.settings import Point, validate
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Mission
+from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Flight, Mission
 from uav_relay.onboard.planners import registry
 from uav_relay.onboard.safety.fence import Fence
 from uav_relay.world import places
+from uav_relay.world.changes import changed
 from uav_relay.world.city.formats import CityFile, is_city_file, read_city
 from uav_relay.world.city.formats.imported import Imported
+from uav_relay.world.city.formats.placing import is_local
 from uav_relay.world.city.generator import Generated, generate
 from uav_relay.world.city.interface import City, mapped
-from uav_relay.world.city.terrain import sampled
 from uav_relay.world.radio.channel import Channel
 from uav_relay.world.radio.coverage import fenced_to_grid
 from uav_relay.world.radio.emulator import Emulator
@@ -34,7 +36,9 @@ from uav_relay.world.radio.models import ChannelModel, preset_model
 from uav_relay.world.radio.radio_map import MapPlayback, RadioMap
 
 DEFAULT_SCENARIO = BUNDLED / "demo.yaml"
-_SEARCHED_M = 200.0  # how far from the nodes a search is likely to go
+WORLDS = BUNDLED / "worlds"
+_SENSOR_M = 30.0  # the default sensor's reach, as a small lidar has
+_SENSOR_ROOM_M = 20.0  # its least reach beyond the clearance, to brake in
 
 
 class ScenarioFile(Common):
@@ -45,6 +49,16 @@ class ScenarioFile(Common):
     channel: Channel = Channel()
     seed: int = Field(1, ge=0)
     """Seeds the noise, the shadowing, the dropouts and the radio's habits."""
+
+    @field_validator("flight")
+    @classmethod
+    def _with_a_sensor(cls, flight: Flight) -> Flight:
+        """A simulated drone has one, unless the scenario says null."""
+        if flight.says_its_sensor:
+            return flight
+        sensor = {"range_sensor_m": max(_SENSOR_M, flight.clearance_m + _SENSOR_ROOM_M)}
+        checked = Flight(**dict(flight) | sensor)
+        return Flight.model_construct(flight.model_fields_set, **dict(checked))
 
 
 @dataclass(frozen=True)
@@ -65,30 +79,14 @@ class Scenario:
     @property
     def warnings(self) -> list[tuple[str, str]]:
         """All that a user should know before trusting a result, each with its subject."""
-        lines, grid = [("City", note) for note in self.notes], self.radio_map
+        lines = [("City", note) for note in self.notes]
         if off := [
             link for link, on in zip(self.links, mapped(self.city, self.nodes[:, :2])) if not on
         ]:
             lines.append(
                 ("City", f"beyond the terrain's edge, on made-up ground: {', '.join(off)}")
             )
-        flight = self.settings.flight
-        if not flight.range_sensor_m and (top := self._highest_ground_m()) > flight.min_altitude_m:
-            words = f"the ground rises to {top:.0f} m, above the floor, and the drone cannot see it"
-            lines.append(("Flight", f"{words}; give flight.range_sensor_m"))
-        if grid and flight.min_altitude_m < grid.z[0] - 0.01:
-            words = f"the floor is under the grid, so gains there are those at {grid.z[0]:g} m"
-            lines.append(("Radio map", words))
-        if grid and grid.gain_db.min() >= 0:
-            lines.append(("Radio map", "no gain is negative: are they losses, or not in dB?"))
         return lines
-
-    def _highest_ground_m(self) -> float:
-        if self.city.terrain is None:
-            return -np.inf
-        plan = self.nodes[:, :2]
-        near = np.append(plan.min(axis=0) - _SEARCHED_M, plan.max(axis=0) + _SEARCHED_M)
-        return float(sampled(self.city.terrain, near, 50)[2].max())
 
     @property
     def links(self) -> tuple[str, ...]:
@@ -121,28 +119,27 @@ def _model(scenario: Scenario) -> ChannelModel:
     return MapPlayback(channel, radio_map) if radio_map else preset_model(channel, ground_m)
 
 
-def find_scenario(path: Path) -> Path:
-    """The file, or else a bundled world, named as `dense` or as `worlds/dense.yaml`."""
-    bare = str(path.parent) in (".", "worlds") and path.suffix in ("", ".yaml")
-    if not bare or os.path.isfile(path):  # noqa: PTH113
-        return path
-    worlds = {world.stem: world for world in (BUNDLED / "worlds").glob("*.yaml")}
-    if path.stem not in worlds and not os.path.lexists(path):
+def find_scenario(name: str | Path) -> Path:
+    """The file, or else a bundled world, named by a bare word such as `dense`."""
+    if os.path.isfile(name) or not re.fullmatch(r"\w+", str(name)):  # noqa: PTH113
+        return Path(name)
+    worlds = {world.stem: world for world in WORLDS.glob("*.yaml")}
+    if str(name) not in worlds and not os.path.lexists(name):
         names = ", ".join(sorted(worlds))
-        raise InputError(f"{path}: no such file; the bundled worlds are {names}")
-    return worlds.get(path.stem, path)
+        raise InputError(f"{name}: no such file; the bundled worlds are {names}")
+    return worlds.get(str(name), Path(name))
 
 
 def load_scenario(path: str | Path | None = None, changes: Mapping[str, Any] = {}) -> Scenario:
     """Read a scenario's file, or a bundled one. `changes` replaces values at dotted keys."""
-    path = find_scenario(Path(path or DEFAULT_SCENARIO))
+    path = find_scenario(path or DEFAULT_SCENARIO)
     name = shlex.quote(str(path))
     if path.is_file() and is_city_file(path):
         raise InputError(f"{path}: a city, not a scenario; make one with: uav-relay init {name}")
     data = read_yaml(path)
     if "cities" in data and not data.keys() & {"city", "base_station"}:
         raise InputError(f"{path}: a study, not a scenario; run it with: uav-relay bench {name}")
-    return build_scenario(override(data, changes.items()), path)
+    return build_scenario(changed(data, changes), path)
 
 
 def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
@@ -156,6 +153,7 @@ def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
         registry.check(settings)
         radio_map = load_map(settings.channel, path.parent)
         if radio_map:
+            radio_map.check(imported.city, settings.channel)
             flight = fenced_to_grid(settings, radio_map.low, radio_map.high)
             settings = settings.model_copy(update={"flight": flight})
         scenario = Scenario(path.stem, settings, imported.city, imported.account, radio_map)
@@ -176,6 +174,9 @@ def city_of(data: dict[str, Any], folder: Path) -> tuple[Imported, Origin | None
         imported = load_city(source, folder, origin, nodes)
     except InputError as error:
         raise InputError(f"city: {str(error).removeprefix('city: ')}") from None
+    on_the_map = imported.frame and not is_local(imported.frame.crs)
+    if origin and not on_the_map and in_polar_ice(origin.lon, origin.lat):
+        raise InputError(f"origin: {origin} is in the polar ice: the two seem to be swapped")
     return imported, origin or imported.origin
 
 

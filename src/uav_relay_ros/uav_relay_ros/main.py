@@ -49,10 +49,9 @@ def run(names: list[str]) -> int:
     from rclpy.signals import SignalHandlerOptions
 
     from uav_relay.core.errors import InputError
-    from uav_relay_ros.common.transport import without_shared_memory
+    from uav_relay_ros.common.transport import configure
 
-    if "mavlink_vehicle" in names:
-        os.environ |= without_shared_memory(rclpy.get_rmw_implementation_identifier(), os.environ)
+    configure(os.environ, rclpy.get_rmw_implementation_identifier(), "mavlink_vehicle" not in names)
     # Our own handlers leave the context alive, so that a vehicle can still command a hold.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor, nodes = SingleThreadedExecutor(), []

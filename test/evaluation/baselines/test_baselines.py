@@ -15,7 +15,14 @@ from uav_relay.world.export.city_files import export
 
 @pytest.mark.parametrize(
     "channel",
-    [{}, {"antenna": "dipole"}, {"airframe_db": 12}, {"link_gain_db": {"base": 9, "user_2": -6}}],
+    [
+        {},
+        {"nlos_loss_db": 4},
+        {"antenna": "dipole"},
+        {"airframe_db": 12},
+        {"link_gain_db": {"base": 9, "user_2": -6}},
+        {"preset": "3gpp_uma_av"},
+    ],
 )
 def test_exhaustive_search_matches_trying_every_point(scene, channel):
     path = scene(
@@ -25,13 +32,16 @@ def test_exhaustive_search_matches_trying_every_point(scene, channel):
     )
     scenario = load_scenario(path)
     points = np.mgrid[-160:161:5, -160:161:5, 30:86:5].reshape(3, -1).T * 1.0
-    points = points[np.hypot(*points.T[:2]) < 159.9]
-    for node in scenario.nodes:
-        points = points[~scenario.city.blocked(np.tile(node, (len(points), 1)), points)]
-    values = make_objective(scenario.settings).value(scenario.emulator().mean_gain_db(points))
+    points = points[(np.hypot(*points.T[:2]) < 159.9) & ~scenario.city.inside(points)]
+    clear = ~np.column_stack(
+        [scenario.city.blocked(np.tile(node, (len(points), 1)), points) for node in scenario.nodes]
+    )
+    gains = scenario.emulator().mean_gain_db(points, clear)
+    values, full_los = make_objective(scenario.settings).value(gains), clear.all(axis=1)
     assert schemes.optimum(scenario) == pytest.approx(values.max())
+    assert schemes.full_los_optimum(scenario) == pytest.approx(values[full_los].max())
     assert schemes.place(scenario, "exhaustive_2d")[1].value == pytest.approx(
-        values[points[:, 2] == 80].max()
+        values[full_los & (points[:, 2] == 80)].max()
     )
 
 
@@ -41,9 +51,10 @@ def test_exhaustive_search_matches_a_separate_implementation(shared, suite):
     folder = shared / "suites" / suite
     with (folder / "optimum.csv").open() as file:
         rows = list(csv.DictReader(file))
+    # On a formula, that implementation allows no blocked link.
+    best = schemes.optimum if suite == "traced" else schemes.full_los_optimum
     ratios = [
-        schemes.optimum(load_scenario(folder / f"{r['scenario']}.yaml")) / float(r["bps_per_hz"])
-        for r in rows
+        best(load_scenario(folder / f"{r['scenario']}.yaml")) / float(r["bps_per_hz"]) for r in rows
     ]
     assert ratios == pytest.approx([1] * len(rows), abs=0.005)
 
@@ -90,7 +101,7 @@ def test_a_shadow_polyhedron_is_what_the_building_hides():
 def test_relaxed_geometry_ends_clear_and_near_the_optimum(scene):
     scenario = load_scenario(scene(radio={"base_power_dbm": 30}))
     truth = schemes.place(scenario, "relaxed_geometry")[1]
-    assert truth.full_los and truth.value > 0.97 * schemes.optimum(scenario)
+    assert truth.full_los and truth.value > 0.97 * schemes.full_los_optimum(scenario)
 
 
 def test_the_los_curve_follows_the_map():

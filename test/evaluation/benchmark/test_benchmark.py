@@ -132,3 +132,8 @@ def test_the_bootstrap_interval_matches_the_normal_one():
     middle, low, high = score(values, np.ones(400))
     half = 1.96 * values.std() / 20
     assert (low, high) == pytest.approx((middle - half, middle + half), abs=0.1 * half)
+
+
+@pytest.mark.parametrize("values", [[0.8], [0.8, 0.8, 0.8]])
+def test_one_run_or_like_runs_give_no_interval(values):
+    assert score(np.array(values), np.ones(len(values))) == (pytest.approx(0.8), None, None)

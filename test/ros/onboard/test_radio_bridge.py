@@ -146,8 +146,9 @@ def test_the_template_flies_with_a_radio_and_holds_when_it_falls_silent(
             send(f"{name} {-20 - 20 * math.log10(math.dist(place, where(track[-1])[1])):.1f}")
 
     radio = graph.node.create_timer(0.03, transmit)
-    graph.start("radio_bridge", mission=TEMPLATE, udp=address, use_sim_time=True)
-    graph.start("mavlink_vehicle", connection=drone.address, floor_clears_obstacles=True)
+    no_sensor = {"set": "flight.range_sensor_m=null"}
+    graph.start("radio_bridge", mission=TEMPLATE, udp=address, use_sim_time=True, **no_sensor)
+    graph.start("mavlink_vehicle", connection=drone.address)
     graph.start(*ONBOARD, use_sim_time=True)
     states = graph.listen(topics.SEARCH_STATE)
     graph.says("mavlink_vehicle", "is ready")

@@ -24,7 +24,9 @@ from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import cloud, trajectory, where
 
 both = pytest.mark.parametrize("family", ["px4", "arducopter"])
-MISSION = "base_station: [0, 0, 5]\nlinks: [base, a]\nflight: {min_altitude_m: 8}\n"
+MISSION = (
+    "base_station: [0, 0, 5]\nlinks: [base, a]\nflight: {min_altitude_m: 8, range_sensor_m: null}\n"
+)
 
 
 def take_off(graph, drone):
@@ -39,7 +41,7 @@ def take_off(graph, drone):
 def vehicle(graph, autopilot, tmp_path):
     """Only the vehicle node, and commands from the test that keep it flying east."""
 
-    def start(family, fly=True, **parameters):
+    def start(family, fly=True, text=MISSION, **parameters):
         drone, odometry, commands = (
             autopilot(family),
             graph.listen(topics.ODOM),
@@ -54,8 +56,8 @@ def vehicle(graph, autopilot, tmp_path):
                     commands.publish(trajectory(command))
 
         graph.node.create_timer(0.1, lead)
-        (tmp_path / "mission.yaml").write_text(MISSION)
-        parameters = {"floor_clears_obstacles": True, "mission": "mission.yaml"} | parameters
+        (tmp_path / "mission.yaml").write_text(text)
+        parameters = {"mission": "mission.yaml"} | parameters
         graph.start("mavlink_vehicle", connection=drone.address, **parameters)
         if fly:
             take_off(graph, drone)
@@ -163,8 +165,7 @@ def test_px4_is_armed_once_it_has_settled_and_taken_back_from_its_failsafe(graph
     drone.speed = 3
     graph.until(lambda: drone.mode == modes.PX4_HOLD)
     graph.health.clear()
-    parameters = {"floor_clears_obstacles": True, "mission": "mission.yaml"}
-    graph.start("mavlink_vehicle", connection=drone.address, **parameters)
+    graph.start("mavlink_vehicle", connection=drone.address, mission="mission.yaml")
     graph.says("mavlink_vehicle", "is ready")
     drone.speed = 1
     assert graph.call(Trigger, "resume").success
@@ -194,10 +195,22 @@ def test_it_takes_off_from_a_roof_above_the_floor(vehicle):
     assert vehicle("px4", origin_height_m=20).position[2] < -2
 
 
-def test_take_off_is_refused_with_the_reason(graph, vehicle):
-    drone = vehicle("arducopter", fly=False, floor_clears_obstacles=False)
+def test_a_mission_that_names_no_sensor_does_not_take_off(graph, autopilot):
+    """By way of the mission topic, where a default that was filled in would hide that."""
+    drone, template = autopilot("arducopter"), Path(__file__).parents[3] / "config/mission.yaml"
+    graph.start("radio_bridge", mission=template, udp="none")
+    graph.start("mavlink_vehicle", connection=drone.address)
     graph.says("mavlink_vehicle", "no range sensor")
-    assert "floor_clears_obstacles" in graph.call(Trigger, "takeoff").message
+    assert "flight.range_sensor_m" in graph.call(Trigger, "takeoff").message
+    assert not mode_requests(drone, 0)
+
+
+def test_take_off_is_refused_with_the_reason(graph, vehicle):
+    fence = "geofence: [[0.5, -50], [50, -50], [50, 50], [0.5, 50]], min_"
+    drone = vehicle("arducopter", fly=False, text=MISSION.replace("min_", fence))
+    graph.says("mavlink_vehicle", "outside the geofence")
+    graph.until(lambda: drone.t > 3)
+    assert "outside the geofence" in graph.call(Trigger, "takeoff").message
     graph.stop("mavlink_vehicle")
     assert not mode_requests(drone, 0)
 

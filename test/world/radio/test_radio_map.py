@@ -1,6 +1,7 @@
 import io
 import pickle
 import zipfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,11 @@ import pytest
 from numpy.lib import format as npy
 from scipy.interpolate import RegularGridInterpolator
 from support.radio_maps import AXES, NODES, SPARE, free_space, grid_points, write_test_map
+from support.scenes import BLOCKS
 
 from uav_relay import InputError, load_scenario
+from uav_relay.world.export.city_files import export
+from uav_relay.world.radio.radio_map import corners
 
 GAINS = free_space(grid_points())
 ORDER = [2, 3, 4, 0]  # the map's row for each of the scenario's links
@@ -57,10 +61,36 @@ def test_the_limits_that_were_left_out_are_the_grids(load, tmp_path):
     assert load(flight={"geofence_radius_m": 50}).mission.flight.geofence is None
 
 
-def test_what_is_odd_but_usable_gets_a_warning(load):
-    assert load().warnings == []
-    assert "those at 30 m" in load(flight={"min_altitude_m": 20}).warnings[0][1]
-    assert "losses" in load({"gain_db": -GAINS / 2}).warnings[0][1]
+def test_the_drone_stays_above_the_grids_lowest_level(load):
+    assert load(flight={"min_altitude_m": 20}).mission.flight.min_altitude_m == 30
+
+
+def test_losses_in_place_of_gains_are_refused(load):
+    with pytest.raises(InputError, match="a loss is a negative gain"):
+        load({"gain_db": -GAINS / 2})
+
+
+@pytest.mark.parametrize(
+    "blocks, same",
+    [
+        (BLOCKS[::-1], True),
+        (BLOCKS[1:], False),
+        ([*BLOCKS, (80, 0, 80.5, 0.5, 40)], False),
+        ([(-45, 95, 45, 110, 23), *BLOCKS[1:]], False),
+        ([(-44, 95, 46, 110, 22), *BLOCKS[1:]], False),
+    ],
+    ids=["reordered", "one gone", "a mast more", "taller", "moved"],
+)
+def test_a_map_is_refused_once_its_city_has_changed(load, scene, blocks, same):
+    remembered = {"city_corners": corners(load_scenario(scene()).city)}
+    with nullcontext() if same else pytest.raises(InputError, match="the city has changed"):
+        load(remembered, blocks=blocks)
+
+
+def test_a_map_knows_its_city_in_gazebos_world(load, scene, tmp_path):
+    city = load_scenario(scene()).city
+    export(tmp_path / "town.sdf", city, None)
+    assert load({"city_corners": corners(city)}, city="town.sdf").radio_map
 
 
 @pytest.mark.parametrize(

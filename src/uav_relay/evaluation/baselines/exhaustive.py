@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from uav_relay.core.vectors import Array
+from uav_relay.core.vectors import Array, true_cells
 from uav_relay.evaluation.baselines.map_search import MapGrid
 from uav_relay.onboard.objectives import make_objective
 from uav_relay.onboard.safety.fence import Fence
+from uav_relay.world.city.sight import Sight
 from uav_relay.world.radio.mean_channel import MeanChannel
 from uav_relay.world.radio.models import preset_model
 from uav_relay.world.scenario import Scenario
@@ -68,7 +69,7 @@ class Grid:
     @property
     def most_gains(self) -> float:
         """How many links' gains a search of the whole grid may have to work out."""
-        levels = 1 if self._mean.falls_with_distance else len(self.heights)
+        levels = 1 if self._mean.plain else len(self.heights)
         return float((self._high - self._low + 1).prod()) * levels * len(self.nodes)
 
     def gains(self, points: Array, clear: Array | bool = True) -> Array:
@@ -76,13 +77,10 @@ class Grid:
         gain = self._mean.gain_db(self.nodes, points, clear)
         return gain if self.answering.all() else np.where(self.answering, gain, np.nan)
 
-    def best_clear(self, heights: Array) -> Array | None:
-        """The best full-LOS point at these heights, by branch and bound over tiles."""
-        sight = self.scenario.city.sight(self.nodes)
-        # Without an antenna pattern, the value only falls once the drone is above every node.
+    def best(self, heights: Array, full_los: bool = False) -> Array | None:
+        """The best outdoor point at these heights, by branch and bound over tiles."""
+        sight, tiles = self.scenario.city.sight(self.nodes), self._steps(_TILE)
         falls = self._mean.falls_with_distance
-        top = int(np.searchsorted(heights, self.nodes[:, 2].max())) if falls else len(heights)
-        tiles = self._steps(_TILE)
         bound = self._bound(tiles, heights[0]) if falls else np.full(len(tiles), np.inf)
         order = np.argsort(-bound)
         best, best_value, start, size = None, -np.inf, 0, _FIRST_TILES
@@ -90,20 +88,35 @@ class Grid:
             index = order[start : start + size]
             columns = self._columns_of(tiles[index[bound[index] > best_value]])
             start, size = start + size, min(3 * size, _MOST_TILES)
-            lowest = np.full(len(columns), heights[0])
-            for link in np.flatnonzero(self.answering):
-                lowest = np.maximum(lowest, sight.lowest(int(link), columns, heights[0]))
-                seen = np.flatnonzero(lowest <= heights[-1])
-                columns, lowest = columns.take(seen, axis=0), lowest[seen]
-            level = np.searchsorted(heights, lowest)
-            while len(columns):
-                points = _lift(columns, heights[level])
-                values = self.objective.value(self.gains(points))
-                if values.max() > best_value:
-                    best, best_value = points[values.argmax()], values.max()
-                more = level < min(top, len(heights) - 1)
-                columns, level = columns[more], level[more] + 1
+            points, clear = self._worth_trying(columns, heights, sight)
+            if full_los:
+                points, clear = points[seen := clear.all(axis=1)], clear[seen]
+            if not len(points):
+                continue
+            values = self.objective.value(self.gains(points, clear))
+            if (hidden := np.flatnonzero(values > best_value)).size:
+                hidden = hidden[~clear[hidden][:, self.answering].any(axis=1)]
+                values[hidden[self.scenario.city.inside(points[hidden])]] = -np.inf
+            if values.max() > best_value:
+                best, best_value = points[values.argmax()], values.max()
         return best
+
+    def _worth_trying(self, columns: Array, heights: Array, sight: Sight) -> tuple[Array, Array]:
+        """(n, 3) points over the columns, and (n, links) which links are clear or silent there.
+
+        Above every node, climbing gains nothing but where a link comes clear, if the channel is
+        plain. Otherwise every height is tried.
+        """
+        lowest = np.full((len(columns), len(self.nodes)), heights[0])
+        for link in np.flatnonzero(self.answering).tolist() if len(columns) else ():
+            lowest[:, link] = sight.lowest(link, columns, heights[0])
+        first_clear = np.searchsorted(heights, lowest)
+        top = np.searchsorted(heights, self.nodes[:, 2].max()) if self._mean.plain else len(heights)
+        tried = np.zeros((len(columns), len(heights) + 1), bool)
+        tried[:, : top + 1] = True
+        np.put_along_axis(tried, first_clear, True, axis=1)
+        column, level = true_cells(tried[:, :-1])
+        return _lift(columns[column], heights[level]), first_clear[column] <= level[:, None]
 
     def _bound(self, tiles: Array, floor: float) -> Array:
         """Each tile's value if every link could take the spot in it that suits it best."""
@@ -120,14 +133,14 @@ def _lift(columns: Array, height: Array | float) -> Array:
 
 
 def exhaustive_3d(scenario: Scenario) -> Placement:
-    """The best full-LOS grid point; with a radio map, the best safe one of its grid.
+    """The best grid point, in full LOS or not; with a radio map, the best safe one of its grid.
 
     The path is what visiting every grid point would take.
     """
     if scenario.radio_map:
         return Placement(*MapGrid(scenario, scenario.radio_map).best())
     grid = Grid(scenario)
-    return Placement(grid.best_clear(grid.heights), STEP_M * len(grid.columns) * len(grid.heights))
+    return Placement(grid.best(grid.heights), STEP_M * len(grid.columns) * len(grid.heights))
 
 
 def exhaustive_2d(scenario: Scenario) -> Placement:
@@ -137,12 +150,13 @@ def exhaustive_2d(scenario: Scenario) -> Placement:
     if scenario.radio_map:
         return Placement(*MapGrid(scenario, scenario.radio_map).best(height))
     grid = Grid(scenario)
-    best = grid.best_clear(np.array([height]))
+    best = grid.best(np.array([height]), full_los=True)
     if best is None:
-        sight = scenario.city.sight(grid.nodes)
-        links = range(len(grid.nodes))
-        clear = np.column_stack([sight.lowest(k, grid.columns, height) <= height for k in links])
-        points = _lift(grid.columns, height)
-        values = grid.objective.value(grid.gains(points, clear))
-        best = points[np.where(scenario.city.inside(points), -np.inf, values).argmax()]
+        best = grid.best(np.array([height]))
     return Placement(best, STEP_M * len(grid.columns))
+
+
+def best_in_full_los(scenario: Scenario) -> Array | None:
+    """The answer to the paper's problem, in which no link may be blocked."""
+    grid = Grid(scenario)
+    return grid.best(grid.heights, full_los=True)

@@ -9,9 +9,10 @@ import numpy as np
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import override, validate
 from uav_relay.core.vectors import Array
-from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
+from uav_relay.evaluation.baselines.exhaustive import best_in_full_los
 from uav_relay.onboard.mission import Radio
 from uav_relay.onboard.objectives import make_objective
+from uav_relay.world.changes import changed
 from uav_relay.world.city.interface import City, built_height, extent
 from uav_relay.world.scenario import Scenario, build_scenario, load_city
 
@@ -27,6 +28,8 @@ FIELD_FLIGHT = {
     "flight.accel_mps2": 3,
     "flight.range_sensor_m": 30,
 }
+LEGAL_CEILING_M = 120.0  # above the ground, in most countries
+_HIGHEST_FLOOR_M = 50.0  # leaves room under that ceiling among towers
 _USER_HEIGHT_M, _MAST_M = 1.5, 3.0
 _ATTEMPTS = 200
 
@@ -37,6 +40,11 @@ def default_floor(city: City) -> float:
     It counts from the ground.
     """
     return float(max(math.ceil(city.footprints.height_quantile(0.8)), 25))
+
+
+def low_floor(city: City) -> float:
+    """The same, but low enough to search under the legal ceiling."""
+    return min(default_floor(city), _HIGHEST_FLOOR_M)
 
 
 def flight_band(city: City, nodes: Array, floor_m: float, ceiling_m: float) -> tuple[float, float]:
@@ -119,13 +127,15 @@ def draw_scenario(
         }
         if conditions == "field":
             data = override(data, _field_conditions(rng).items())
-        data = override(data, changes.items())
+        else:
+            data = override(data, [("flight.range_sensor_m", None)])
+        data = changed(data, changes)
         scenario = build_scenario(data, path)
         if conditions == "paper" and "flight.start" not in changes:
             start = _start_on_surface(scenario)
             if start is not None:
                 return override(data, [("flight.start", start.round(2).tolist())])
-        elif exhaustive_3d(scenario).position is not None:
+        elif best_in_full_los(scenario) is not None:
             return data
     raise InputError(f"{path}: no draw on {city} has a full-LOS point under the ceiling")
 

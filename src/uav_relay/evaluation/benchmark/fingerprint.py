@@ -8,6 +8,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import read_bytes
 from uav_relay.core.settings import override, validate
@@ -64,4 +66,5 @@ def city_digest(city: City) -> str:
 
 @lru_cache(maxsize=2)
 def _map_digest(radio_map: RadioMap) -> str:
-    return digest(b"".join(array.tobytes() for array in vars(radio_map).values()))
+    parts = [part for part in vars(radio_map).values() if part is not None]
+    return digest(b"".join(np.asarray(part).tobytes() for part in parts))

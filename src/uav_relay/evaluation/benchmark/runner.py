@@ -5,20 +5,23 @@ import json
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from uav_relay.core.errors import InputError, require
-from uav_relay.core.files import write_json
+from uav_relay.core.files import json_text, overwrite
 from uav_relay.evaluation.benchmark.fingerprint import fingerprint
 from uav_relay.evaluation.benchmark.study import Case
-from uav_relay.evaluation.schemes import Row, evaluate, optimum
+from uav_relay.evaluation.schemes import Row, evaluate, full_los_optimum, optimum
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ def work(job: Job) -> list[Row]:
                 "objective": scenario.settings.objective,
                 "bandwidth_hz": scenario.settings.radio.bandwidth_hz,
                 "optimum": optimum(scenario),
+                "full_los_optimum": full_los_optimum(scenario),
                 **job.case.labels,
             }
         except Exception as error:
@@ -79,7 +83,7 @@ def run_all(
         for done in _on_dask(todo, scheduler) if scheduler else _on_processes(todo, jobs):
             for row in done:
                 key = row["scenario"], row["planner"]
-                write_json(paths[key], row)
+                overwrite(paths[key], json_text(row))
                 rows[key] = json.loads(paths[key].read_text())
             bar.update(len(done))
     return [rows[key] for key in paths]
@@ -106,12 +110,9 @@ def _on_processes(todo: list[Job], workers: int | None) -> Iterator[list[Row]]:
 
 def _until_broken(queue: list[Job], workers: int) -> Generator[list[Row], None, list[Job]]:
     """Empty the queue, or stop when a worker dies and return the jobs that were under way."""
-    pool = ProcessPoolExecutor(
-        workers,
-        multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_DFL),
-    )
+    context = multiprocessing.get_context("spawn")
+    lifeline, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _end_with_parent, (lifeline,))
     running: dict[Future[list[Row]], Job] = {}
     try:
         while queue or running:
@@ -124,8 +125,22 @@ def _until_broken(queue: list[Job], workers: int) -> Generator[list[Row], None, 
     except BrokenProcessPool:
         return list(running.values())
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        if running:
+            our_end.close()
+        pool.shutdown(cancel_futures=True)
     return []
+
+
+def _end_with_parent(lifeline: Connection) -> None:
+    """In a worker. The pipe closes when the parent gives up, and also when it is killed."""
+
+    def watch() -> None:
+        with suppress(EOFError):
+            lifeline.recv()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_dask(todo: list[Job], address: str) -> Iterator[list[Row]]:

@@ -1,5 +1,6 @@
 """From per-run rows to scores with intervals."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -14,7 +15,7 @@ RUN_COLUMNS = (
     *("scenario", *GROUP, "status", "value", "optimum", "full_los", "x", "y", "z"),
     *("path_length_m", "flight_time_s", "hits", "broken_limits", "covered", "survives_1m_drift"),
     *("los_precision", "los_recall", "weakest_snr_db", "converged_s", "compute_s", "error"),
-    *("interval_width", "claim_holds", "los_brier"),
+    *("interval_width", "claim_holds", "los_brier", "full_los_optimum"),
 )
 _MEANS = ("full_los", "path_length_m", "flight_time_s", "covered", "survives_1m_drift")
 _RESAMPLES = 2000
@@ -32,12 +33,15 @@ def column(rows: Iterable[Row], key: str) -> Array:
     return np.array([row[key] for row in rows if row.get(key) is not None], float)
 
 
-def score(values: Array, optima: Array) -> tuple[float, float, float]:
-    """Mean value over mean optimum, with its 95% bootstrap interval over scenarios."""
-    rng = np.random.default_rng(0)
+def score(values: Array, optima: Array) -> tuple[float, float | None, float | None]:
+    """Mean value over mean optimum, with its 95% bootstrap interval over scenarios.
+
+    One run has no interval, and neither have runs that all score alike.
+    """
+    share, rng = float(values.sum() / optima.sum()), np.random.default_rng(0)
     picks = (rng.integers(len(values), size=len(values)) for _ in range(_RESAMPLES))
     low, high = np.quantile([values[p].sum() / optima[p].sum() for p in picks], [0.025, 0.975])
-    return float(values.sum() / optima.sum()), float(low), float(high)
+    return (share, None, None) if math.isclose(low, high) else (share, float(low), float(high))
 
 
 def _mean(values: Array) -> float | None:
@@ -48,8 +52,14 @@ def _quantile(values: Array, share: float) -> float | None:
     return float(np.quantile(values, share)) if len(values) else None
 
 
+def _full_los_score(rows: Sequence[Row]) -> float | None:
+    scored = [row for row in rows if row.get("full_los_optimum")]
+    total = column(scored, "full_los_optimum").sum()
+    return float(column(scored, "value").sum() / total) if scored else None
+
+
 def summarise(rows: Sequence[Row]) -> list[Row]:
-    """One row per group. A failed run is worth 0; a scenario without an optimum is not scored."""
+    """One row per group. A failed run is worth 0. A scenario with no optimum is not scored."""
     summary = []
     for key, group in grouped(rows, GROUP).items():
         scored = [row for row in group if row.get("optimum")]
@@ -74,6 +84,7 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
                 "interval_width": _quantile(column(group, "interval_width"), 0.5),
                 "claim_holds": _mean(column(group, "claim_holds")),
                 "los_brier": _mean(column(group, "los_brier")),
+                "full_los_score": _full_los_score(group),
             }
         )
     return summary

@@ -1,6 +1,7 @@
 """A study: which scenarios to run, drawn or read, and under which schemes."""
 
 import itertools
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from uav_relay.core.settings import Settings, override, validate
 from uav_relay.evaluation.benchmark.draws import USER_RADIUS_M, Conditions, draw_scenario
 from uav_relay.onboard.mission import MAX_USERS
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
+from uav_relay.world.changes import as_block, changed
 from uav_relay.world.radio.tracing.options import TraceOptions
 from uav_relay.world.scenario import Scenario, build_scenario, has_crop_radius, load_city
 
@@ -81,17 +83,19 @@ class Case:
     def content(self) -> dict[str, Any]:
         if self.recipe:
             return draw_scenario(path=self.path, changes=self.changes, **self.recipe)
-        return override(read_yaml(self.path), self.changes.items())
+        return changed(read_yaml(self.path), self.changes)
 
     def scenario(self) -> Scenario:
         return build_scenario(self.content(), self.path)
 
 
-def find_cases(source: Path, changes: dict[str, Any]) -> tuple[list[Case], Study | None]:
-    """`source` is a folder of scenarios, one scenario, a study, or a bundled study's name."""
-    bundled = BUNDLED / f"{source.name}.study.yaml"
-    if not source.exists() and bundled.is_file():
-        source = bundled
+def find_cases(name: str, changes: dict[str, Any]) -> tuple[list[Case], Study | None]:
+    """`name` is a folder of scenarios, one scenario, a study, or a bundled study's bare name."""
+    bundled = {path.name.partition(".")[0]: path for path in BUNDLED.glob("*.study.yaml")}
+    if not (name in bundled or os.path.lexists(name)):
+        names = ", ".join(sorted(bundled))
+        raise InputError(f"{name}: no such file or folder; the bundled studies are {names}")
+    source = Path(name) if os.path.lexists(name) else bundled[name]
     if source.is_dir():
         files = sorted(p for p in source.iterdir() if p.suffix.lower() in (".yaml", ".yml"))
         if not files:
@@ -103,12 +107,21 @@ def find_cases(source: Path, changes: dict[str, Any]) -> tuple[list[Case], Study
             key: value for key, value in changes.items() if key.split(".")[0] in Study.model_fields
         }
         own = {key: value for key, value in own.items() if not key.startswith("planners.")}
+        if any(key.startswith("cities.") for key in own):
+            cities = validate(Study, data, str(source)).cities
+            data["cities"] = {title: as_block(city) for title, city in cities.items()}
         study = validate(Study, override(data, own.items()), str(source))
         rest = {key: value for key, value in changes.items() if key not in own}
         # Cities named on the command line are relative to where it was typed.
-        anchor = Path(source.name) if any(key.startswith("cities") for key in own) else source
+        anchor = Path(source.name) if any(map(_names_a_file, own)) else source
         return _drawn_cases(study, anchor.resolve(), rest), study
     return [Case(path.stem, path.resolve(), {}, changes) for path in files], None
+
+
+def _names_a_file(key: str) -> bool:
+    """Whether a dotted key of a study stands for a city's file, and not for one of its options."""
+    head, *rest = key.split(".")
+    return head == "cities" and rest[1:] in ([], ["file"])
 
 
 def _drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case]:

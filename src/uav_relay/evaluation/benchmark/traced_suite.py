@@ -13,19 +13,22 @@ import yaml
 from tqdm import tqdm
 
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import write, write_csv
+from uav_relay.core.files import remove, write, write_csv
+from uav_relay.core.ownership import check_replaceable
 from uav_relay.core.settings import override, validate
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.benchmark.draws import (
     FIELD_FLIGHT,
+    LEGAL_CEILING_M,
     bare_scenario,
-    default_floor,
     draw_nodes,
     flight_band,
+    low_floor,
 )
 from uav_relay.evaluation.benchmark.fingerprint import city_digest, digest, folder_digest
 from uav_relay.evaluation.benchmark.study import Case
 from uav_relay.evaluation.schemes import place
+from uav_relay.world.changes import changed
 from uav_relay.world.city.formats import CityFile
 from uav_relay.world.city.interface import City
 from uav_relay.world.radio import tracing
@@ -36,8 +39,6 @@ from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
 from uav_relay.world.radio.tracing.tracer import Tracer
 from uav_relay.world.scenario import Scenario, build_scenario, load_city
 
-_CEILING_M = 120.0  # the usual legal limit
-_HIGHEST_FLOOR_M = 50.0  # leaves room under that ceiling among towers
 _NOISE_DB = 3.0
 _BASE_ANTENNA_DB = (0.0, 8.0)  # its power is less by the mean of this, to keep the sides alike
 _USER_SPREAD_DB = 3.0  # standard deviation
@@ -77,6 +78,7 @@ def write_suite(cases: Sequence[Case], options: TraceOptions, folder: Path) -> l
         validate(Channel, content["channel"], f"{case.path}: channel")
         path = folder / f"{_file_name(case.name)}.yaml"
         files[path.with_stem(f"{path.stem}-{len(files)}") if path in files else path] = content
+    check_replaceable(*files, folder / "optimum.csv")
     _trace({path: job for path, job in maps.items() if not path.is_file()})
     _write_scenarios(files, folder)
     return [Case(case.name, path.resolve(), case.labels, {}) for case, path in zip(cases, files)]
@@ -103,11 +105,11 @@ def _trace(maps: dict[Path, _MapToTrace]) -> None:
 
 def _write_scenarios(files: dict[Path, dict[str, Any]], folder: Path) -> None:
     """In place of those that an earlier study wrote here, which would else be scored with them."""
-    table, optima = folder / "optimum.csv", []
+    table, optima, stale = folder / "optimum.csv", [], []
     with suppress(OSError, ValueError, csv.Error), table.open(encoding="utf-8") as file:
         earlier = {row[0] for row in csv.reader(file) if row}
-        for path in [path for path in folder.glob("*.yaml") if path.stem in earlier]:
-            path.unlink()
+        stale = [path for path in folder.glob("*.yaml") if path.stem in earlier]
+    remove(*stale)
     for path, content in files.items():
         write(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None))
         truth = place(build_scenario(content, path), "exhaustive_3d")[1]
@@ -119,14 +121,14 @@ def _draw(case: Case, users: int) -> tuple[dict[str, Any], Array]:
     """A scenario's content without its map, and all the nodes of that map."""
     recipe, rng = case.recipe, np.random.default_rng(case.recipe["seed"])
     city = load_city(recipe["city"], case.path.parent, None).city
-    nodes = draw_nodes(city, users, rng, _CEILING_M - 10, recipe["radius_m"])
+    nodes = draw_nodes(city, users, rng, LEGAL_CEILING_M - 10, recipe["radius_m"])
     gains = {"base": rng.uniform(*_BASE_ANTENNA_DB)}
     gains |= {f"user_{k + 1}": gain for k, gain in enumerate(rng.normal(0, _USER_SPREAD_DB, users))}
     count, base_db = recipe["users"] + 1, -sum(_BASE_ANTENNA_DB) / 2
     content = bare_scenario(
         recipe["city"], nodes[:count], recipe["objective"], case.changes, base_db
     )
-    low, high = flight_band(city, nodes, min(default_floor(city), _HIGHEST_FLOOR_M), _CEILING_M)
+    low, high = flight_band(city, nodes, low_floor(city), LEGAL_CEILING_M)
     conditions = {
         "channel.link_gain_db": {
             name: round(float(gains[name]), 2) for name in list(gains)[:count]
@@ -136,7 +138,7 @@ def _draw(case: Case, users: int) -> tuple[dict[str, Any], Array]:
         "flight.max_altitude_m": high,
         "seed": int(rng.integers(1_000_000)),
     }
-    return override(content, (conditions | FIELD_FLIGHT | case.changes).items()), nodes
+    return changed(override(content, (conditions | FIELD_FLIGHT).items()), case.changes), nodes
 
 
 def _file_name(name: str) -> str:

@@ -1,5 +1,6 @@
 """Every kind of log as text with rows and columns. The content tells the kind, not the name."""
 
+import re
 from pathlib import Path
 
 from uav_relay.core import code_pages
@@ -25,6 +26,17 @@ def read_tables(path: Path, layout: Layout, account: Account) -> list[str]:
         return [spreadsheet.read(data, layout, account)]
     if layout.sheet and not layout.second_file:
         raise InputError("--sheet is for .xlsx workbooks, and this is none")
-    return autopilots.read(data, path, account) or [
-        code_pages.read(data, path, layout.encoding, account)
-    ]
+    if tables := autopilots.read(data, path, account):
+        return tables
+    return [_whole_rows(code_pages.read(data, path, layout.encoding, account), account)]
+
+
+def _whole_rows(text: str, account: Account) -> str:
+    """A logger that loses power leaves zeros, and before them a row that may be cut short."""
+    *broken, rest = re.split("\0+", text) if "\0" in text else [text]
+    if broken and not (
+        "\n" in broken[0] and broken[0].partition("\n")[0].expandtabs().isprintable()
+    ):
+        return text  # no table at all
+    account.left_out["row that a power loss cut short"] += sum(p[-1:] != "\n" for p in broken)
+    return "".join(part[: part.rfind("\n") + 1] for part in broken) + rest

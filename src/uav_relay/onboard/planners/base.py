@@ -61,6 +61,11 @@ class Planner(ABC):
         self._homing = Homing(mission.flight, ZERO)
         self._checks: list[Array] = []
 
+    @property
+    def requires_los(self) -> bool:
+        """Whether only an answer in full LOS will do, by the option `require_los`."""
+        return bool(getattr(self.options, "require_los", False))
+
     @abstractmethod
     def search(self, estimate: Estimate) -> Reference | Status:
         """Where to go next, or why to stop. Keep `answer` current, for instance with `offer`."""

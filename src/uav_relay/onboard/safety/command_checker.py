@@ -33,6 +33,9 @@ class CommandChecker:
         latest = self._latest
         return latest is not None and command.t <= latest.t <= t + command_timeout(self._flight)
 
+    def inside(self, position: Array) -> bool:
+        return bool(self._fence.contains(position))
+
     def strayed(self, position: Array) -> bool:
         """Whether the way back inside the geofence is longer than tracking error explains."""
         fence = self._fence

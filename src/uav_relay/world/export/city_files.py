@@ -10,6 +10,7 @@ import shapely
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import write
 from uav_relay.core.geodesy import Origin
+from uav_relay.core.ownership import PROGRAM, check_replaceable
 from uav_relay.core.vectors import Array
 from uav_relay.world.city.footprints import Footprints
 from uav_relay.world.city.interface import City
@@ -33,6 +34,7 @@ def export(
         )
         meshes |= {"terrain": city.terrain.triangles()} if city.terrain else {}
         files = {part: f"{path.stem}.{part}.obj" for part in meshes}
+        check_replaceable(path, *map(path.with_name, files.values()))
         for part, triangles in meshes.items():
             write(path.with_name(files[part]), _obj(*triangles))
         if simulator in ("classic", "gazebo_ros"):  # Gazebo 11.1 silently drops a relative one
@@ -56,7 +58,9 @@ def _geojson(city: Footprints, origin: Origin) -> str:
         }
         for shape, height, name in zip(shapes, city.above_ground.tolist(), city.names)
     ]
-    return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
+    return (
+        json.dumps({"type": "FeatureCollection", "generator": PROGRAM, "features": features}) + "\n"
+    )
 
 
 def _obj(vertices: Array, faces: Array) -> Iterator[str]:

@@ -15,6 +15,8 @@ from uav_relay.world.city.interface import City
 from uav_relay.world.scenario import Scenario
 
 DRONE = "uav_relay_drone"
+BODY_M = 0.7
+"""A wall that stops the drone's box, 0.9 m square, is within this of its centre."""
 _YAW = 0.1
 _SUNK_M = 0.1  # keeps the ground plane from showing through the lowest terrain
 _CONCRETE, _GRASS = (0.72, 0.72, 0.75), (0.4, 0.48, 0.34)

@@ -1,10 +1,26 @@
 """A scenario's `channel` block. Onboard code knows none of this."""
 
+import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
 from uav_relay.core.settings import LocalPath, Settings
+
+_FORMULA = ("loss_at_1m_db", "exponent", "nlos_loss_db")
+_FREE_SPACE_AT_1_GHZ_DB = 20 * math.log10(4 * math.pi * 1e9 / 299_792_458)  # over 1 m
+_ANTENNAS_DB = 6.0  # what antennas and cables may add to free space, or take from it
+
+
+def replaced_keys(given: Mapping[str, Any]) -> dict[str, str]:
+    """The keys whose place is taken by one of those given, each with what takes it."""
+    replaced = {"loss_at_1m_db": "frequency_ghz"} if given.get("frequency_ghz") else {}
+    if given.get("preset") == "3gpp_uma_av":
+        replaced |= dict.fromkeys((*_FORMULA, "shadowing_db"), "the preset 3gpp_uma_av")
+    if given.get("map"):
+        replaced |= dict.fromkeys(_FORMULA, "the map")
+    return replaced
 
 
 class Channel(Settings):
@@ -31,7 +47,7 @@ class Channel(Settings):
     los_labels: bool = True
     """Whether readings carry a LOS flag."""
     frequency_ghz: float = Field(5.0, ge=0.1, le=300)
-    """Carrier, for 3gpp_uma_av and for plug-ins."""
+    """The carrier. If given, the loss at 1 m defaults to that of free space."""
     antenna: Literal["isotropic", "dipole"] = "isotropic"
     """dipole: an upright half-wave dipole on the drone, its null filled to -15 dBi."""
     rician_k_db: float | None = Field(None, ge=-20, le=60)
@@ -55,4 +71,21 @@ class Channel(Settings):
     def _one_source(self) -> "Channel":
         if self.map and (self.preset != "log_distance" or self.options):
             raise ValueError("a map takes the place of 'preset' and 'options'; give only one")
+        return self
+
+    @model_validator(mode="after")
+    def _every_key_counts(self) -> "Channel":
+        for key, other in replaced_keys({"map": self.map, "preset": self.preset}).items():
+            if getattr(self, key) != Channel.model_fields[key].default:
+                raise ValueError(f"{key} has no effect, since {other} takes its place; remove it")
+        if "frequency_ghz" not in self.model_fields_set or self.map:
+            return self
+        free_db = _FREE_SPACE_AT_1_GHZ_DB + 20 * math.log10(self.frequency_ghz)
+        if self.preset != "3gpp_uma_av" and "loss_at_1m_db" not in self.model_fields_set:
+            vars(self)["loss_at_1m_db"] = free_db  # it is frozen, and the key still counts as unset
+        elif self.preset == "log_distance" and abs(self.loss_at_1m_db - free_db) > _ANTENNAS_DB:
+            raise ValueError(
+                f"loss_at_1m_db is {self.loss_at_1m_db:g}, but frequency_ghz "
+                f"{self.frequency_ghz:g} gives {free_db:.2f}; remove one of the two"
+            )
         return self

@@ -17,7 +17,7 @@ def fenced_to_grid(mission: Common, low: Array, high: Array) -> Flight:
     flight, fence = mission.flight, Fence(mission).bounds
     (west, south, bottom), (east, north, top) = low.tolist(), high.tolist()
     grid = f"the radio map's grid, {west:g} to {east:g} m east and {south:g} to {north:g} m north"
-    given = flight.model_dump(exclude_unset=True)
+    given = flight.model_dump(exclude_unset=True) | {"range_sensor_m": flight.range_sensor_m}
     limits = {
         "min_altitude_m": min(max(flight.min_altitude_m, bottom), top),
         "max_altitude_m": min(flight.max_altitude_m, top),
@@ -32,6 +32,8 @@ def fenced_to_grid(mission: Common, low: Array, high: Array) -> Flight:
             f"flight.max_altitude_m: {flight.max_altitude_m:g} is under the radio map's grid, "
             f"which begins at {bottom:g} m"
         )
+    if flight.min_altitude_m < bottom - _ROUNDING_M:
+        given["min_altitude_m"] = min(bottom, flight.max_altitude_m)  # no gain is known lower down
     if fence is None:
         x, y, _ = flight.start or mission.base_station
         if not (west <= x <= east and south <= y <= north):

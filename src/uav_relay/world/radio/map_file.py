@@ -29,7 +29,8 @@ _KEYS = ("format", "nodes", "x", "y", "z", "gain_db")
 def write_map(path: Path, radio_map: RadioMap, **further: Any) -> None:
     """Gains are kept in half precision, which is within 0.07 dB."""
     data = io.BytesIO()
-    arrays: dict[str, Any] = vars(radio_map) | {"gain_db": radio_map.gain_db.astype(np.float16)}
+    arrays = {key: value for key, value in vars(radio_map).items() if value is not None}
+    arrays["gain_db"] = radio_map.gain_db.astype(np.float16)
     np.savez_compressed(data, format=FORMAT, **arrays, **further)
     write(path, data.getvalue())
 
@@ -66,7 +67,13 @@ def _read(path: Path, version: tuple[int, int]) -> RadioMap:
             raise InputError(f"format: {found:g} is not known; this version reads {FORMAT}")
         _check_shapes(shapes)
         nodes, x, y, z = (_coordinates(key, load(key)) for key in ("nodes", *"xyz"))
-        return RadioMap(nodes, x, y, z, _gains(load("gain_db")))
+        city = load("city_corners") if "city_corners" in shapes else None
+        frequency = load("frequency_ghz") if shapes.get("frequency_ghz") == () else np.array("")
+        return RadioMap(
+            *(nodes, x, y, z, _gains(load("gain_db"))),
+            None if city is None else _coordinates("city_corners", city),
+            float(frequency) if frequency.dtype.kind in "fiu" else None,
+        )
 
 
 def _shapes(archive: zipfile.ZipFile) -> dict[str, tuple[int, ...]]:
@@ -82,7 +89,7 @@ def _shapes(archive: zipfile.ZipFile) -> dict[str, tuple[int, ...]]:
         key = name.removesuffix(".npy")
         if kind.hasobject:
             raise InputError(f"{printable(key)}: holds pickled objects, which are never loaded")
-        if key in _KEYS and kind.kind not in "fiu":
+        if key in (*_KEYS, "city_corners") and kind.kind not in "fiu":
             raise InputError(f"{key}: expected real numbers, not {kind}")
         shapes[key] = shape
     return shapes
@@ -98,6 +105,9 @@ def _check_shapes(shapes: dict[str, tuple[int, ...]]) -> None:
         if not shape or shape[1:] != rest or not least <= shape[0] <= MAX_AXIS:
             wanted = f"{least} to {MAX_AXIS:,} {'rows of 3' if rest else 'values in one row'}"
             raise InputError(f"{key}: expected {wanted}, not the shape {shape}")
+    city = shapes.get("city_corners", (0, 3))
+    if city[1:] != (3,) or math.prod(city) > MAX_GAINS:
+        raise InputError(f"city_corners: expected up to {MAX_GAINS // 3:,} rows of 3, not {city}")
     expected = tuple(shapes[key][0] for key in ("nodes", *"zyx"))
     if shapes["gain_db"] != expected:
         raise InputError(
@@ -109,7 +119,7 @@ def _coordinates(key: str, stored: Array) -> Array:
     values = stored.astype(float)
     if not (np.abs(values) <= MAX_COORDINATE_M).all():
         raise InputError(f"{key}: must be finite, and within 100 km of the origin")
-    if key != "nodes" and (np.diff(values) <= 0).any():
+    if values.ndim == 1 and (np.diff(values) <= 0).any():
         raise InputError(f"{key}: must rise from each value to the next")
     return values
 
@@ -120,5 +130,7 @@ def _gains(stored: Array) -> Array:
         raise InputError("gain_db: has NaN; where no signal arrives, write a low gain or -inf")
     if strongest > _STRONGEST_DB:
         raise InputError(f"gain_db: {strongest:g} dB is absurd; a loss is a negative gain")
+    if stored.min() >= 0:
+        raise InputError("gain_db: none is negative; a loss is a negative gain, in dB")
     # SciPy interpolates only single and double precision.
     return np.maximum(stored, NO_SIGNAL_DB, dtype=float if stored.itemsize > 4 else np.float32)

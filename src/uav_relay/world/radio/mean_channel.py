@@ -26,6 +26,11 @@ class MeanChannel:
         """Whether a clear link's gain is known to depend on its length alone."""
         return self._formula and self._channel.antenna == "isotropic" and not self._airframe
 
+    @property
+    def plain(self) -> bool:
+        """Whether that holds for a blocked link too."""
+        return self.falls_with_distance and type(self.model) is LogDistance
+
     def gain_db(
         self, nodes: Array, points: Array, clear: Array | bool = True, heading_rad: float = 0.0
     ) -> Array:

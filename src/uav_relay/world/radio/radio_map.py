@@ -1,10 +1,14 @@
 """Mean gains on a grid, and playing them back."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
+from uav_relay.world.city.interface import City
 from uav_relay.world.radio.channel import Channel
 from uav_relay.world.radio.models import ChannelModel
 
@@ -20,6 +24,23 @@ class RadioMap:
     z: Array
     gain_db: Array
     """(n, z, y, x)."""
+    city_corners: Array | None = None
+    """(n, 3) of the city that it was traced in, if the map says."""
+    frequency_ghz: float | None = None
+
+    def check(self, city: City, channel: Channel) -> None:
+        """Refuse a city or a carrier other than the one that was traced."""
+        stated, traced = "frequency_ghz" in channel.model_fields_set, self.frequency_ghz
+        if stated and traced and not math.isclose(traced, channel.frequency_ghz, rel_tol=1e-3):
+            raise InputError(
+                f"channel.frequency_ghz: {channel.frequency_ghz:g}, but the map was traced at "
+                f"{traced:g} GHz; trace it again"
+            )
+        if self.city_corners is not None and (change := _change(self, city)) is not None:
+            raise InputError(
+                "channel.map: the city has changed since this map was traced, for instance at "
+                "[{:.0f}, {:.0f}, {:.0f}]; trace it again".format(*change)
+            )
 
     @property
     def low(self) -> Array:
@@ -39,6 +60,26 @@ class RadioMap:
                 f"is {distances.min():.1f} m away"
             )
         return apart.argmin(axis=1)
+
+
+def corners(city: City) -> Array:
+    """(n, 3) what a map remembers of a city. Its file's name, format and order do not count."""
+    vertices, faces = city.triangles()
+    return np.unique(vertices[np.unique(faces)].astype(np.float32), axis=0)
+
+
+@lru_cache(maxsize=2)
+def _change(radio_map: RadioMap, city: City) -> Array | None:
+    """A corner that only one of the two cities has."""
+    from scipy.spatial import KDTree
+
+    then, now = radio_map.city_corners, corners(city)
+    assert then is not None
+    for own, other in ((now, then), (then, now)):
+        moved = own[KDTree(other).query(own)[0] > SAME_PLACE_M] if len(other) else own
+        if len(moved):
+            return moved[0]
+    return None
 
 
 class MapPlayback(ChannelModel):

@@ -47,6 +47,8 @@ BEST = Topic("best", SearchState, LATCHED, LATCHED)
 ASSESSMENT = Topic("assessment", Assessment, LATCHED, LATCHED)
 BEST_BACKUP = Topic("best_backup", SearchState, LATCHED, LATCHED)
 BEST_FIX = Topic("best_fix", NavSatFix, LATCHED, LATCHED)
+HITS = Topic("hits", UInt64, LATCHED, LATCHED)
+"""What an airframe feels, and so no ground truth: it says nothing of the city."""
 COMMAND = Topic("command", MultiDOFJointTrajectory)
 CMD_VEL = Topic("cmd_vel", Twist)
 VIEW = Topic("view", MarkerArray)

@@ -52,7 +52,7 @@ class RadioBridge(RelayNode):
         self._heard: dict[str, float] = {}
 
         self._measurements = self.publisher(topics.MEASUREMENTS)
-        self.publisher(topics.MISSION).publish(String(data=mission.model_dump_json()))
+        self.publisher(topics.MISSION).publish(String(data=mission.as_json()))
         self.subscribe(topics.ODOM, self._on_odom)
         self.subscribe(topics.RSSI, self._on_rssi)
         if self._sources or self._radios:

@@ -30,6 +30,7 @@ class Searcher(Protocol):
     planner: Planner | None
     state: SearchState
     failure: str
+    hits: int
     executor: Any
 
     def start(self, name: str, budgets: dict[str, float]) -> None: ...
@@ -120,7 +121,7 @@ class SearchAction:
             node.start(name, budgets)
         except InputError as error:
             return Code.UNKNOWN_PLANNER, str(error)
-        self.used, planner = True, node.planner
+        self.used, planner, earlier_hits = True, node.planner, node.hits
         assert planner is not None
 
         while node.state.status == Status.SEARCHING.value and node.planner is planner:
@@ -137,12 +138,18 @@ class SearchAction:
             await self._pause()
         if node.failure or node.planner is not planner:
             return Code.PLANNER_FAILED, node.failure or "the clock jumped back"
-        answer = node.state.answer
-        if not answer.valid:
-            return Code.NO_FULL_LOS, "no full-LOS point was found"
-        if not answer.full_los:
-            return Code.NO_FULL_LOS, (
-                f"hovering at the best point found, with {answer.bps_per_hz:.3f} bit/s/Hz "
-                f"predicted; blocked: {', '.join(answer.blocked_links)}"
-            )
-        return Code.NONE, ""
+        if node.hits > earlier_hits:
+            return Code.HIT, "the drone hit something"
+        return _outcome(planner)
+
+
+def _outcome(planner: Planner) -> tuple[int, str]:
+    answer = planner.answer
+    if answer is None or not answer.usable(require_los=False):
+        return Code.NO_FULL_LOS, "no point was found that serves the users"
+    if not answer.usable(planner.requires_los):
+        return Code.NO_FULL_LOS, (
+            f"hovering at the best point found, with {answer.value:.3f} bit/s/Hz "
+            f"predicted; LOS is required, and these are blocked: {', '.join(answer.blocked)}"
+        )
+    return Code.NONE, ""

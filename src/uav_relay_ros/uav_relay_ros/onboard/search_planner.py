@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, String, UInt64
 
 from uav_relay.bags.messages import seconds, to_estimate
 from uav_relay.bags.setup_note import search_note
@@ -42,6 +42,8 @@ class SearchPlanner(MissionNode):
         self.state = SearchState()
         """The latest, for the action."""
         self.failure = ""
+        self.hits = 0
+        """How many the vehicle has reported."""
         self._name = ""
         self._was_up = False
         self._began_s: float | None = None
@@ -57,6 +59,7 @@ class SearchPlanner(MissionNode):
         self._setup = self.publisher(topics.SETUP)
         self._readiness = self.publisher(topics.PLANNER_READY)
         self.subscribe(topics.BEST_BACKUP, self._on_backup)
+        self.subscribe(topics.HITS, self._on_hits)
         self.create_service(GetBest, "get_best", self._get_best)
         self._action = SearchAction(self)
         self.subscribe_early(topics.ESTIMATES, self._on_estimates)
@@ -65,6 +68,9 @@ class SearchPlanner(MissionNode):
         self.report(WARN, "waiting for the superposer's backup")
         if not self._autostart:
             self._stop_waiting()
+
+    def _on_hits(self, message: UInt64) -> None:
+        self.hits = message.data
 
     def _check_for_backup(self) -> None:
         if not self.count_publishers(self.resolve_topic_name(topics.BEST_BACKUP.name)):
@@ -172,9 +178,7 @@ class SearchPlanner(MissionNode):
             self.report(OK, planner.status.value)
         else:
             blocked = ", ".join(self.state.answer.blocked_links)
-            serving = self.state.answer.bps_per_hz > 0 and not getattr(
-                planner.options, "require_los", False
-            )
+            serving = planner.answer and planner.answer.usable(planner.requires_los)
             self.report(OK if serving else WARN, f"{planner.status.value}; blocked: {blocked}")
 
     def _on_backup(self, state: SearchState) -> None:

@@ -9,7 +9,7 @@ from rclpy.qos import DurabilityPolicy
 from uav_relay.bags.view import REDRAW_S
 from uav_relay.bags.writer import BagWriter
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.node import OK, RelayNode
+from uav_relay_ros.common.node import ERROR, OK, RelayNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.common.topics import Topic
 
@@ -57,6 +57,8 @@ class BagRecorder(RelayNode):
             kind = f"{topic.type.__module__.split('.')[0]}/msg/{topic.type.__name__}"
             self._bag.add(name, kind, nanoseconds, data, _latched(topic))
         self._early.clear()
+        if self._bag.fault:
+            self.report(ERROR, self._bag.fault)
 
     def close(self) -> None:
         if self._view:

@@ -3,19 +3,21 @@
 import time
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import Pose, PoseArray
 from nav_msgs.msg import Odometry
-from std_msgs.msg import String
+from std_msgs.msg import String, UInt64
 
 from uav_relay.bags.messages import xyz
-from uav_relay.core.vectors import plausible
+from uav_relay.core.vectors import Array, plausible
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
+from uav_relay.simulation.truth import striking
 from uav_relay.world.range_sensor import RangeSensor
 from uav_relay_msgs.srv import MoveUser
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import cloud, encode, heading, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, RelayNode
-from uav_relay_ros.simulation.scenario_parameter import declare_scenario
+from uav_relay_ros.simulation.scenario_parameter import declare_body, declare_scenario
 
 
 class ChannelEmulator(RelayNode):
@@ -31,10 +33,13 @@ class ChannelEmulator(RelayNode):
         self._metronome = Metronome(flight.period_s)
         self._sent: list[tuple[Any, Any]] = []
         self._sent_at = (-1.0, 0.0)
+        self._body_m, self._hit_count, self._touching = declare_body(self), 0, False
+        self._place: Array | None = None
 
         self._measurements = self.publisher(topics.MEASUREMENTS)
         self._obstacles = self.publisher(topics.OBSTACLES)
         self._nodes = self.publisher(topics.TRUE_NODES)
+        self._hits = self.publisher(topics.HITS)
         self.publisher(topics.MISSION).publish(String(data=scenario.mission.model_dump_json()))
         self._publish_nodes()
         self.subscribe(topics.ODOM, self._on_odom)
@@ -52,6 +57,7 @@ class ChannelEmulator(RelayNode):
         for odometry in self._order.admit(t, message):
             stamp, place = where(odometry)
             if self._metronome.tick(stamp):
+                self._feel(place)
                 self._emulator.heading_rad = heading(odometry)
                 measurement = self._emulator.measure(stamp, place)
                 self._sent = [
@@ -61,6 +67,14 @@ class ChannelEmulator(RelayNode):
                     self._sent.insert(0, (self._obstacles, cloud(stamp, self._sensor.scan(place))))
                 self._send(stamp)
                 self.report(OK, "measuring")
+
+    def _feel(self, place: Array) -> None:
+        step = np.array([place if self._place is None else self._place, place])
+        touching = bool(striking(self._emulator.city, step, self._body_m)[0])
+        if touching and not self._touching:
+            self._hit_count += 1
+            self._hits.publish(UInt64(data=self._hit_count))
+        self._place, self._touching = place, touching
 
     def _send(self, t: float) -> None:
         self._sent_at = (t, time.monotonic())

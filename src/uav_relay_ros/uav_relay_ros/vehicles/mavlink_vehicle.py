@@ -41,12 +41,6 @@ class MavlinkVehicle(MissionNode):
             declare(self, "target_system", 1, "The autopilot's MAVLink system id", 1, 255),
             declare(self, "target_component", 1, "The autopilot's MAVLink component id", 1, 255),
         )
-        self._cleared = declare(
-            self,
-            "floor_clears_obstacles",
-            False,
-            "Your word that nothing reaches the floor; needed without a range sensor",
-        )
         min_percent = declare(
             self,
             "battery_min_percent",
@@ -91,9 +85,7 @@ class MavlinkVehicle(MissionNode):
         rates = {name: getattr(flight, name) or rate for name, rate in REAL_RATES.items()}
         mission = self.mission.model_copy(update={"flight": flight.model_copy(update=rates)})
         self._drone = Telemetry(self._link, mission, self._height)
-        self._supervisor = Supervisor(
-            self._link, self._drone, mission, self._cleared, self._battery
-        )
+        self._supervisor = Supervisor(self._link, self._drone, mission, self._battery)
         self.subscribe(topics.COMMAND, self._on_command)
         self.subscribe(topics.BEST, self._on_best)
         self.every(_POLL_S, self._poll)

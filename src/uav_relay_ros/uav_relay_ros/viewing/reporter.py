@@ -5,20 +5,21 @@ from pathlib import Path
 import numpy as np
 from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry
+from std_msgs.msg import String
 
 from uav_relay.bags.messages import assessed, to_answer, xyz
+from uav_relay.bags.setup_note import requires_los
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
 from uav_relay.onboard.signals import Status
 from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress
-from uav_relay.reports.verdict import verdict
 from uav_relay_msgs.msg import Assessment
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import heading
 from uav_relay_ros.common.node import ERROR, OK, MissionNode
 from uav_relay_ros.common.parameters import declare
-from uav_relay_ros.simulation.scenario_parameter import declare_scenario
+from uav_relay_ros.simulation.scenario_parameter import declare_body, declare_scenario
 from uav_relay_ros.viewing.follower import Follower
 
 
@@ -33,6 +34,7 @@ class Reporter(MissionNode):
         )
         simulated = declare(self, "simulated", True, "Judge the flight against the scenario")
         self._scenario = declare_scenario(self) if simulated else None
+        self._body_m, self._require_los = declare_body(self), False
         make_folder(self._out)
         self._nodes = self._scenario.nodes if self._scenario else np.empty((0, 3))
         self._heading_rad = 0.0
@@ -51,6 +53,7 @@ class Reporter(MissionNode):
         if self._scenario and self._scenario.settings.channel.airframe_db:
             self.subscribe(topics.ODOM, self._on_odom)
         self.subscribe(topics.ASSESSMENT, self._on_assessment)
+        self.subscribe(topics.SETUP, self._on_setup)
         self._follower = Follower(self, self._on_sample)
 
     def _on_nodes(self, message: PoseArray) -> None:
@@ -58,6 +61,10 @@ class Reporter(MissionNode):
 
     def _on_assessment(self, message: Assessment) -> None:
         self._assessment = message
+
+    def _on_setup(self, message: String) -> None:
+        if (required := requires_los(message.data)) is not None:
+            self._require_los = required
 
     def _on_odom(self, message: Odometry) -> None:
         self._heading_rad = heading(message)
@@ -68,24 +75,29 @@ class Reporter(MissionNode):
         self._progress.show(state.elapsed_s, state.flown_m, best)
         self.report(OK, "following the search")
         if not self._follower.searching:
-            found = self._save()
-            self.exit_status = int(not found) if self._exit else None
+            status = self._save()
+            self.exit_status = status if self._exit else None
 
-    def _save(self) -> bool:
+    def _save(self) -> int:
+        """Returns the exit status, as `uav-relay run` would."""
         recorder, state = self._follower.recorder, self._follower.state
         answer = to_answer(state.answer)
         answer = answer and assessed(answer, self._assessment)
-        result = recorder.finish(state.planner, Status(state.status), answer)
+        result = recorder.finish(state.planner, Status(state.status), answer, self._require_los)
         if self._scenario:
             emulator = self._scenario.emulator()
             emulator.nodes, emulator.sight = self._nodes, self._scenario.city.sight(self._nodes)
             emulator.heading_rad = self._heading_rad
-            result = result.judged(self._scenario, emulator)
+            result = result.judged(self._scenario, emulator, self._body_m)
         self._progress.close()
-        saved = outputs.save(result, self._out.resolve())
-        print(f"{verdict(result)}\n{saved}", flush=True)
-        self.report(OK if answer else ERROR, "the report is written" if answer else "no full LOS")
-        return result.found
+        try:
+            outputs.save(result, outputs.harmless_folder(result, self._out.resolve()), outputs.tell)
+        except InputError as error:
+            self.report(ERROR, str(error))
+            return 2
+        fault = "the drone hit something" if result.hits else "no usable answer"
+        self.report(*((OK, "the report is written") if result.success else (ERROR, fault)))
+        return int(not result.success)
 
     def close(self) -> None:
         if self.ready and self._follower.searching:

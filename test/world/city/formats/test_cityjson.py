@@ -85,3 +85,18 @@ def test_a_missing_vertex(tmp_path, document):
     del document["vertices"][10:]
     with pytest.raises(InputError, match="not valid CityJSON"):
         read(saved(tmp_path, document))
+
+
+@pytest.mark.parametrize(
+    "attributes, height_m",
+    [
+        ({"measuredHeight": 16.5, "storeysBelowGround": 1}, 16.5),
+        ({"storeysAboveGround": 4, "storeysBelowGround": "1"}, 16),
+        ({"measuredHeight": 20, "storeysBelowGround": 2}, 20),  # counted, but not drawn
+        ({"measuredHeight": 16.5}, 20),  # the height of its eaves, perhaps
+    ],
+)
+def test_a_basement_is_no_part_of_the_height(document, tmp_path, attributes, height_m):
+    document["CityObjects"]["uphill"]["attributes"] = attributes
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    assert roofs(read(tmp_path / "a.json", MUNICH), (50, 0)) == [height_m]

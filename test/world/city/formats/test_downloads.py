@@ -11,7 +11,6 @@ from support.city_files import (
     MUNICH,
     feature,
     lon_lat,
-    notes,
     prism,
     projector,
     read,
@@ -189,8 +188,9 @@ def test_half_a_download_is_refused(download):
         read(download, MUNICH)
 
 
-def test_an_option_that_does_not_apply_is_named(download):
-    assert "up_axis (--up-axis), which does not apply" in notes(read(download, up_axis="y"))
+def test_an_option_that_does_not_apply_is_refused(download):
+    with pytest.raises(InputError, match=r"up_axis \(--up-axis\) does not apply"):
+        read(download, up_axis="y")
 
 
 @pytest.mark.parametrize("member", ["BuildingPart", "BuildingInstallation"])

@@ -1,4 +1,5 @@
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pyproj
@@ -165,7 +166,9 @@ def test_sheared_buildings_betray_a_swap(tmp_path, order):
         return lon_lat(0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y)[::order]
 
     path = geojson(tmp_path, [feature(square(20 * k, 0), convert=turned) for k in range(10)])
-    assert ("swapped" in notes(read(path))) == (order == -1)
+    with pytest.raises(InputError, match="swapped") if order == -1 else nullcontext():
+        read(path)
+    assert len(read(path, crs="EPSG:4326").city.heights) > 1
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

@@ -164,3 +164,22 @@ def test_the_mesh_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "open3d", None)
     with pytest.raises(InputError, match=r"uav-relay\[mesh\].*run: .*pip.install"):
         read(tmp_path / "a.obj")
+
+
+@pytest.mark.parametrize("up", ["z", "y"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_basement_neither_tips_a_city_over_nor_lifts_it(tmp_path, seed, up):
+    rng = np.random.default_rng(seed)
+    places = rng.permutation([(x, y) for x in (0, 45, 90) for y in (0, 45, 90)])[:4]
+    bottoms, tops = [-rng.uniform(3, 7), 0, 0, 0], rng.choice([15, 15, 24], 4)
+    city = trimesh.util.concatenate(
+        [
+            trimesh.creation.box(bounds=[[x, y, bottom], [x + 20, y + 20, top]])
+            for (x, y), bottom, top in zip(places, bottoms, tops)
+        ]
+    )
+    city.copy().apply_transform(Z_TO_Y_UP if up == "y" else np.eye(4)).export(tmp_path / "a.obj")
+    assert roofs(read(tmp_path / "a.obj"), *(places + 10)) == pytest.approx(tops)
+    city.apply_translation([0, 0, 430]).export(tmp_path / "b.obj")
+    on_a_map = read(tmp_path / "b.obj", crs="local", up_axis="z")
+    assert roofs(on_a_map, *(places + 10)) == pytest.approx(tops)

@@ -78,7 +78,7 @@ def _read(options: Reading, origin: Origin | None, version: object) -> Imported:
     if options.terrain and "terrain" in used:
         imported = _module("rasters").add_terrain(imported, options)
     used += ["ground_m"] * (imported.datum_m is not None)
-    account.left_out.update(inner.unused(used, kind.name))
+    inner.check_used(used, kind.name)
     return imported
 
 

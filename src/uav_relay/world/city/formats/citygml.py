@@ -26,7 +26,7 @@ _SKIPPED = re.compile(
     "|extent|address"
 )
 _LOD = re.compile(r"lod(\d)")
-_ATTRIBUTES = ("name", "measuredHeight", "storeysAboveGround")
+_ATTRIBUTES = ("name", "measuredHeight", "storeysAboveGround", "storeysBelowGround")
 _SLACK_DEG = np.array([-2, -2, 2, 2])  # a country often uses one zone beyond its area
 _NAMED_CRS = {r"ETRS89_UTM(3[23])": 25800, r"DE_DHDN_3GK([2-5])": 31464}  # Germany's, to EPSG's
 

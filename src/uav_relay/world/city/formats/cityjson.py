@@ -27,13 +27,13 @@ from uav_relay.world.city.formats.json_text import documents
 from uav_relay.world.city.formats.options import CityFile, Reading
 from uav_relay.world.city.formats.placing import LOCAL, Frame, is_local, parse_crs, place
 from uav_relay.world.city.formats.polygons import triangles_of
-from uav_relay.world.city.formats.roofs import roof_levels
+from uav_relay.world.city.formats.roofs import basement_m, roof_levels
 from uav_relay.world.city.landscape import Landscape, standing
 from uav_relay.world.city.tin import Tin
 
 RELIEF = "TINRelief"
 _STRUCTURES = ("Building", "BuildingPart", "BuildingInstallation", "OtherConstruction")
-_FOR_SHAPES = CityFile.model_fields.keys() - {"scale", "height_property", "default_height_m"}
+_FOR_SHAPES = CityFile.model_fields.keys() - {"scale", "height_property"}
 # Lists around each surface.
 _NESTING = {
     "MultiSurface": 1,
@@ -136,7 +136,7 @@ def read_model(
         local = options.model_copy(update={"crs": LOCAL, "district": None})
         buildings = build_city(features, LOCAL, local, frame.origin, account).city.footprints
         if all(feature.height_m for feature in features):
-            account.left_out.update(options.unused(_FOR_SHAPES, "buildings with a 3D shape"))
+            options.check_used(_FOR_SHAPES, "buildings with a 3D shape")
         del account.read["building"]  # it counted each roof level
     city = Landscape(standing(buildings, terrain), terrain) if terrain else buildings
     return Imported(city, frame.origin, account, frame, datum_m)
@@ -304,11 +304,13 @@ def _building(
         corners[:, 2] = 0  # an outline, whether drawn on the ground or at the eaves
     outlines = shapely.linearrings(corners, indices=np.repeat(range(len(rings)), sizes))
     owner = np.repeat(range(len(surfaces)), [len(surface) for surface in surfaces])
-    ground = float(corners[:, 2].min())
-    levels = roof_levels(shapely.polygons(outlines, indices=owner), ground, account)
     properties = {"id": name}
     for item in family:
         properties |= item.get("attributes") or {}
+    depth_m = basement_m(properties, float(np.ptp(corners[:, 2])))
+    account.read["basement, which is put under the ground"] += bool(depth_m)
+    ground = float(corners[:, 2].min()) + depth_m
+    levels = roof_levels(shapely.polygons(outlines, indices=owner), ground, account)
     if terrain is None:
         set_down = abs(ground) > 0.5 and not options.terrain
         account.guessed["building set down on flat ground"] += set_down

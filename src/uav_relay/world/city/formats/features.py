@@ -43,6 +43,7 @@ from uav_relay.world.city.formats.tags import (
 )
 
 _Z = "geometry_z"
+_SQUARER, _SQUARER_CORNERS = 0.2, 5  # more right angles than chance gives: as a share, and in all
 
 
 @dataclass(slots=True)
@@ -90,7 +91,10 @@ def build_city(
     corners = shapely.get_coordinates(shapes, include_z=True)
     local, frame = place(corners[:, :2], crs, origin, account)
     if not (crs or origin) and _squarer_if_swapped(corners[:, :2]):
-        account.guessed["longitude first, though the shapes suggest that the two are swapped"] += 1
+        raise InputError(
+            "latitude and longitude seem to be swapped, since the buildings are askew; "
+            "longitude comes first (if it is right, give --crs EPSG:4326)"
+        )
     corners[:, :2] = local
     shapes = shapely.set_coordinates(shapes, corners)
     kept = crop.within(shapely.envelope(shapes), options, account, "feature")
@@ -255,4 +259,5 @@ def _squarer_if_swapped(lon_lat: Array) -> bool:
         turn = np.diff(np.arctan2(edges[:, 1], edges[:, 0]))
         return float((np.abs(np.cos(turn)) < 0.03).mean())
 
-    return len(lon_lat) > 30 and square_share(lon_lat[:, ::-1]) > square_share(lon_lat) + 0.2
+    margin = max(_SQUARER, _SQUARER_CORNERS / len(lon_lat))
+    return square_share(lon_lat[:, ::-1]) > square_share(lon_lat) + margin

@@ -20,6 +20,7 @@ _LEVEL_M = 0.5  # ground that stays this near to z = 0 is flat ground
 _RISE_M = 2.0
 _RESTING, _CLEARLY = 0.25, 1.3  # the share of the vertices that lie lowest, and over the other axis
 _NEAR, _MOST = 0.01, 0.8  # of the mesh's size, and of its buildings
+_BASEMENT = 0.5  # of the tallest building's height, at most
 _FACING, _ROOFS = 0.9, 0.02  # a roof's cosine, and the roofs' least share of the area
 
 
@@ -123,10 +124,23 @@ def _up_of_solids(soup: Array, low: Array, size: Array) -> str | None:
     """The one axis along which separate buildings all rest, or if both, end apart."""
     starts, ends = _boxes(soup, patches(edge_numbers(welded(soup)[1])))
     stacked = np.transpose([np.isin(a.round(), b.round()) for a, b in zip(starts.T, ends.T)])
-    rest = (stacked | (starts <= low + _NEAR * size)).mean(axis=0)[1:] > _MOST
+    # A basement reaches under the level on which the others stand, and past it.
+    level = np.sort(starts, axis=0)[len(starts) // 2] + _NEAR * size
+    sunk = (
+        (starts <= level) & (level < ends) & (level - low < _BASEMENT * (ends - starts).max(axis=0))
+    )
+    rest = (stacked | sunk | (starts <= low + _NEAR * size)).mean(axis=0)[1:] > _MOST
     if rest.all():
         rest = np.ptp(ends, axis=0)[1:] > _NEAR * size[1:]
     return "yz"[rest.argmax()] if rest.sum() == 1 else None
+
+
+def street_level(soup: Array) -> float:
+    """The height on which the buildings stand. Basements reach under it, but are the fewer."""
+    starts, ends = (box[:, 2] for box in _boxes(soup, patches(edge_numbers(welded(soup)[1]))))
+    usual = float(np.sort(starts)[len(starts) // 2])
+    shared = (np.abs(starts - usual) < _LEVEL_M).mean() >= 0.5 and (ends > usual + _RISE_M).all()
+    return usual if shared else float(starts.min())
 
 
 def _boxes(soup: Array, label: Array) -> tuple[Array, Array]:

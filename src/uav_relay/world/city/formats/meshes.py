@@ -19,7 +19,12 @@ from uav_relay.world.city.footprints import Footprints
 from uav_relay.world.city.formats import crop, kinds, polygons
 from uav_relay.world.city.formats.imported import MAX_TRIANGLES, Imported, check_count
 from uav_relay.world.city.formats.markup import read_xml
-from uav_relay.world.city.formats.mesh_ground import above_ground, ground_faces, guess_up
+from uav_relay.world.city.formats.mesh_ground import (
+    above_ground,
+    ground_faces,
+    guess_up,
+    street_level,
+)
 from uav_relay.world.city.formats.options import Reading
 from uav_relay.world.city.formats.placing import check_extent, is_local, place
 from uav_relay.world.city.landscape import Landscape
@@ -73,6 +78,7 @@ def read(options: Reading, origin: Origin | None, account: Account) -> Imported:
 
 def build_city(soup: Array, options: Reading, origin: Origin | None, account: Account) -> Imported:
     """From (n, 3, 3) triangles in metres, with z up."""
+    require("open3d", "mesh")
     ground, lowest = options.ground_m, soup[..., 2].min()
     if options.crs:
         own_unit = 1.0 if is_local(options.crs) else options.scale or 1.0
@@ -80,8 +86,10 @@ def build_city(soup: Array, options: Reading, origin: Origin | None, account: Ac
         local, frame = place(plan, options.crs, origin, account)
         soup[..., :2], origin = local.reshape(-1, 3, 2), frame.origin
         if ground is None:
-            ground = lowest
-            account.guessed[f"the ground is at the lowest point, {lowest:g} m (--ground)"] += 1
+            on_terrain = not options.flat and ground_faces(soup - (0, 0, lowest)).any()
+            ground = lowest if on_terrain else street_level(soup)
+            where = "the lowest point" if ground == lowest else "most buildings' feet"
+            account.guessed[f"the ground is at {where}, {ground:g} m (--ground)"] += 1
     elif np.abs(soup).max() > MAX_COORDINATE_M:
         raise InputError(
             f"coordinates reach {np.abs(soup).max():.7g}, past the limit of 100 km: give the crs "
@@ -89,7 +97,6 @@ def build_city(soup: Array, options: Reading, origin: Origin | None, account: Ac
         )
     soup[..., 2] -= ground or 0
     check_extent(soup)
-    require("open3d", "mesh")
     is_ground = np.zeros(len(soup), bool) if options.flat else ground_faces(soup)
     sheet, soup = (
         crop.triangles_within(soup[k], options, account) for k in (is_ground, ~is_ground)

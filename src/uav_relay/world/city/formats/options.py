@@ -9,8 +9,12 @@ from pydantic import Field, field_validator
 
 from uav_relay.core import code_pages
 from uav_relay.core.account import Account
+from uav_relay.core.errors import InputError
 from uav_relay.core.files import locate, read_bytes
 from uav_relay.core.settings import MAX_COORDINATE_M, LocalPath, Settings
+
+# These say what to do if something comes up, and so hold also where nothing does.
+_ALWAYS_MET = ("file", "default_height_m", "skip_missing", "flat")
 
 
 class CityFile(Settings):
@@ -69,14 +73,12 @@ class CityFile(Settings):
         """The keys that name files, as a scenario in `folder` would have them."""
         return {k: os.path.relpath(f.resolve(), folder.resolve()) for k, f in self._files().items()}
 
-    def unused(self, used: Collection[str], source: str) -> list[str]:
-        """A note for each option that is given, but is not among those `used`."""
-        return [
-            f"the option {name} (--{name.removesuffix('_m').replace('_', '-')}), "
-            f"which does not apply to {source}"
-            for name, field in CityFile.model_fields.items()
-            if name not in (*used, "file") and getattr(self, name) != field.default
-        ]
+    def check_used(self, used: Collection[str], source: str) -> None:
+        """Refuse an option that is given, but is not among those `used`."""
+        for name, field in CityFile.model_fields.items():
+            if name not in (*used, *_ALWAYS_MET) and getattr(self, name) != field.default:
+                flag = name.removesuffix("_m").replace("_", "-")
+                raise InputError(f"the option {name} (--{flag}) does not apply to {source}")
 
 
 class Reading(CityFile):

@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_relay.core.account import Account
 from uav_relay.core.errors import InputError
-from uav_relay.core.geodesy import Origin
+from uav_relay.core.geodesy import Origin, in_polar_ice
 from uav_relay.core.settings import MAX_COORDINATE_M
 from uav_relay.core.vectors import Array
 
@@ -81,7 +81,7 @@ def place(
     if abs(middle_lat) > 90:
         raise InputError(f"{first} has a latitude beyond 90°: {_SWAPPED}")
     if origin is None:
-        if not crs and not -60 < middle_lat < 80 and abs(middle_lon) < 80:
+        if not crs and in_polar_ice(middle_lon, middle_lat):
             raise InputError(
                 f"{first} is in the polar ice: {_SWAPPED} (if it is right, give --crs EPSG:4326)"
             )

@@ -1,5 +1,7 @@
 """From the faces of a 3D building to its roofs."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,11 @@ import shapely
 
 from uav_relay.core.account import Account
 from uav_relay.core.vectors import Array
+from uav_relay.world.city.footprints import STOREY_M
 
 _FLAT_M = 0.1
 _WALL_M, _LEAST_WALLS = 1.0, 3
+_LEAST_BASEMENT_M, _TALLEST_STOREY_M, _ABSURD = 2.0, 4.5, 1000
 
 
 def valid_area(shape: Any) -> Any:
@@ -39,6 +43,25 @@ def is_solid(shape: Any) -> bool:
     lows, tops = z_ranges(faces)
     upright = shapely.area(faces) <= 1e-3 * shapely.length(faces) ** 2
     return int((upright & (tops - lows > _WALL_M)).sum()) >= _LEAST_WALLS
+
+
+def basement_m(attributes: Mapping[str, Any], modelled_m: float) -> float:
+    """How much of a model's height is under the ground, by the standard's own attributes."""
+
+    def number(key: str) -> float:
+        with suppress(TypeError, ValueError):
+            value = float(attributes.get(key, 0))
+            return value if 0 < value < _ABSURD else 0.0
+        return 0.0
+
+    below, above = number("storeysBelowGround"), number("storeysAboveGround")
+    # Many models count basements that they do not draw, so the heights must show one too.
+    if height_m := number("measuredHeight"):
+        spare_m = min(modelled_m - height_m, below * _TALLEST_STOREY_M)
+        return spare_m if spare_m >= _LEAST_BASEMENT_M else 0.0
+    if above and modelled_m >= above * STOREY_M + below * _LEAST_BASEMENT_M:
+        return min(modelled_m * below / (below + above), below * _TALLEST_STOREY_M)
+    return 0.0
 
 
 def roof_levels(faces: Array, ground_m: float, account: Account) -> list[tuple[Any, float | None]]:

@@ -16,7 +16,7 @@ from uav_relay.core.vectors import UP, Array
 from uav_relay.world.city.interface import City
 from uav_relay.world.city.mesh import GROUND_M
 from uav_relay.world.radio.models import squared_distance
-from uav_relay.world.radio.radio_map import RadioMap
+from uav_relay.world.radio.radio_map import RadioMap, corners
 from uav_relay.world.radio.tracing.backend import load_sionna
 from uav_relay.world.radio.tracing.cells import (
     Axes,
@@ -63,7 +63,6 @@ class Tracer:
     def provenance(self) -> dict[str, Any]:
         """Further keys for the map's file, which say how it was made."""
         return {
-            "frequency_ghz": self.options.frequency_ghz,
             "tracer": f"sionna-rt {self._rt.__version__}",
             "options": self.options.model_dump_json(),
         }
@@ -88,7 +87,7 @@ class Tracer:
             direct = free_space * np.maximum(self._visible(scene, node, points), residue)
             row[:] = 10 * np.log10(direct + self._indirect(scene, node, (x, y, z), plain_m))
             progress()
-        return RadioMap(nodes, *axes, gain_db)
+        return RadioMap(nodes, *axes, gain_db, corners(city), self.options.frequency_ghz)
 
     def _free_space(self, offsets: Array) -> Array:
         wavelength = speed_of_light / (self.options.frequency_ghz * 1e9)

@@ -32,11 +32,9 @@ class State(Enum):
 class Supervisor:
     """Only a request leads out of IDLE, HOLDING and RELEASED."""
 
-    def __init__(
-        self, link: Link, drone: Telemetry, mission: Mission, cleared: bool, battery: Battery
-    ) -> None:
+    def __init__(self, link: Link, drone: Telemetry, mission: Mission, battery: Battery) -> None:
         self._link, self._drone, self._flight = link, drone, mission.flight
-        self._cleared, self._battery = cleared, battery
+        self._battery = battery
         self.checker = CommandChecker(mission)
         self.state, self.cause = State.IDLE, ""
         self._control: Procedures | None = None
@@ -49,12 +47,18 @@ class Supervisor:
 
     def obstacle(self) -> str:
         """Why control cannot be taken now, or empty."""
-        if not (self._flight.range_sensor_m or self._cleared):
+        if not self._flight.says_its_sensor:
             return (
-                "there is no range sensor: set floor_clears_obstacles to confirm that the "
-                f"floor, {self._flight.min_altitude_m:g} m, is above every obstacle"
+                "the mission names no range sensor: give its reach as flight.range_sensor_m, "
+                f"or null to confirm that the floor, {self._flight.min_altitude_m:g} m, "
+                "is above every obstacle"
             )
-        outside = "the drone is outside the geofence" * self.checker.strayed(self._drone.position)
+        position = self._drone.position
+        # In the air, tracking error may have taken it a little way out.
+        out = (
+            self.checker.strayed(position) if self._airborne else not self.checker.inside(position)
+        )
+        outside = "the drone is outside the geofence" * out
         return self._drone.fault() or outside or self._battery.low(self._drone)
 
     @property

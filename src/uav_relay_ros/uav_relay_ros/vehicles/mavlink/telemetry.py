@@ -179,6 +179,7 @@ class Telemetry:
             self.offset = None
             self._trouble = (
                 f"the drone, at {Origin(lat=lat, lon=lon)}, is over 10 km from the origin"
+                + ", whose latitude and longitude are swapped" * origin.near(lat, lon)
             )
 
     def _on_sys_status(self, message: Any) -> None:
