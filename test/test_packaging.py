@@ -75,8 +75,7 @@ def test_the_examples_channel_plugs_in_under_the_radios_habits(tmp_path, scene):
     path = scene(channel=channel | {"noise_db": 0, "step_db": 0.5, "link_gain_db": {"base": 3}})
     said = command(tmp_path, "pass", "bench", path, "--planner", "exhaustive_3d", "statistical")
     assert said.returncode == 0, said.stderr
-    status = command(tmp_path, "pass", "run", path).returncode  # a soft shadow may be worth it
-    assert status == int(not json.loads((tmp_path / "out/result.json").read_text())["full_los"])
+    assert command(tmp_path, "pass", "run", path).returncode == 0
     with (tmp_path / "out/track.csv").open() as file:
         first = next(csv.DictReader(file))
     # 20 m over the base station, and 128.6 m from a hidden user who is 28.5 m lower.

@@ -3,6 +3,8 @@
 from dataclasses import fields
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from uav_relay.evaluation import schemes
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
@@ -22,9 +24,10 @@ class Result(result.Result):
 
 def run(scenario: Scenario, planner: str | Planner = DEFAULT_PLANNER) -> Result:
     """Fly one search, or place a baseline, and judge it against the truth."""
-    if isinstance(planner, str):
-        schemes.check_name(planner)
-        flown = schemes.run(scenario, planner)
-    else:
-        flown = Simulation(scenario, planner).run()
+    with threadpool_limits(1):  # as the command has it, so that a seed gives the same flight
+        if isinstance(planner, str):
+            schemes.check_name(planner)
+            flown = schemes.run(scenario, planner)
+        else:
+            flown = Simulation(scenario, planner).run()
     return Result(*(getattr(flown, field.name) for field in fields(flown)))

@@ -1,7 +1,7 @@
 import pytest
 
 from uav_relay import InputError
-from uav_relay.core.files import csv_text, parse_changes, write
+from uav_relay.core.files import csv_text, overwrite, parse_changes
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
@@ -9,9 +9,9 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
         yield "new"
         raise OSError(28, "No space left on device")
 
-    write(tmp_path / "a.txt", "old")
+    overwrite(tmp_path / "a.txt", "old")
     with pytest.raises(InputError, match=r"a\.txt: cannot write: No space"):
-        write(tmp_path / "a.txt", parts())
+        overwrite(tmp_path / "a.txt", parts())
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.txt": "old"}
 
 

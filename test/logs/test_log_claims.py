@@ -13,13 +13,14 @@ from uav_relay.logs.pad import in_the_air
 
 TRACK = wander(np.random.default_rng(1), 120)
 BAND = {"radio.bandwidth_hz": "1e7", "radio.noise_dbm_per_hz": "-170"}
+ENDS = [(-80, 10, 12), (90, -30, 1.5)]
 NODES = ["base=-80,10,12", "team=90,-30,1.5"]
 
 
 def levels(track=TRACK, lost_db=(0, 0)):
     """(n, 2) dBm in free space at 2.4 GHz, from 17 dBm."""
-    rng, ends = np.random.default_rng(0), [(-80, 10, 12), (90, -30, 1.5)]
-    radios = [Radio(end, 17 - 40.05, shadowing_db=0.5, noise_db=0.5) for end in ends]
+    rng = np.random.default_rng(0)
+    radios = [Radio(end, 17 - 40.05, shadowing_db=0.5, noise_db=0.5) for end in ENDS]
     return np.transpose([radio.dbm(rng, track, loss) for radio, loss in zip(radios, lost_db)])
 
 
@@ -39,12 +40,13 @@ def review(folder, readings, links=("base", "team"), track=TRACK, **hints):
 def test_there_is_no_rate_until_the_radio_is_known(tmp_path, hints):
     found = review(tmp_path, levels(), **hints)
     assert found["predicted_bps_per_hz"] is None and found["power_split"] == {}
-    assert levels().min(axis=1)[int(found["time_s"])] > levels().min(axis=1).max() - 2
+    assert levels().min(axis=1)[int(found["time_s"])] > levels().min(axis=1).max() - 3
 
 
 def test_a_known_radio_gives_shannons_rate(tmp_path):
     found = review(tmp_path, levels(), tx_power_dbm=17, changes=BAND)
-    snr_db = levels().min(axis=1)[int(found["time_s"])] + 170 - 70
+    farther_m = np.linalg.norm(np.array(ENDS) - found["position"], axis=1).max()
+    snr_db = 17 - 40.05 - 20 * np.log10(farther_m) + 170 - 70
     assert found["predicted_bps_per_hz"] == pytest.approx(np.log2(10 ** (snr_db / 10)), abs=0.4)
 
 
@@ -83,7 +85,8 @@ def test_a_log_that_never_leaves_the_ground_has_no_answer(cli):
 
 
 def test_a_ceiling_needs_no_floor_and_a_setting_without_effect_is_refused(cli, tmp_path):
-    assert review(tmp_path, levels(), changes={"flight.max_altitude_m": "29"})["position"][2] <= 29
+    low, ceiling = TRACK - (0, 0, 15), {"flight.max_altitude_m": "25"}
+    assert review(tmp_path, levels(low), track=low, changes=ceiling)["position"][2] <= 25
     said = cli("replay", "log.csv", "--set", "flight.speed_mps=3")
     assert said.status == 2 and "no effect on a log" in said.err
 

@@ -96,8 +96,8 @@ def test_the_command(cli):
     assert written[:, 1:4] == pytest.approx(track)
     block = yaml.safe_load(Path("seen/channel.yaml").read_text())
     assert load_scenario(None, block).settings.channel.nlos_loss_db == pytest.approx(30, abs=1)
-    assert Path("seen/report.html").read_text().count("<img") == 4
-    assert "overwrite" in cli("replay", "seen/track.csv", "--out", "seen").err
+    assert Path("seen/report.html").read_text().count("<img") == 2 + 2 * len(scenario.links)
+    assert "reads it" in cli("replay", "seen/track.csv", "--out", "seen").err
 
 
 @pytest.mark.parametrize("most", [40_000, 1000])

@@ -101,7 +101,7 @@ def test_any_search_has_a_report(cli, scene, planner, changes, maps):
     assert cli("run", scene(**changes), "--planner", planner).status in (0, 1)
     report = Path("out/report.html").read_text()
     assert set(figures(report)) - {"solid", "rate"} == maps
-    assert ("No point within the flight limits" in report) == ("blocks" in changes)
+    assert ("The optimum is the best" in report) == (planner != "adaptive")
     dead = changes.get("channel", {}).get("silent") in (["base"], ["user_1", "user_2", "user_3"])
     assert ("nothing can be relayed" in report) == dead and "e-30" not in report.split("<h2>")[0]
 

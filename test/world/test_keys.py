@@ -66,4 +66,4 @@ def test_a_path_that_does_not_exist_is_never_a_bundled_name(cli, command):
 
 def test_an_origin_in_the_ice_is_swapped(scene):
     with pytest.raises(InputError, match=r"origin: .*swapped"):
-        load_scenario(scene(city={"preset": "A"}, origin={"lat": -71.06, "lon": 42.36}))
+        load_scenario(scene(origin={"lat": -71.06, "lon": 42.36}), {"city": {"preset": "A"}})

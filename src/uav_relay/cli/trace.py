@@ -50,7 +50,8 @@ def main(arguments: Namespace) -> int:
     where = f"a copy of {find_scenario(path)}" if bundled else path
     print(f"Wrote {out}. Add this line under 'channel:' in {where}:\n  map: {name}")
     channel = scenario.settings.channel
-    if void := sorted(channel.model_fields_set & replaced_keys({"map": name}).keys()):
+    in_effect = channel.model_fields_set & channel.model_dump(exclude_defaults=True).keys()
+    if void := sorted(in_effect & replaced_keys({"map": name}).keys()):
         print(f"The map takes the place of {', '.join(void)} there, so remove those lines.")
     if (
         "frequency_ghz" in channel.model_fields_set

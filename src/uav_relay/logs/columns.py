@@ -135,13 +135,13 @@ class Columns:
         parts = [p for p in _WORD.finditer(name) if not is_bare(p[0])]
         if not parts:
             return name
-        # Only the ends are cut, and no bracket is left without its partner.
         start, end = parts[0].start(), parts[-1].end()
-        before, after = _WORD.search(name[:start]), _WORD.search(name, end)
-        own = name[start if before else 0 : end if after else len(name)]
-        if after and own.count("(") > own.count(")"):
-            own += ")"
-        return own[:-1] if before and own[-1] in ")]" and not {"(", "["} & set(own) else own
+        start *= bool(_WORD.search(name[:start]))
+        own = name[start:end] if _WORD.search(name, end) else name[start:]
+        for opening, closing in ("[]", "()"):  # no bracket is left without its partner
+            unclosed = own.count(opening) - own.count(closing)
+            own = own.removesuffix(closing) if unclosed < 0 else own + closing * unclosed
+        return own
 
 
 def parse_mapping(pairs: Sequence[str]) -> list[tuple[str, str]]:

@@ -18,8 +18,12 @@ def label(name: object) -> str:
 
 
 def choose_fonts(figure: Figure) -> None:
-    for text in figure.findobj(Text):
-        if (font := _font_for(text.get_text())) not in (None, _own_font()):
+    texts = [(text, text.get_text()) for text in figure.findobj(Text)]
+    for axes in figure.axes:  # a tick gets its words only as it is drawn
+        words = axes.xaxis.get_major_formatter().format_ticks(list(axes.get_xticks()))
+        texts += zip((tick.label1 for tick in axes.xaxis.get_major_ticks()), words)
+    for text, shown in texts:
+        if (font := _font_for(shown)) not in (None, _own_font()):
             text.get_fontproperties().set_file(font)
 
 

@@ -70,7 +70,7 @@ def test_without_a_full_los_point_it_names_the_link_and_offers_the_best(scene, c
         blocks=YARD, users=users, field=True, flight={"max_altitude_m": 60, "budget_m": 2000}
     )
     said = cli("run", path)
-    assert said.status == 1 and "blocked: user_1." in said.out and "best point flown" in said.out
+    assert said.status == 0 and "blocked: user_1." in said.out and "best point flown" in said.out
 
 
 def hover(flight, steps):

@@ -14,7 +14,7 @@ from pymavlink.dialects.v20 import common as mavlink
 from support.wifi import dump
 
 from uav_relay.bags.messages import to_measurement
-from uav_relay.core.files import write
+from uav_relay.core.files import overwrite
 from uav_relay.onboard.mission_file import load_mission
 
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
@@ -101,7 +101,7 @@ def test_wifi_stations_and_radio_status_become_links(graph, tmp_path, monkeypatc
     def tick():
         odom.publish(odometry(10 + time.monotonic() - began, np.array([0.0, 0, 50]), np.zeros(3)))
         count = next(ticks)
-        write(
+        overwrite(
             stations,
             dump(
                 ("02:00:00:aa:bb:01", -64, count, 5),

@@ -20,7 +20,8 @@ BORDER_M = 200.0
 PLANE_ABOVE_FLOOR_M = 50.0
 _TILE = 6  # columns along the side of a square that shares one bound
 _IN_TILE = np.indices((_TILE, _TILE)).reshape(2, -1).T
-_FIRST_TILES, _MOST_TILES = 10, 56  # per batch: few until there is a value to beat
+_REACH_M = (_TILE - 1) * STEP_M / 2  # from a tile's middle to its sides
+_FIRST_TILES, _MOST_TILES = 4, 56  # per batch: few until there is a value to beat
 
 
 @dataclass(frozen=True)
@@ -81,21 +82,27 @@ class Grid:
         """The best outdoor point at these heights, by branch and bound over tiles."""
         sight, tiles = self.scenario.city.sight(self.nodes), self._steps(_TILE)
         falls = self._mean.falls_with_distance
-        bound = self._bound(tiles, heights[0]) if falls else np.full(len(tiles), np.inf)
+        bound = (
+            self._bound(tiles * STEP_M + _REACH_M, _REACH_M, heights[0])
+            if falls
+            else np.full(len(tiles), np.inf)
+        )
         order = np.argsort(-bound)
         best, best_value, start, size = None, -np.inf, 0, _FIRST_TILES
         while start < len(order) and bound[order[start]] > best_value:
             index = order[start : start + size]
             columns = self._columns_of(tiles[index[bound[index] > best_value]])
             start, size = start + size, min(3 * size, _MOST_TILES)
+            if falls and best is not None:
+                columns = columns[self._bound(columns, 0.0, heights[0]) > best_value]
             points, clear = self._worth_trying(columns, heights, sight)
             if full_los:
                 points, clear = points[seen := clear.all(axis=1)], clear[seen]
             if not len(points):
                 continue
             values = self.objective.value(self.gains(points, clear))
-            if (hidden := np.flatnonzero(values > best_value)).size:
-                hidden = hidden[~clear[hidden][:, self.answering].any(axis=1)]
+            if not clear[values.argmax(), self.answering].any():  # it may then be indoors
+                hidden = np.flatnonzero(values > best_value)
                 values[hidden[self.scenario.city.inside(points[hidden])]] = -np.inf
             if values.max() > best_value:
                 best, best_value = points[values.argmax()], values.max()
@@ -118,10 +125,9 @@ class Grid:
         column, level = true_cells(tried[:, :-1])
         return _lift(columns[column], heights[level]), first_clear[column] <= level[:, None]
 
-    def _bound(self, tiles: Array, floor: float) -> Array:
-        """Each tile's value if every link could take the spot in it that suits it best."""
-        reach = (_TILE - 1) * STEP_M / 2
-        offsets = _lift(tiles * STEP_M + reach, floor)[:, None] - self.nodes
+    def _bound(self, middles: Array, reach: float, floor: float) -> Array:
+        """Each square's value if every link could take the spot over it that suits it best."""
+        offsets = _lift(middles, floor)[:, None] - self.nodes
         offsets[..., :2] = np.abs(offsets[..., :2]) - reach
         # The nearest spots differ by link, so move the nodes instead, round a drone at zero.
         gain = self._mean.gain_db(-np.maximum(offsets, 0), np.zeros(3))

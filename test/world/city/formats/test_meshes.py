@@ -181,5 +181,5 @@ def test_a_basement_neither_tips_a_city_over_nor_lifts_it(tmp_path, seed, up):
     city.copy().apply_transform(Z_TO_Y_UP if up == "y" else np.eye(4)).export(tmp_path / "a.obj")
     assert roofs(read(tmp_path / "a.obj"), *(places + 10)) == pytest.approx(tops)
     city.apply_translation([0, 0, 430]).export(tmp_path / "b.obj")
-    on_a_map = read(tmp_path / "b.obj", crs="local", up_axis="z")
-    assert roofs(on_a_map, *(places + 10)) == pytest.approx(tops)
+    for options in ({}, {"crs": "local"}):
+        assert roofs(read(tmp_path / "b.obj", **options), *(places + 10)) == pytest.approx(tops)

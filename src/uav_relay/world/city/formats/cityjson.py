@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from uav_relay.core.account import Account, printable
-from uav_relay.core.errors import InputError, can_import
+from uav_relay.core.errors import InputError, require
 from uav_relay.core.geodesy import Origin
 from uav_relay.core.settings import MAX_COORDINATE_M
 from uav_relay.core.vectors import Array
@@ -171,7 +171,8 @@ def _why_no_relief(options: Reading) -> str | None:
         return "the ground is flat (--flat)"
     if options.terrain:
         return "--terrain is given"
-    return None if can_import("open3d") else "it needs the 'mesh' extra, uav-relay[mesh]"
+    require("open3d", "mesh")
+    return None
 
 
 def _vertices(

@@ -20,7 +20,7 @@ _LEVEL_M = 0.5  # ground that stays this near to z = 0 is flat ground
 _RISE_M = 2.0
 _RESTING, _CLEARLY = 0.25, 1.3  # the share of the vertices that lie lowest, and over the other axis
 _NEAR, _MOST = 0.01, 0.8  # of the mesh's size, and of its buildings
-_BASEMENT = 0.5  # of the tallest building's height, at most
+_BASEMENT, _BASEMENT_M = 0.8, 15.0  # its most, as a share of the height above it, and in all
 _FACING, _ROOFS = 0.9, 0.02  # a roof's cosine, and the roofs' least share of the area
 
 
@@ -106,6 +106,8 @@ def guess_up(soup: Array) -> str:
     area = np.linalg.norm(normal, axis=1)
     walled = area[normal[:, 1] < _WALL * area].sum() > _RESTING * area.sum()
     roofed = area[normal[:, 1] > _FACING * area].sum() > _ROOFS * area.sum()
+    if roofed and (up := _up_over_basements(soup, _NEAR * size)):
+        return up
     if on_z > max(_RESTING, _CLEARLY * on_y):
         return "z"
     if roofed and (up := _up_of_solids(soup, low, size)):
@@ -120,16 +122,24 @@ def guess_up(soup: Array) -> str:
     return "y" if 2 * size[1] < across and not (stands[2] and on_z >= _RESTING) else "z"
 
 
+def _up_over_basements(soup: Array, near: Array) -> str | None:
+    """The one axis along which all buildings rise from one level, and some reach a little under."""
+    starts, ends = _solids(soup)
+    level = starts.max(axis=0)
+    depth, height = level - starts, ends - level
+    rises = ((height > near) & (depth < np.minimum(_BASEMENT * height, _BASEMENT_M))).all(axis=0)[
+        1:
+    ]
+    sunk = (depth > near).any(axis=0)[1:]
+    rises &= rises.sum() == 1 or np.abs(level[1:]) < near[1:]  # of two, the level at zero
+    return "yz"[rises.argmax()] if rises.sum() == 1 and (rises & sunk).any() else None
+
+
 def _up_of_solids(soup: Array, low: Array, size: Array) -> str | None:
     """The one axis along which separate buildings all rest, or if both, end apart."""
-    starts, ends = _boxes(soup, patches(edge_numbers(welded(soup)[1])))
+    starts, ends = _solids(soup)
     stacked = np.transpose([np.isin(a.round(), b.round()) for a, b in zip(starts.T, ends.T)])
-    # A basement reaches under the level on which the others stand, and past it.
-    level = np.sort(starts, axis=0)[len(starts) // 2] + _NEAR * size
-    sunk = (
-        (starts <= level) & (level < ends) & (level - low < _BASEMENT * (ends - starts).max(axis=0))
-    )
-    rest = (stacked | sunk | (starts <= low + _NEAR * size)).mean(axis=0)[1:] > _MOST
+    rest = (stacked | (starts <= low + _NEAR * size)).mean(axis=0)[1:] > _MOST
     if rest.all():
         rest = np.ptp(ends, axis=0)[1:] > _NEAR * size[1:]
     return "yz"[rest.argmax()] if rest.sum() == 1 else None
@@ -137,10 +147,15 @@ def _up_of_solids(soup: Array, low: Array, size: Array) -> str | None:
 
 def street_level(soup: Array) -> float:
     """The height on which the buildings stand. Basements reach under it, but are the fewer."""
-    starts, ends = (box[:, 2] for box in _boxes(soup, patches(edge_numbers(welded(soup)[1]))))
+    starts, ends = (box[:, 2] for box in _solids(soup))
     usual = float(np.sort(starts)[len(starts) // 2])
     shared = (np.abs(starts - usual) < _LEVEL_M).mean() >= 0.5 and (ends > usual + _RISE_M).all()
     return usual if shared else float(starts.min())
+
+
+def _solids(soup: Array) -> tuple[Array, Array]:
+    """The box of each part that hangs together."""
+    return _boxes(soup, patches(edge_numbers(welded(soup)[1])))
 
 
 def _boxes(soup: Array, label: Array) -> tuple[Array, Array]:

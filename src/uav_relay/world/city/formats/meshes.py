@@ -36,6 +36,7 @@ _DRESSING = re.compile(
     r"(library|instance)_(image|effect|material|light|camera|animation|controller)s?"
     r"|bind_material|asset|extra"
 )
+_FLOATING_M = 30.0  # a mesh that begins higher, and is less tall, has heights above the sea
 _MIXED_PLY = "; it is cut short, or has faces of mixed sizes: export it as ASCII or as triangles"
 # Rows are the file's axes as east, north and up.
 TO_Z_UP = {
@@ -85,16 +86,13 @@ def build_city(soup: Array, options: Reading, origin: Origin | None, account: Ac
         plan = soup[..., :2].reshape(-1, 2) / own_unit
         local, frame = place(plan, options.crs, origin, account)
         soup[..., :2], origin = local.reshape(-1, 3, 2), frame.origin
-        if ground is None:
-            on_terrain = not options.flat and ground_faces(soup - (0, 0, lowest)).any()
-            ground = lowest if on_terrain else street_level(soup)
-            where = "the lowest point" if ground == lowest else "most buildings' feet"
-            account.guessed[f"the ground is at {where}, {ground:g} m (--ground)"] += 1
     elif np.abs(soup).max() > MAX_COORDINATE_M:
         raise InputError(
             f"coordinates reach {np.abs(soup).max():.7g}, past the limit of 100 km: give the crs "
             "(--crs) if they are projected, or the scale (--scale) if they are not metres"
         )
+    if ground is None:
+        ground = _ground_level(soup, options, account)
     soup[..., 2] -= ground or 0
     check_extent(soup)
     is_ground = np.zeros(len(soup), bool) if options.flat else ground_faces(soup)
@@ -118,6 +116,20 @@ def build_city(soup: Array, options: Reading, origin: Origin | None, account: Ac
     if not above.any():
         raise InputError("nothing stands above z = 0; give the up axis (--up-axis) or --ground")
     return Imported(Mesh(soup[above]), origin, account)
+
+
+def _ground_level(soup: Array, options: Reading, account: Account) -> float | None:
+    """The height that becomes z = 0; None if that is the file's own zero."""
+    lowest = float(soup[..., 2].min())
+    if not (options.crs or lowest > max(np.ptp(soup[..., 2]), _FLOATING_M)):
+        return None
+    on_terrain = not options.flat and ground_faces(soup).any()
+    if on_terrain and not options.crs:
+        return None
+    level = lowest if on_terrain else street_level(soup)
+    where = "the lowest point" if level == lowest else "most buildings' feet"
+    account.guessed[f"the ground is at {where}, {level:g} m (--ground)"] += 1
+    return level
 
 
 def load(path: Path, account: Account, part: str = "") -> Array:
