@@ -77,6 +77,32 @@ def test_the_pad_is_not_in_the_air_wherever_it_lies(pad_m, ground_m):
     assert in_the_air(np.arange(120.0), TRACK, ground_m).all()
 
 
+def test_a_roof_is_a_pad_after_the_drone_is_carried_there_and_when_it_lands_on_another():
+    corners = [
+        (7, 0, 25),
+        (0, 0, 25),
+        (0, 0, 25),
+        (40, 0, 55),
+        (150, 0, 55),
+        (150, 0, 18),
+        (150, 0, 18),
+    ]
+    t = np.arange(150.0)
+    track = np.column_stack([np.interp(t, [0, 7, 30, 45, 80, 110, 150], c) for c in zip(*corners)])
+    aloft = in_the_air(t, track, 0.0)
+    assert aloft[36:101].all() and not aloft[:35].any() and not aloft[102:].any()
+
+
+def test_no_power_is_subtracted_from_gains(tmp_path):
+    save(tmp_path / "log.csv", TRACK, levels() - 17, ["base", "team"])
+    (tmp_path / "log.csv").write_text(
+        (tmp_path / "log.csv").read_text().replace("rssi ", "gain_db_")
+    )
+    assert prepare(tmp_path / "log.csv", Hints(tx_power_dbm=17))[0].reading_db == pytest.approx(
+        levels() - 17
+    )
+
+
 def test_a_log_that_never_leaves_the_ground_has_no_answer(cli):
     save("log.csv", TRACK * (1, 1, 0), levels(TRACK * (1, 1, 0)), ["base", "team"])
     assert cli("replay", "log.csv").status == 1
@@ -91,9 +117,10 @@ def test_a_ceiling_needs_no_floor_and_a_setting_without_effect_is_refused(cli, t
     assert said.status == 2 and "no effect on a log" in said.err
 
 
-@pytest.mark.parametrize("form", ["rssi_{}", "{} RSSI (dBm)", "Signal [{}]"])
+@pytest.mark.parametrize("form", ["rssi_{}", "{}_rx_power (dBm)", "{} RSSI (dBm)", "Signal [{}]"])
 def test_links_are_named_as_typed(tmp_path, form):
     names = ["base", "10.0.0.7", "Jo-Ann (25% duty)", "d'Arc", "Team 2/north", "東京"]
+    names[4:] = ["Signal Hill", "db-server 50%"] if "_" in form else names[4:]
     rows = np.column_stack([np.arange(120), TRACK, np.tile(levels(), 3)]).tolist()
     header = ["t", "x", "y", "z", *map(form.format, names)]
     lines = [",".join(map(str, row)) for row in [header, *rows]]

@@ -17,6 +17,8 @@ def loss_at_1m_db(scenario):
 def test_the_frequency_gives_the_loss_of_free_space(scene, ghz):
     friis = pytest.approx(20 * np.log10(4 * np.pi / (0.299792458 / ghz)))
     assert loss_at_1m_db(load_scenario(scene(channel={"frequency_ghz": ghz}))) == friis
+    written_out = scene(channel={"frequency_ghz": ghz, "loss_at_1m_db": 46.53})
+    assert loss_at_1m_db(load_scenario(written_out)) == friis
     fitted = scene(channel={"loss_at_1m_db": 44})
     assert loss_at_1m_db(load_scenario(fitted, {"channel.frequency_ghz": ghz})) == friis
     assert loss_at_1m_db(load_scenario(scene())) == 46.53
@@ -25,7 +27,7 @@ def test_the_frequency_gives_the_loss_of_free_space(scene, ghz):
 @pytest.mark.parametrize(
     "channel, words",
     [
-        ({"frequency_ghz": 28, "loss_at_1m_db": 46.53}, "28 gives 61.39; remove one"),
+        ({"frequency_ghz": 28, "loss_at_1m_db": 45}, "28 gives 61.39; remove one"),
         ({"preset": "3gpp_uma_av", "exponent": 3}, "exponent has no effect"),
         ({"preset": "3gpp_uma_av", "shadowing_db": 3}, "shadowing_db has no effect"),
         ({"map": "map.npz", "nlos_loss_db": 12}, "nlos_loss_db has no effect"),

@@ -47,6 +47,7 @@ _OTHER_QUANTITIES = re.compile(
     r"|v[xyz]|lat(itude)?|lon(gitude)?|lng|alt(itude)?|height|thr|rud|ail|ele"
 )
 _WORD = re.compile(r"(?i)path[\W_]*loss|[^\W_]+")
+_DECIBELS = re.compile(r"(?i)\s*[(\[]dBm?[)\]]\s*$")
 _STICKS = {"rud", "ail", "thr"}  # beside these, "Ele" is the elevator
 UNITS = {
     **dict.fromkeys(["m", "meters", "metres", "s", "sec", "seconds", "deg", "degrees", "utc"], 1.0),
@@ -90,7 +91,7 @@ def why_no_signal(name: str) -> str | None:
     parts = [part.rstrip("0123456789") for part in words(name)]
     last = words(name)[-1] if len(parts) > 1 else ""
     bracketed = re.search(r"[(\[]\s*(\w+)\s*[)\]]\s*$", name)  # "rssi_a" is a link, not amperes
-    percent = re.search(r".%[\s)\]]*$|\D%", name)  # but not as in "alice (50% duty)"
+    percent = "%" in re.sub(r"(?<![^\W_])\d+%", "", name[1:])  # but not as in "alice (50% duty)"
     if percent or (bracketed and bracketed[1].lower() in _OTHER_UNITS | UNITS.keys()):
         return "its unit is not decibels"
     sent = re.search(r"(tx|transmit)[\W_]*p(ow|wr)|antenna[\W_]*gain|rxbt", name, re.IGNORECASE)
@@ -135,6 +136,11 @@ class Columns:
         parts = [p for p in _WORD.finditer(name) if not is_bare(p[0])]
         if not parts:
             return name
+        # Underscores say where the name begins and ends, as in "rssi_Signal Hill".
+        pieces = re.sub(r"(?i)path_loss", "pathloss", _DECIBELS.sub("", name)).split("_")
+        own_pieces = [k for k, piece in enumerate(pieces) if not is_bare(piece)]
+        if own_pieces and (own_pieces[0] or own_pieces[-1] < len(pieces) - 1):
+            return "_".join(pieces[own_pieces[0] : own_pieces[-1] + 1])
         start, end = parts[0].start(), parts[-1].end()
         start *= bool(_WORD.search(name[:start]))
         own = name[start:end] if _WORD.search(name, end) else name[start:]

@@ -68,13 +68,7 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
     if hints.mission_file:
         mission = load_mission(hints.mission_file, hints.changes)
     else:
-        blank: dict[str, Any] = {"links": ["base", "user"], "base_station": [0, 0, 0]}
-        blank |= {"flight": {"min_altitude_m": 0, "max_altitude_m": 10_000}}
-        mission = validate(Mission, override(blank, hints.changes.items()), "--set")
-        given = override({}, hints.changes.items()).get("flight") or {}
-        flight = Flight.model_construct(set(given), **dict(mission.flight))  # only those bind
-        mission = mission.model_copy(update={"flight": flight})
-        registry.check(mission)
+        mission = _bare_mission(hints.changes)
     if hints.height_m is not None and not abs(hints.height_m) <= MAX_COORDINATE_M:
         raise InputError("--height: expected a height in metres")
     if not np.isfinite(hints.time_offset_s or 0):
@@ -84,7 +78,7 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
     log = _arrange(log, base)
 
     plain = validate(Calibration, {"tx_power_dbm": hints.tx_power_dbm or 0}, "--tx-power-dbm")
-    for link, name in enumerate(log.links):
+    for link, name in enumerate([] if log.holds_gains else log.links):
         known = mission.calibration.get(name, plain)
         log.reading_db[:, link] -= known.tx_power_dbm + known.antenna_db
     if hints.tx_power_dbm is not None:
@@ -104,6 +98,19 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
     calibration = {name: mission.calibration.get(name, plain) for name in log.links}
     mission = mission.model_copy(update={"links": tuple(log.links), "calibration": calibration})
     return log, Known(mission, sites, power_known, None if doubt else ground)
+
+
+def _bare_mission(changes: Mapping[str, Any]) -> Mission:
+    """Where there is no file. Any altitude is allowed, but for a limit that is given."""
+    blank = {"links": ["base", "user"], "base_station": [0, 0, 0]}
+    anywhere = {"flight": {"min_altitude_m": 0, "max_altitude_m": 10_000}}
+    given = override({}, changes.items())
+    if "calibration" in given:
+        raise InputError("--set calibration: give it in a mission file, with --mission")
+    mission = validate(Mission, override(blank | anywhere, changes.items()), "--set")
+    registry.check(mission)
+    flight = Flight.model_construct(set(given.get("flight") or ()), **dict(mission.flight))
+    return mission.model_copy(update={"flight": flight})
 
 
 def _arrange(log: Log, base: str | None) -> Log:

@@ -25,6 +25,7 @@ class LinkPanels:
     model_db: Array
     clear: Array | None
     """The truth, if it is known."""
+    quantity: str = "gain, dB"
 
     def apart(self) -> str:
         links = range(min(len(self.names), MOST_LINKS))
@@ -32,7 +33,7 @@ class LinkPanels:
 
     def _figure(self, link: int) -> Figure:
         figure = Figure(figsize=(5.4, 1.75))
-        axes = figure.add_axes((0.13, 0.26, 0.85, 0.7), xlabel="time, s", ylabel="gain, dB")
+        axes = figure.add_axes((0.13, 0.26, 0.85, 0.7), xlabel="time, s", ylabel=self.quantity)
         self._draw(axes, link)
         return figure
 

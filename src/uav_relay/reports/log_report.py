@@ -36,8 +36,9 @@ def verdict(analysis: Analysis) -> str:
     if summary["geodetic"]:
         words += ", at {lat:.7f}, {lon:.7f}".format(**summary["geodetic"])
     value = analysis.value[analysis.best]
+    unit = "dB of gain" if analysis.known.power_known.any() else "dBm"
     words += f", {summary['time_s']:.1f} s into the log, with "
-    words += f"{value:.3f} bit/s/Hz" if analysis.rated else f"{value:.1f} {_level_unit(analysis)}"
+    words += f"{value:.3f} bit/s/Hz" if analysis.rated else f"{value:.1f} {unit}"
     words += " on the weakest link" * (len(summary["links"]) > 1 and not analysis.rated)
     if blocked := summary["blocked_links"]:
         words += f". Blocked there: {', '.join(blocked)}"
@@ -48,8 +49,9 @@ def verdict(analysis: Analysis) -> str:
     return words + ", in full LOS" * (not (blocked or undecided or unheard)) + "."
 
 
-def _level_unit(analysis: Analysis) -> str:
-    return "dB of gain" if analysis.known.power_known.any() else "dBm"
+def _quantity(analysis: Analysis) -> str:
+    """A reading is a gain only once the transmit power has been taken from it."""
+    return "gain, dB" if analysis.known.power_known.any() else "level, dBm"
 
 
 def link_lines(analysis: Analysis) -> list[str]:
@@ -100,6 +102,7 @@ def render(analysis: Analysis) -> str:
         analysis.los,
         model if whole else np.broadcast_to(np.nan, log.reading_db.shape),
         None,
+        _quantity(analysis),
     ).apart()
     flown = f"{summary['path_length_m']:,.0f} m in {summary['flight_time_s']:,.0f} s"
     parts = [
@@ -177,24 +180,22 @@ def _flight_figure(analysis: Analysis) -> Figure:
     axes["map"].set(xlabel="east, m", ylabel="north, m")
     axes["map"].set_aspect("equal", "datalim")
     axes["map"].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
-    axes["value"].set(
-        ylabel="bit/s/Hz" if analysis.rated else f"weakest link, {_level_unit(analysis)}"
-    )
+    axes["value"].set(ylabel="bit/s/Hz" if analysis.rated else f"least {_quantity(analysis)}")
     axes["height"].set(xlabel="time, s", ylabel="height, m")
     return figure
 
 
 def _map_figure(analysis: Analysis, link: int) -> Figure:
-    holdout, figure = analysis.holdout, page.new_figure(5.4, 4.4)
+    holdout, figure = analysis.holdout, Figure(figsize=(5.4, 4.2))
     plan = analysis.log.position[holdout.rows, :2]
     middle, half = (plan.min(axis=0) + plan.max(axis=0)) / 2, 0.65 * np.ptp(plan, axis=0).max() + 10
-    axes: Any = figure.add_subplot(xlabel="east, m", ylabel="north, m")
+    axes: Any = figure.add_axes((0.15, 0.12, 0.8, 0.85), xlabel="east, m", ylabel="north, m")
     los, blocked = analysis.fit.los[holdout.rows, link], analysis.blocked[holdout.rows, link]
     axes.scatter(*plan[_thin(np.flatnonzero(blocked))].T, s=3, c=BLOCKED_COLOUR, linewidths=0)
     seen = _thin(np.flatnonzero(likely_clear(los) & ~np.isnan(holdout.gain_db[:, link])))
     if len(seen):
         dots = axes.scatter(*plan[seen].T, c=holdout.gain_db[seen, link], s=12, linewidths=0)
-        figure.colorbar(dots, ax=axes, label="gain, dB", shrink=0.8)
+        figure.colorbar(dots, ax=axes, label=_quantity(analysis), shrink=0.8)
         arrows = _thin(seen, _ARROWS)
         slope = holdout.gradient[arrows, link, :2]
         slope = slope / np.maximum(np.linalg.norm(slope, axis=1, keepdims=True), 1e-9)
@@ -225,7 +226,11 @@ def _channel_figure(analysis: Analysis) -> Figure:
     axes.plot(span, line, color="black", label="clear")
     if fit.stepped.any():
         axes.plot(span, line - values["nlos_loss_db"][0], "--", color="black", label="blocked")
-    axes.set(xscale="log", xlabel="distance to where the far end seems to be, m", ylabel="gain, dB")
+    axes.set(
+        xscale="log",
+        xlabel="distance to where the far end seems to be, m",
+        ylabel=_quantity(analysis),
+    )
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" * (f"{x:e}"[0] in "235"))
     axes.legend(frameon=False)

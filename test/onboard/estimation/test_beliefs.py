@@ -181,3 +181,10 @@ def test_drawn_states_have_their_probabilities(seed):
     drawn = draw_states(states, 20_000, rng)
     shares = (drawn[..., None] == np.arange(12)).mean(axis=0).transpose(1, 0, 2)
     assert shares == pytest.approx(states, abs=0.02)
+
+
+def test_states_are_drawn_where_rounding_falls_between_two_quantiles():
+    rng, states = np.random.default_rng(0), np.zeros((1, 5000, 41), "f")
+    states[0, :, :30] = rng.dirichlet(np.ones(30), 5000) * 0.635
+    states[0, :, -1] = 0.365
+    assert (draw_states(states, 64, rng) == 40).mean() == pytest.approx(0.365, abs=0.03)

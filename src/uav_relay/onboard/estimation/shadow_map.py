@@ -79,6 +79,7 @@ def draw_states(states: Array, count: int, rng: np.random.Generator) -> Array:
     normal[0] = strata[1]
     rank = (ndtr(normal) * _QUANTILES).astype(int).clip(0, _QUANTILES - 1)
     edges = (states @ (np.tri(kinds, dtype="f").T * _QUANTILES) + 0.5).astype(int)
+    np.maximum.accumulate(edges, axis=2, out=edges)  # each sum is rounded apart, so one may fall
     names = np.tile(np.arange(kinds, dtype=np.uint8), links * points)
     repeated = np.repeat(names, np.diff(edges, axis=2, prepend=0).ravel())
     table = repeated.reshape(links, points, _QUANTILES).transpose(0, 2, 1)

@@ -10,6 +10,7 @@ from uav_relay.core.settings import LocalPath, Settings
 
 _FORMULA = ("loss_at_1m_db", "exponent", "nlos_loss_db")
 _FREE_SPACE_AT_1_GHZ_DB = 20 * math.log10(4 * math.pi * 1e9 / 299_792_458)  # over 1 m
+_SAME_LOSS_DB = 0.2  # the paper's default is this near to free space at its 5 GHz
 _ANTENNAS_DB = 6.0  # what antennas and cables may add to free space, or take from it
 
 
@@ -81,8 +82,13 @@ class Channel(Settings):
         if "frequency_ghz" not in self.model_fields_set or self.map:
             return self
         free_db = _FREE_SPACE_AT_1_GHZ_DB + 20 * math.log10(self.frequency_ghz)
-        if self.preset != "3gpp_uma_av" and "loss_at_1m_db" not in self.model_fields_set:
-            vars(self)["loss_at_1m_db"] = free_db  # it is frozen, and the key still counts as unset
+        default_db = Channel.model_fields["loss_at_1m_db"].default
+        # As beside a map, a loss that is written out at its default gives way.
+        stands = self.loss_at_1m_db != default_db or abs(default_db - free_db) < _SAME_LOSS_DB
+        if self.preset != "3gpp_uma_av" and not (
+            stands and "loss_at_1m_db" in self.model_fields_set
+        ):
+            vars(self)["loss_at_1m_db"] = free_db  # the model is frozen
         elif self.preset == "log_distance" and abs(self.loss_at_1m_db - free_db) > _ANTENNAS_DB:
             raise ValueError(
                 f"loss_at_1m_db is {self.loss_at_1m_db:g}, but frequency_ghz "

@@ -20,7 +20,7 @@ _LEVEL_M = 0.5  # ground that stays this near to z = 0 is flat ground
 _RISE_M = 2.0
 _RESTING, _CLEARLY = 0.25, 1.3  # the share of the vertices that lie lowest, and over the other axis
 _NEAR, _MOST = 0.01, 0.8  # of the mesh's size, and of its buildings
-_BASEMENT, _BASEMENT_M = 0.8, 15.0  # its most, as a share of the height above it, and in all
+_BASEMENT_M = 15.0  # at the deepest, and never deeper than its building is tall
 _FACING, _ROOFS = 0.9, 0.02  # a roof's cosine, and the roofs' least share of the area
 
 
@@ -127,9 +127,7 @@ def _up_over_basements(soup: Array, near: Array) -> str | None:
     starts, ends = _solids(soup)
     level = starts.max(axis=0)
     depth, height = level - starts, ends - level
-    rises = ((height > near) & (depth < np.minimum(_BASEMENT * height, _BASEMENT_M))).all(axis=0)[
-        1:
-    ]
+    rises = ((height > near) & (depth < np.minimum(height, _BASEMENT_M))).all(axis=0)[1:]
     sunk = (depth > near).any(axis=0)[1:]
     rises &= rises.sum() == 1 or np.abs(level[1:]) < near[1:]  # of two, the level at zero
     return "yz"[rises.argmax()] if rises.sum() == 1 and (rises & sunk).any() else None
