@@ -14,6 +14,7 @@ from uav_relay import load_scenario, run
 from uav_relay.bags.messages import xyz
 from uav_relay.evaluation.schemes import optimum
 from uav_relay.world.export.city_files import export
+from uav_relay.world.export.gazebo import BODY_M
 
 if not os.environ.get("UAV_RELAY_GAZEBO"):
     pytest.skip("Gazebo is not set up: use make test-gazebo", allow_module_level=True)
@@ -36,6 +37,7 @@ def gazebo(graph):
 
         def start(scenario, speed, yaw=0.0):
             world, socket = Path(folder, "world.sdf"), f"{folder}/drone"
+            world.unlink(missing_ok=True)  # the last one was edited, so it would be kept
             export(world, scenario.city, scenario.settings.origin, scenario, "classic")
             head, name, tail = world.read_text().partition('<model name="uav_relay_drone">')
             head = head.replace("update_rate>100<", f"update_rate>{100 * speed}<")
@@ -58,12 +60,11 @@ def search(graph, gazebo, path):
     )
     world = gazebo(scenario, speed=4, yaw=2.0)  # turned, so that a wrong frame would show
     nodes = ("channel_emulator", "reporter", "gazebo_vehicle", *ONBOARD)
-    graph.start(
-        *nodes, scenario=path, set=f"city={world} channel.shadowing_db=0", use_sim_time=True
-    )
+    changes = f"city={world} channel.shadowing_db=0"
+    graph.start(*nodes, scenario=path, set=changes, body_m=BODY_M, use_sim_time=True)
     status = graph.ended("reporter", 900)
     result = json.loads((graph.folder / "out/result.json").read_text())
-    assert status == (0 if result["full_los"] else 1)
+    assert status == 0 and result["success"]
     rms = tracking_error_m(odometry, commands)
     value, built_in = result["truth"]["bps_per_hz"], run(scenario).truth.value
     print(f"\n{path.stem}: {rms:.2f} m RMS, {value:.3f} against {built_in:.3f} bit/s/Hz")
