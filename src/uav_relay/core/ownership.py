@@ -79,9 +79,10 @@ def is_replaceable(path: Path) -> bool:
         return False
     if not data:
         return data is not None or not os.path.lexists(path)
-    body = data[: data.rfind(b"\n", 0, -1) + 1]
-    if data[len(body) :] == seal(path, hashlib.sha256(body).hexdigest()):
-        return True
+    if path.suffix.lower() in _SEALS:
+        body = data[: data.rfind(b"\n", 0, -1) + 1]
+        if data[len(body) :] == seal(path, hashlib.sha256(body).hexdigest()):
+            return True
     ends = data[:_GLANCE_BYTES] + data[_GLANCE_BYTES:][-_GLANCE_BYTES:]
     signatures = filter(None, (_SIGNATURES.get(path.suffix.lower()), _PICTURE))
     return any(re.search(signature, ends) for signature in signatures)

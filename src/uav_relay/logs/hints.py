@@ -78,9 +78,10 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
     log = _arrange(log, base)
 
     plain = validate(Calibration, {"tx_power_dbm": hints.tx_power_dbm or 0}, "--tx-power-dbm")
-    for link, name in enumerate([] if log.holds_gains else log.links):
-        known = mission.calibration.get(name, plain)
-        log.reading_db[:, link] -= known.tx_power_dbm + known.antenna_db
+    calibration = {name: mission.calibration.get(name, plain) for name in log.links}
+    if not log.holds_gains:
+        for link, name in enumerate(log.links):
+            log.reading_db[:, link] -= calibration[name].tx_power_dbm + calibration[name].antenna_db
     if hints.tx_power_dbm is not None:
         powers = dict.fromkeys(_POWERS, hints.tx_power_dbm)
         radio = powers | mission.radio.model_dump(exclude_unset=True)
@@ -95,7 +96,6 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
         x, y, z = mission.base_station
         if not sites[0].plan and (mission.origin or not log.geodetic):
             sites[0] = Site(ground + z, 0.1 + doubt, (x, y))
-    calibration = {name: mission.calibration.get(name, plain) for name in log.links}
     mission = mission.model_copy(update={"links": tuple(log.links), "calibration": calibration})
     return log, Known(mission, sites, power_known, None if doubt else ground)
 

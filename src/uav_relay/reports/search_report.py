@@ -23,9 +23,9 @@ def render(result: Result) -> str:
         maps = page.paragraph(f"The maps and the 3D view need Plotly: {install_command(CORE)}")
         flight = scripts = ""
     still = page.png(flight_figure(findings.city, track.position, track.phase, findings.marks))
-    opening = [headline.figures(findings), page.paragraph(verdict(result))]
+    cards, words = headline.figures(findings), verdict(result)
     parts = [
-        *([page.alarm(verdict(result)), opening[0]] if result.hits else opening),
+        *([page.alarm(words), cards] if result.hits else [cards, page.paragraph(words)]),
         *(page.paragraph(": ".join(line)) for line in (truth.scenario.warnings if truth else ())),
         page.heading("Why here?"),
         page.paragraph(headline.reason(findings)),
