@@ -12,8 +12,8 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.real_radio import Radio, save, wander
 
-from uav_relay.logs.analysis import analyse
-from uav_relay.logs.hints import Hints, prepare
+from uav_relay.hindsight.analysis import analyse
+from uav_relay.hindsight.hints import Hints, prepare
 
 SEEDS = range(1000, 1090)
 

@@ -27,7 +27,7 @@ from uav_relay.core.files import write_json
 from uav_relay.evaluation.baselines.exhaustive import Grid, exhaustive_3d
 from uav_relay.evaluation.benchmark.draws import draw_scenario
 from uav_relay.simulation.loop import Simulation
-from uav_relay.world.scenario import build_scenario
+from uav_relay.simulation.scenario import build_scenario
 
 HERE = Path("benchmark.yaml")
 TIRELESS = {"planners.adaptive.min_gain_per_100m": 0}  # it searches until its budget is spent

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from uav_relay import Mission
-from uav_relay.world.city.sites import pick_sites
-from uav_relay.world.radio.tracing.backend import load_sionna
-from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
-from uav_relay.world.radio.tracing.tracer import Tracer
-from uav_relay.world.scenario import load_city
+from uav_relay.simulation.cities.sites import pick_sites
+from uav_relay.simulation.scenario import load_city
+from uav_relay.simulation.tracing.backend import load_sionna
+from uav_relay.simulation.tracing.options import TraceOptions, grid_axes
+from uav_relay.simulation.tracing.tracer import Tracer
 
 POINTS, BATCH = 400, 20
 OPTIONS = TraceOptions(diffraction="--diffraction" in sys.argv)

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from uav_relay.core.errors import InputError
-from uav_relay.onboard.mission_file import load_mission
-from uav_relay.world.scenario import load_scenario
+from uav_relay.formats.mission_file import load_mission
+from uav_relay.simulation.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe
 
 _VEHICLE_NUMBERS = ("battery_min_percent", "battery_unknown_max_s", "origin_height_m")

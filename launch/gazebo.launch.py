@@ -22,9 +22,9 @@ from uav_relay.core.installed import (
     ready_simulators,
     simulator_lacks,
 )
-from uav_relay.world.export.city_files import export
-from uav_relay.world.export.gazebo import BODY_M
-from uav_relay.world.scenario import load_scenario
+from uav_relay.formats.exports.city_files import export
+from uav_relay.formats.exports.gazebo import BODY_M
+from uav_relay.simulation.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe, share
 
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from uav_relay.bags.reader import read_bag
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import write
+from uav_relay.formats.bags.reader import read_bag
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
 from uav_relay_ros.launching import Graph, describe
 

@@ -1,6 +1,6 @@
 """The search with the built-in vehicle, each node in a process of its own."""
 
-from uav_relay.world.scenario import load_scenario
+from uav_relay.simulation.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe
 
 

@@ -9,7 +9,7 @@ PAGE = (Path(__file__).parents[1] / "docs/architecture.md").read_text()
 HOMES = {
     "Patch": "onboard.planners.equipotential.surface_patch",
     "Equipotential": "onboard.planners.equipotential.planner",
-    "Spiral": "onboard.control.spiral",
+    "Spiral": "onboard.flight.spiral",
 }
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from uav_relay import load_scenario, make_planner, run, theory
 from uav_relay.core.vectors import unit
-from uav_relay.onboard.mission import Radio
-from uav_relay.onboard.objectives import Balancing, SumRate
+from uav_relay.link.objectives import Balancing, SumRate
+from uav_relay.link.radio import Radio
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
 
 BASE = np.array([0.0, 0, 20])

@@ -13,7 +13,7 @@ from matplotlib.collections import LineCollection
 from PIL import Image
 
 from uav_relay import load_scenario, run
-from uav_relay.core.square import Square
+from uav_relay.geometry.square import Square
 from uav_relay.onboard.planners.adaptive.rate_map import RateMap
 from uav_relay.reports import page
 from uav_relay.reports.city_figures import mark_style

@@ -14,7 +14,7 @@ install(DIRECTORY data DESTINATION ${python_dir}/uav_relay PATTERN "worlds" EXCL
 get_filename_component(here "${CMAKE_CURRENT_SOURCE_DIR}" REALPATH)
 get_filename_component(checkout "${here}/../.." ABSOLUTE)
 file(GLOB definitions "${checkout}/src/uav_relay_msgs/msg/*.msg")
-install(FILES ${definitions} DESTINATION ${python_dir}/uav_relay/bags/msg)
+install(FILES ${definitions} DESTINATION ${python_dir}/uav_relay/formats/bags/msg)
 install(DIRECTORY "${checkout}/worlds" DESTINATION ${python_dir}/uav_relay/data)
 install(PROGRAMS __main__.py DESTINATION bin RENAME uav-relay)
 _ament_cmake_python_register_environment_hook()

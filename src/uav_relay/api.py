@@ -11,7 +11,7 @@ from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
 from uav_relay.reports import outputs
 from uav_relay.simulation import result
 from uav_relay.simulation.loop import Simulation
-from uav_relay.world.scenario import Scenario
+from uav_relay.simulation.scenario import Scenario
 
 
 class Result(result.Result):

@@ -8,7 +8,7 @@ import pytest
 from support.machine import Machine
 
 from uav_relay.core.libraries import install_command, repair_command
-from uav_relay.world.radio.tracing.backend import llvm_advice
+from uav_relay.simulation.tracing.backend import llvm_advice
 
 
 def command(folder, *arguments, **environment):

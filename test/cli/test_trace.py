@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from uav_relay import load_scenario, make_objective
-from uav_relay.world.radio.tracing import backend
+from uav_relay.simulation.tracing import backend
 
 traces = pytest.mark.skipif(not importlib.util.find_spec("sionna"), reason="needs the trace extra")
 COARSE = ("--spacing", 10, "--rays", "5e4")

@@ -11,10 +11,10 @@ import pytest
 from scipy.interpolate import interpn
 
 from uav_relay import load_scenario, run
-from uav_relay.bags.messages import xyz
 from uav_relay.evaluation.schemes import optimum
-from uav_relay.world.export.city_files import export
-from uav_relay.world.export.gazebo import BODY_M
+from uav_relay.formats.bags.messages import xyz
+from uav_relay.formats.exports.city_files import export
+from uav_relay.formats.exports.gazebo import BODY_M
 
 if not os.environ.get("UAV_RELAY_GAZEBO"):
     pytest.skip("Gazebo is not set up: use make test-gazebo", allow_module_level=True)

@@ -9,7 +9,7 @@ import pytest
 
 from uav_relay import load_scenario, run
 from uav_relay.core.installed import GZ_SIM, ready_simulators
-from uav_relay.world.export.city_files import export
+from uav_relay.formats.exports.city_files import export
 
 SIMULATOR = next((name for name in ready_simulators() if name in GZ_SIM), None)
 if not SIMULATOR:
@@ -68,7 +68,7 @@ def test_a_search_matches_the_built_in_vehicle_while_another_drone_waits(graph):
 
 @pytest.mark.parametrize("as_mesh", [False, True], ids=["footprints", "mesh"])
 def test_the_drone_stops_at_the_wall_that_blocks_the_signal(graph, scene, monkeypatch, as_mesh):
-    from uav_relay.world.city.mesh import Mesh
+    from uav_relay.geometry.mesh import Mesh
 
     scenario = load_scenario(scene(flight={"start": [10, 50, 35]}))
     vertices, faces = scenario.city.triangles()

@@ -14,8 +14,8 @@ import pytest
 from support import surface
 
 from uav_relay import load_scenario
-from uav_relay.bags.reader import read_bag
-from uav_relay.onboard.mission_file import load_mission
+from uav_relay.formats.bags.reader import read_bag
+from uav_relay.formats.mission_file import load_mission
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 # `auto` is Harmonic wherever the old default could fly. test_launch.py holds it to that.

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
+from uav_relay.geometry.footprints import Footprints
 from uav_relay.reports.city_figures import flight_figure
 from uav_relay.reports.page import png
-from uav_relay.world.city.footprints import Footprints
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

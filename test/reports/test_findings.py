@@ -14,12 +14,12 @@ pytest.importorskip("matplotlib", reason="a report needs Matplotlib")
 from support.scenes import write_scene
 
 from uav_relay import ChannelModel, load_scenario
-from uav_relay.core.square import Square
+from uav_relay.geometry.square import Square
 from uav_relay.reports import headline
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.search_report import render
+from uav_relay.simulation.channel.models import CHANNELS
 from uav_relay.simulation.loop import Simulation
-from uav_relay.world.radio.models import CHANNELS
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import pytest
 from support.radio_maps import shadowed_map
 
 from uav_relay import load_scenario, run
-from uav_relay.bags.messages import xyz
+from uav_relay.formats.bags.messages import xyz
 
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 

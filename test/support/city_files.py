@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pyproj
 
-from uav_relay.core.geodesy import Origin
-from uav_relay.world.city.formats import CityFile, read_city
+from uav_relay.formats.cities import CityFile, read_city
+from uav_relay.geometry.geodesy import Origin
 
 MUNICH = Origin(lat=48.137, lon=11.575)
 _GEOD = pyproj.Geod(ellps="WGS84")

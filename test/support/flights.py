@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 
 from uav_relay import Mission
-from uav_relay.onboard.estimation.history import History
-from uav_relay.onboard.estimation.priors import Priors
-from uav_relay.onboard.estimation.radio_belief import RadioBelief
+from uav_relay.onboard.belief.history import History
+from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.belief.radio_belief import RadioBelief
 
 NODES = np.array([[0, 0, 10], [180, 60, 2], [210, 20, 2], [150, -10, 2.0]])
 LINKS = ("base", "a", "b", "c")

@@ -5,7 +5,7 @@ import json
 import shapely
 import yaml
 
-from uav_relay.core.geodesy import Origin
+from uav_relay.geometry.geodesy import Origin
 
 ORIGIN = {"lat": 47.4, "lon": 8.5}
 # A wall that hides the users from the start, a tower that rises above the floor, and two houses.
@@ -53,7 +53,7 @@ def write_scene(folder, blocks=BLOCKS, field=False, **changes):
 def without_origin(path):
     """The same scenario, tied to no place on Earth."""
     from uav_relay import load_scenario
-    from uav_relay.world.export.city_files import export
+    from uav_relay.formats.exports.city_files import export
 
     export(path.with_name("town.sdf"), load_scenario(path).city, None)
     content = yaml.safe_load(path.read_text()) | {"city": "town.sdf"}

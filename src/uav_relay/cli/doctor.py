@@ -27,7 +27,7 @@ from uav_relay.core.libraries import (
 _PROBED = MODULES | {"matplotlib": "mpl_toolkits.mplot3d", "scipy": "scipy.spatial"}
 _SOURCE_ROS = ". /opt/ros/RELEASE/setup.bash  # without ROS 2: make build && . tools/env.sh"
 _BUILD = "colcon build && . install/setup.bash  # in the workspace"
-_TRACER = "from uav_relay.world.radio.tracing.backend import load_sionna; load_sionna()"
+_TRACER = "from uav_relay.simulation.tracing.backend import load_sionna; load_sionna()"
 _NOT_FROM_HERE = "import sys; sys.path = [folder for folder in sys.path if folder]"
 _PROBE_S = 120
 

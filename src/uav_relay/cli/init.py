@@ -17,11 +17,11 @@ from uav_relay.core.settings import validate
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.baselines.exhaustive import best_in_full_los
 from uav_relay.evaluation.benchmark.draws import LEGAL_CEILING_M, low_floor
+from uav_relay.formats.cities import CityFile
+from uav_relay.formats.cities.imported import Imported
 from uav_relay.onboard.mission import MAX_USERS
-from uav_relay.world.city.formats import CityFile
-from uav_relay.world.city.formats.imported import Imported
-from uav_relay.world.city.sites import pick_sites
-from uav_relay.world.scenario import build_scenario
+from uav_relay.simulation.cities.sites import pick_sites
+from uav_relay.simulation.scenario import build_scenario
 
 _ATTEMPTS = 20
 _TEMPLATE = """\

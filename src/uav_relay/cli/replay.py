@@ -35,9 +35,9 @@ def main(arguments: Namespace) -> int:
 
 
 def _replay_log(arguments: Namespace) -> int:
-    from uav_relay.logs.analysis import analyse
-    from uav_relay.logs.block import as_yaml
-    from uav_relay.logs.hints import Hints, prepare
+    from uav_relay.hindsight.analysis import analyse
+    from uav_relay.hindsight.block import as_yaml
+    from uav_relay.hindsight.hints import Hints, prepare
     from uav_relay.reports.log_report import (
         OUTPUTS,
         held_out_words,
@@ -66,8 +66,8 @@ def _replay_log(arguments: Namespace) -> int:
 
 
 def _replay_bag(arguments: Namespace) -> int:
-    from uav_relay.bags.reader import read_bag
-    from uav_relay.bags.replay import agreement, replay
+    from uav_relay.formats.bags.reader import read_bag
+    from uav_relay.hindsight.bag_replay import agreement, replay
     from uav_relay.reports import outputs
 
     bag = read_bag(arguments.recording, arguments.namespace)

@@ -9,7 +9,7 @@ from uav_relay.onboard.planners.base import Planner
 from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress
 from uav_relay.simulation.result import Result
-from uav_relay.world.scenario import Scenario, load_scenario
+from uav_relay.simulation.scenario import Scenario, load_scenario
 
 
 def main(arguments: Namespace) -> int:
@@ -42,7 +42,8 @@ def _fly(scenario: Scenario, arguments: Namespace) -> tuple[Result, str]:
 
         if not arguments.record:
             return flight.run(show), ""
-        from uav_relay.bags.writer import BagWriter, record
+        from uav_relay.formats.bags.writer import BagWriter
+        from uav_relay.reports.flight_bag import record
 
         with closing(BagWriter(arguments.out / "bag")) as bag:
             result = record(flight, bag, show)

@@ -13,11 +13,11 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
 from uav_relay.core.ownership import check_replaceable
 from uav_relay.core.settings import validate
-from uav_relay.world.radio.channel import replaced_keys
-from uav_relay.world.radio.map_file import write_map
-from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
-from uav_relay.world.radio.tracing.tracer import Tracer
-from uav_relay.world.scenario import find_scenario, load_scenario
+from uav_relay.simulation.channel.channel import replaced_keys
+from uav_relay.simulation.channel.map_file import write_map
+from uav_relay.simulation.scenario import find_scenario, load_scenario
+from uav_relay.simulation.tracing.options import TraceOptions, grid_axes
+from uav_relay.simulation.tracing.tracer import Tracer
 
 # The map that the scenario names may be the one to be made.
 _NO_MAP = {"channel.map": None}

@@ -6,17 +6,17 @@ from typing import Any
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import write
-from uav_relay.core.geodesy import Origin
 from uav_relay.core.ownership import check_replaceable
 from uav_relay.core.settings import validate
+from uav_relay.formats.cities import CityFile
+from uav_relay.formats.cities.imported import Imported
+from uav_relay.geometry.city import City
+from uav_relay.geometry.footprints import Footprints
+from uav_relay.geometry.geodesy import Origin
+from uav_relay.geometry.terrain import sampled
 from uav_relay.reports.city_figures import city_figure
 from uav_relay.reports.page import png
-from uav_relay.world.city.footprints import Footprints
-from uav_relay.world.city.formats import CityFile
-from uav_relay.world.city.formats.imported import Imported
-from uav_relay.world.city.interface import City
-from uav_relay.world.city.terrain import sampled
-from uav_relay.world.scenario import WORLDS, load_city, load_scenario
+from uav_relay.simulation.scenario import WORLDS, load_city, load_scenario
 
 _VERBS = ("generate", "import", "export")
 _PRESETS = ("a", "b", "sparse", "dense", "valley")
@@ -53,7 +53,7 @@ def main(arguments: Namespace) -> int:
     describe(imported)
 
     if out:
-        from uav_relay.world.export.city_files import export
+        from uav_relay.formats.exports.city_files import export
 
         export(out, imported.city, imported.origin, scenario, arguments.simulator)
         print(f"Wrote {out}")

@@ -1,1 +1,1 @@
-"""What every layer uses: errors, settings, files, plug-ins, geodesy and vectors."""
+"""What every layer uses: errors, settings, files, plug-ins and vectors."""

@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing results atomically."""
 
-import codecs
 import csv
 import hashlib
 import io
@@ -17,6 +16,7 @@ import yaml
 
 from uav_relay.core import ownership
 from uav_relay.core.errors import InputError
+from uav_relay.core.text import decode
 
 BUNDLED = Path(__file__).parent.parent / "data"
 MAX_FILE_BYTES = 500_000_000
@@ -24,22 +24,6 @@ MAX_YAML_BYTES = 1_000_000
 MAX_YAML_VALUES = 50_000
 MAX_DEPTH = 32
 Content = str | bytes | Iterable[str | bytes]
-
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
-
-
-def _as_cp1252(error: Any) -> tuple[str, int]:
-    """Only the bytes that are not UTF-8, since files get edited in both."""
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("uav_relay_cp1252", _as_cp1252)
 
 
 def locate(name: Path, folder: Path) -> Path:
@@ -69,19 +53,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
-    return decode(read_bytes(path, limit), path)
-
-
-def decode(data: bytes, path: Path, code_page: str | None = None) -> str:
-    """UTF-8, UTF-16 or UTF-32, else Windows-1252; every line end becomes a newline."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), code_page)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding) if encoding else data.decode(errors="uav_relay_cp1252")
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: not valid {encoding} at byte {error.start}") from error
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return decode(read_bytes(path, limit))
 
 
 def parse_json(text: str, path: Path) -> Any:

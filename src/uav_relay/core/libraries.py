@@ -15,7 +15,8 @@ CORE, PLOTS = "core", "plots"
 """Both come with `pip install`. On a ROS machine the second is apt's, and a drone goes without."""
 REQUIREMENTS = {
     CORE: [
-        "chardet>=7",
+        "chardetng-py>=0.3.5",
+        "webencodings>=0.5.1",
         "mcap>=1.2.1",
         "numpy>=1.21",
         "plotly>=5.18",

@@ -19,8 +19,8 @@ from uav_relay.onboard.planners.registry import PLANNERS
 from uav_relay.onboard.signals import Answer, Status, likely_clear
 from uav_relay.simulation.loop import Simulation
 from uav_relay.simulation.result import Result, Track, true_value_so_far
+from uav_relay.simulation.scenario import Scenario
 from uav_relay.simulation.truth import Truth
-from uav_relay.world.scenario import Scenario
 
 Row = dict[str, Any]
 CURVE_STEP_S = 5.0

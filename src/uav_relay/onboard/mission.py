@@ -4,18 +4,20 @@ import math
 import re
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from uav_relay.core.geodesy import Origin
-from uav_relay.core.settings import MAX_COORDINATE_M, Coordinate, Point, Settings
+from uav_relay.core.settings import Coordinate, Point, Settings
+from uav_relay.geometry.fence import MAX_FENCE_M, Fence
+from uav_relay.geometry.geodesy import Origin
+from uav_relay.link.objectives import OBJECTIVES, Objective
+from uav_relay.link.radio import Radio
 
 MAX_USERS = 256
 BASE_LINK = "base"
 DEFAULT_BAND_M = {"min_altitude_m": 30.0, "max_altitude_m": 120.0}
 """The floor and the ceiling, above the ground at the base station."""
 MAX_CORNERS = 1000
-MAX_FENCE_M = 10 * MAX_COORDINATE_M
-"""Keep-out zones without an outer fence are cut from a square that reaches this far."""
 _THINNEST_M = 0.3  # a lamp post
 _LEAST_ROOM_M = 2.0  # to brake in, between the clearance and the end of the sensor's sight
 _LEAST_DEPTH_M = 1.0  # the same up and down, where the drone may creep
@@ -28,19 +30,6 @@ _ADDRESS = re.compile(
 Corners = Annotated[
     tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3, max_length=MAX_CORNERS)
 ]
-
-
-class Radio(Settings):
-    uav_power_dbm: float = Field(30.0, ge=-60, le=90)
-    """The drone's transmit power, shared among the users."""
-    base_power_dbm: float = Field(36.02, ge=-60, le=90)
-    """The base station's transmit power."""
-    bandwidth_hz: float = Field(1e9, ge=1, le=1e12)
-    """Bandwidth of each link."""
-    noise_dbm_per_hz: float = Field(-150.0, ge=-220, le=-50)
-    """Noise power density."""
-    sensing_weight: float = Field(1.0, gt=0, le=1e9)
-    """Bit/s/Hz that one unit of linear SNR is worth, in the sensing objective."""
 
 
 class Flight(Settings):
@@ -193,6 +182,10 @@ class Common(Settings):
     planners: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Each planner's settings, under its name."""
 
+    def fence(self) -> Fence:
+        """The polygon and the circle of `flight`, intersected, less its keep-out zones."""
+        return Fence(self.fenced_area())
+
     def fenced_area(self) -> Any:
         """Where the drone may be, as a Shapely geometry; None if that is everywhere."""
         flight = self.flight
@@ -278,3 +271,11 @@ class Mission(Common):
     def link_at(self) -> dict[str, str]:
         """The links' names by address, in lower case and with colons."""
         return {at.lower().replace("-", ":"): name for name, at in self.addresses.items()}
+
+
+def make_objective(mission: Common) -> Objective:
+    objective = OBJECTIVES.load(mission.objective)(mission.radio)
+    if isinstance(mission, Mission) and mission.calibration:
+        entries = (mission.calibration.get(name, Calibration()) for name in mission.links)
+        objective.antenna_db = np.array([entry.antenna_db for entry in entries])
+    return objective

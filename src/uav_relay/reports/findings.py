@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from uav_relay.core.errors import InputError
-from uav_relay.core.square import Square
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.baselines.exhaustive import Grid, exhaustive_3d
+from uav_relay.geometry.city import City
+from uav_relay.geometry.square import Square
 from uav_relay.onboard.planners.adaptive.rate_map import RateMap
 from uav_relay.simulation.result import Result
-from uav_relay.world.city.interface import City
 
 _CELLS = 56  # along a side: about a street's width on a usual flight
 _MOST_GAINS = 2e7  # some seconds of search for the optimum

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from uav_relay.core.files import remove, write, write_json
 from uav_relay.core.vectors import Array
-from uav_relay.logs.analysis import Analysis
-from uav_relay.logs.block import as_yaml
-from uav_relay.logs.holdout import EVERY, RIVALS, RUN
+from uav_relay.hindsight.analysis import Analysis
+from uav_relay.hindsight.block import as_yaml
+from uav_relay.hindsight.holdout import EVERY, RIVALS, RUN
 from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page
 from uav_relay.reports.colours import BLOCKED_COLOUR, CLEAR_COLOUR

@@ -3,13 +3,13 @@
 import numpy as np
 
 from uav_relay.core.vectors import Array
+from uav_relay.geometry.scenery import ground_within, nearest_walls
 from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page, plots
 from uav_relay.reports.colours import BLOCKED_COLOUR, CLEAR_COLOUR
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.plots import Spec
 from uav_relay.simulation.result import true_value_so_far
-from uav_relay.world.city.scenery import ground_within, nearest_walls
 
 _MOST_MOMENTS, _MOST_TRIANGLES = 1200, 25_000  # each costs some 100 and 30 bytes
 _SUN = {"x": -3e4, "y": -1e5, "z": 1e5}

@@ -1,1 +1,1 @@
-"""The loop that flies onboard code against the world, its result and its true score."""
+"""Ground truth: the scenario, its channel, vehicle and sensor, and the true score of a flight."""

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from uav_relay.onboard.control.superposer import Superposer
-from uav_relay.onboard.estimation.estimator import Estimator
+from uav_relay.onboard.belief.estimator import Estimator
+from uav_relay.onboard.flight.superposer import Superposer
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER, make_planner
 from uav_relay.onboard.signals import Estimate, Measurement, Phase, Reference
+from uav_relay.simulation.range_sensor import RangeSensor
 from uav_relay.simulation.result import Recorder, Result
-from uav_relay.world.range_sensor import RangeSensor
-from uav_relay.world.scenario import Scenario
-from uav_relay.world.vehicle import Vehicle
+from uav_relay.simulation.scenario import Scenario
+from uav_relay.simulation.vehicle import Vehicle
 
 
 class Simulation:

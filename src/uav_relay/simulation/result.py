@@ -14,9 +14,9 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.adaptive.rate_map import RateMap
 from uav_relay.onboard.signals import Answer, Estimate, Phase, Status, likely_clear
+from uav_relay.simulation.channel.emulator import Emulator
+from uav_relay.simulation.scenario import Scenario
 from uav_relay.simulation.truth import Truth
-from uav_relay.world.radio.emulator import Emulator
-from uav_relay.world.scenario import Scenario
 
 FORMAT = 1
 

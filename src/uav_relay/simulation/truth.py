@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.objectives import make_objective
-from uav_relay.onboard.safety.fence import Fence
-from uav_relay.world.city.interface import City
-from uav_relay.world.radio.emulator import Emulator
-from uav_relay.world.scenario import Scenario
+from uav_relay.geometry.city import City
+from uav_relay.onboard.mission import make_objective
+from uav_relay.simulation.channel.emulator import Emulator
+from uav_relay.simulation.scenario import Scenario
 
 _TOLERANCE = 1e-6
 
@@ -108,7 +107,7 @@ class Truth:
             "acceleration": accel.max(initial=0) - (flight.accel_mps2 or np.inf),
             "budget_m": speed.sum() * flight.period_s - flight.budget_m,
             "budget_s": (len(positions) - 1) * flight.period_s - flight.budget_s,
-            "geofence": not Fence(self.scenario.settings).contains(positions).all(),
+            "geofence": not self.scenario.settings.fence().contains(positions).all(),
         }
         return [name for name, amount in excess.items() if amount > _TOLERANCE]
 

@@ -9,8 +9,8 @@ from uav_relay import load_scenario, make_objective
 from uav_relay.evaluation import schemes
 from uav_relay.evaluation.baselines.relaxed_geometry import shadow
 from uav_relay.evaluation.baselines.statistical import fit_curve, los_probability
-from uav_relay.world.city.footprints import Footprints
-from uav_relay.world.export.city_files import export
+from uav_relay.formats.exports.city_files import export
+from uav_relay.geometry.footprints import Footprints
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,8 @@ import pytest
 from uav_relay import Mission, Phase, Planner, Reference, Status, load_scenario, run
 from uav_relay.core.vectors import flown_m
 from uav_relay.evaluation import schemes
-from uav_relay.onboard.estimation.change_detector import ChangeDetector
+from uav_relay.onboard.belief.change_detector import ChangeDetector
 from uav_relay.onboard.planners.adaptive.edge_check import EdgeCheck
-from uav_relay.onboard.safety.fence import Fence
 from uav_relay.simulation.loop import Simulation
 
 FAR_HOUSE = [(300, 300, 310, 310, 5)]
@@ -119,7 +118,7 @@ def test_the_ring_round_the_answer_does_not_wait_at_corners_that_it_cannot_reach
     )
     mission = Mission(base_station=(0, 0, 5), links=("base", "a"), flight=fence)
     position, steps = np.array([0.0, 0, 50]), 0
-    check = EdgeCheck(position, 1.0, mission.flight, Fence(mission))
+    check = EdgeCheck(position, 1.0, mission.flight, mission.fence())
     while not check.done:
         position, steps = np.minimum(check.goal, (0, 0, 99)), steps + 1
         check.step(steps / 3.2, position, clear=True)

@@ -13,9 +13,9 @@ import pytest
 from pymavlink.dialects.v20 import common as mavlink
 from support.wifi import dump
 
-from uav_relay.bags.messages import to_measurement
 from uav_relay.core.files import overwrite
-from uav_relay.onboard.mission_file import load_mission
+from uav_relay.formats.bags.messages import to_measurement
+from uav_relay.formats.mission_file import load_mission
 
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from mcap.reader import make_reader
 
-from uav_relay.bags.messages import seconds, xyz
-from uav_relay.bags.reader import read_bag
-from uav_relay.bags.replay import agreement, replay
+from uav_relay.formats.bags.messages import seconds, xyz
+from uav_relay.formats.bags.reader import read_bag
+from uav_relay.hindsight.bag_replay import agreement, replay
 
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from support import autopilot as modes
 
-from uav_relay.bags.messages import xyz
+from uav_relay.formats.bags.messages import xyz
 from uav_relay.onboard.signals import Command
 
 pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built: use make test")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from uav_relay.bags.messages import xyz
+from uav_relay.formats.bags.messages import xyz
 
 pytest.importorskip("gazebo_msgs.msg", reason="gazebo_msgs is not installed; it comes with Humble")
 

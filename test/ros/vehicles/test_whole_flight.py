@@ -9,9 +9,9 @@ import pytest
 from support.scenes import ORIGIN
 
 from uav_relay import load_scenario
-from uav_relay.bags.messages import seconds, xyz
-from uav_relay.core.geodesy import Origin
 from uav_relay.evaluation.schemes import optimum
+from uav_relay.formats.bags.messages import seconds, xyz
+from uav_relay.geometry.geodesy import Origin
 
 SITL = os.environ.get("UAV_RELAY_MAVLINK")
 

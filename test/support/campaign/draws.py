@@ -7,8 +7,8 @@ import shapely
 from pydantic import ValidationError
 from shapely import affinity
 
-from uav_relay.world.city.footprints import Footprints
-from uav_relay.world.scenario import Scenario, ScenarioFile
+from uav_relay.geometry.footprints import Footprints
+from uav_relay.simulation.scenario import Scenario, ScenarioFile
 
 FAULTS = (
     "radio silent",

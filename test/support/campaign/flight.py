@@ -7,12 +7,12 @@ import numpy as np
 
 from uav_relay import Estimator, Phase, Planner, Reference, make_planner
 from uav_relay.core.vectors import limit
-from uav_relay.onboard.control.superposer import Superposer
+from uav_relay.onboard.flight.command_checker import CommandChecker
+from uav_relay.onboard.flight.flight_limits import stopping_speed, within_rates
+from uav_relay.onboard.flight.superposer import Superposer
 from uav_relay.onboard.inputs.scan_placer import ScanClock
-from uav_relay.onboard.safety.command_checker import CommandChecker
-from uav_relay.onboard.safety.flight_limits import stopping_speed, within_rates
-from uav_relay.world.range_sensor import RangeSensor
-from uav_relay.world.vehicle import Vehicle
+from uav_relay.simulation.range_sensor import RangeSensor
+from uav_relay.simulation.vehicle import Vehicle
 
 LATE_S = 4  # how late a late scan is
 HOVER_S = 5  # the flight goes on for this long after the search

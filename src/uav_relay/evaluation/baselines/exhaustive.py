@@ -8,12 +8,11 @@ import numpy as np
 
 from uav_relay.core.vectors import Array, true_cells
 from uav_relay.evaluation.baselines.map_search import MapGrid
-from uav_relay.onboard.objectives import make_objective
-from uav_relay.onboard.safety.fence import Fence
-from uav_relay.world.city.sight import Sight
-from uav_relay.world.radio.mean_channel import MeanChannel
-from uav_relay.world.radio.models import preset_model
-from uav_relay.world.scenario import Scenario
+from uav_relay.geometry.sight import Sight
+from uav_relay.onboard.mission import make_objective
+from uav_relay.simulation.channel.mean_channel import MeanChannel
+from uav_relay.simulation.channel.models import preset_model
+from uav_relay.simulation.scenario import Scenario
 
 STEP_M = 5.0
 BORDER_M = 200.0
@@ -46,7 +45,7 @@ class Grid:
         self._mean = MeanChannel(model, scenario.links, settings.seed)
         low = np.ceil((self.nodes.min(axis=0) - BORDER_M) / STEP_M)
         high = np.floor((self.nodes.max(axis=0) + BORDER_M) / STEP_M)
-        self._low, self._high, self._fence = low[:2], high[:2], Fence(settings)
+        self._low, self._high, self._fence = low[:2], high[:2], settings.fence()
         levels = math.floor((flight.max_altitude_m - flight.min_altitude_m) / STEP_M + 1e-9) + 1
         self.heights = flight.min_altitude_m + STEP_M * np.arange(levels)
         self.answering = np.array([n not in settings.channel.silent for n in scenario.links])

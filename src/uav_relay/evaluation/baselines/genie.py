@@ -6,7 +6,7 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.planners.equipotential.planner import Equipotential
 from uav_relay.onboard.planners.registry import planner_settings
 from uav_relay.onboard.signals import Estimate
-from uav_relay.world.scenario import Scenario
+from uav_relay.simulation.scenario import Scenario
 
 _PROBES = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]) * 0.01
 

@@ -3,10 +3,9 @@
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.objectives import make_objective
-from uav_relay.onboard.safety.fence import Fence
-from uav_relay.world.radio.radio_map import RadioMap
-from uav_relay.world.scenario import Scenario
+from uav_relay.onboard.mission import make_objective
+from uav_relay.simulation.channel.radio_map import RadioMap
+from uav_relay.simulation.scenario import Scenario
 
 _BATCH = 2000  # points at a time, which bounds the memory and spares most of the geometry
 
@@ -19,7 +18,7 @@ class MapGrid:
         self._objective = make_objective(scenario.settings)
         flight, z = scenario.settings.flight, radio_map.z
         columns = np.stack(np.meshgrid(radio_map.x, radio_map.y), axis=-1).reshape(-1, 2)
-        self._columns = columns[Fence(scenario.settings).contains(columns)]
+        self._columns = columns[scenario.settings.fence().contains(columns)]
         self._step_m = float(np.diff(radio_map.x).mean())
         within = z.clip(flight.min_altitude_m, flight.max_altitude_m)
         kept = np.abs(within - z) < 0.01

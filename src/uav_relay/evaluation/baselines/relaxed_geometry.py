@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.baselines.exhaustive import Grid, Placement
-from uav_relay.world.scenario import Scenario
+from uav_relay.simulation.scenario import Scenario
 
 _CLEARANCE_M = 0.05
 _ROWS = 8  # a shadow with more faces keeps its nearest ones

@@ -6,8 +6,8 @@ from scipy.special import expit
 
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.baselines.exhaustive import Grid, Placement
-from uav_relay.world.city.interface import extent
-from uav_relay.world.scenario import Scenario
+from uav_relay.geometry.city import extent
+from uav_relay.simulation.scenario import Scenario
 
 _SITES = 24
 _COLUMNS = 200

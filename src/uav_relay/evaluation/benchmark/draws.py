@@ -10,11 +10,11 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.settings import override, validate
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.baselines.exhaustive import best_in_full_los
-from uav_relay.onboard.mission import Radio
-from uav_relay.onboard.objectives import make_objective
-from uav_relay.world.changes import changed
-from uav_relay.world.city.interface import City, built_height, extent
-from uav_relay.world.scenario import Scenario, build_scenario, load_city
+from uav_relay.geometry.city import City, built_height, extent
+from uav_relay.link.radio import Radio
+from uav_relay.onboard.mission import make_objective
+from uav_relay.simulation.changes import changed
+from uav_relay.simulation.scenario import Scenario, build_scenario, load_city
 
 Conditions = Literal["paper", "field", "traced"]
 USER_RADIUS_M = 40.0

@@ -6,9 +6,9 @@ import numpy as np
 
 from uav_relay.core.vectors import ZERO
 from uav_relay.evaluation.schemes import Row
+from uav_relay.simulation.channel.channel import Channel
+from uav_relay.simulation.channel.models import LogDistance
 from uav_relay.theory import best_radius, spiral_pattern
-from uav_relay.world.radio.channel import Channel
-from uav_relay.world.radio.models import LogDistance
 
 _DISTANCE_M, _REACH_M, _NOISE_DB, _TRIALS = 50.0, 20.0, 5.0, 2000
 

@@ -14,14 +14,14 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.files import read_bytes
 from uav_relay.core.settings import override, validate
 from uav_relay.evaluation.benchmark.study import Case
-from uav_relay.onboard.fence_file import plan_path
-from uav_relay.onboard.objectives import OBJECTIVES
+from uav_relay.formats.fences.plan import plan_path
+from uav_relay.geometry.city import City
+from uav_relay.link.objectives import OBJECTIVES
 from uav_relay.onboard.planners.registry import PLANNERS
-from uav_relay.world.city.interface import City
-from uav_relay.world.radio.channel import Channel
-from uav_relay.world.radio.models import CHANNELS
-from uav_relay.world.radio.radio_map import RadioMap
-from uav_relay.world.scenario import city_of, load_map
+from uav_relay.simulation.channel.channel import Channel
+from uav_relay.simulation.channel.models import CHANNELS
+from uav_relay.simulation.channel.radio_map import RadioMap
+from uav_relay.simulation.scenario import city_of, load_map
 
 
 def fingerprint(case: Case, planner: str) -> str:

@@ -14,9 +14,9 @@ from uav_relay.core.settings import Settings, override, validate
 from uav_relay.evaluation.benchmark.draws import USER_RADIUS_M, Conditions, draw_scenario
 from uav_relay.onboard.mission import MAX_USERS
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
-from uav_relay.world.changes import as_block, changed
-from uav_relay.world.radio.tracing.options import TraceOptions
-from uav_relay.world.scenario import Scenario, build_scenario, has_crop_radius, load_city
+from uav_relay.simulation.changes import as_block, changed
+from uav_relay.simulation.scenario import Scenario, build_scenario, has_crop_radius, load_city
+from uav_relay.simulation.tracing.options import TraceOptions
 
 MAX_CASES = 200_000
 

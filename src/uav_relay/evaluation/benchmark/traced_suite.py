@@ -28,16 +28,16 @@ from uav_relay.evaluation.benchmark.draws import (
 from uav_relay.evaluation.benchmark.fingerprint import city_digest, digest, folder_digest
 from uav_relay.evaluation.benchmark.study import Case
 from uav_relay.evaluation.schemes import place
-from uav_relay.world.changes import changed
-from uav_relay.world.city.formats import CityFile
-from uav_relay.world.city.interface import City
-from uav_relay.world.radio import tracing
-from uav_relay.world.radio.channel import Channel
-from uav_relay.world.radio.map_file import write_map
-from uav_relay.world.radio.tracing.cells import Axes
-from uav_relay.world.radio.tracing.options import TraceOptions, grid_axes
-from uav_relay.world.radio.tracing.tracer import Tracer
-from uav_relay.world.scenario import Scenario, build_scenario, load_city
+from uav_relay.formats.cities import CityFile
+from uav_relay.geometry.city import City
+from uav_relay.simulation import tracing
+from uav_relay.simulation.changes import changed
+from uav_relay.simulation.channel.channel import Channel
+from uav_relay.simulation.channel.map_file import write_map
+from uav_relay.simulation.scenario import Scenario, build_scenario, load_city
+from uav_relay.simulation.tracing.cells import Axes
+from uav_relay.simulation.tracing.options import TraceOptions, grid_axes
+from uav_relay.simulation.tracing.tracer import Tracer
 
 _NOISE_DB = 3.0
 _BASE_ANTENNA_DB = (0.0, 8.0)  # its power is less by the mean of this, to keep the sides alike

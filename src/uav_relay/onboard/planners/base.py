@@ -9,12 +9,10 @@ import numpy as np
 
 from uav_relay.core.settings import Settings
 from uav_relay.core.vectors import UP, ZERO, Array, limit, norm, plausible
+from uav_relay.onboard.flight.flight_limits import paced, travel_time
 from uav_relay.onboard.inputs.hearing import Hearing
-from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.mission import Mission, make_objective
 from uav_relay.onboard.planners.homing import ARRIVED_M, Homing
-from uav_relay.onboard.safety.fence import Fence
-from uav_relay.onboard.safety.flight_limits import paced, travel_time
 from uav_relay.onboard.signals import (
     CLEAR,
     Answer,
@@ -43,7 +41,7 @@ class Planner(ABC):
         """Its top speed is the one that is flown, which the sensor or the budget may lower."""
         self.options = options or self.Options()
         self.objective = make_objective(mission)
-        self.fence = Fence(mission)
+        self.fence = mission.fence()
         self.status = Status.SEARCHING
         """`SEARCHING` until the drone hovers at its answer."""
         self.answer: Answer | None = None

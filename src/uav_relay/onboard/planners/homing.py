@@ -3,9 +3,9 @@
 import math
 
 from uav_relay.core.vectors import Array, norm
+from uav_relay.onboard.flight.flight_limits import stop_horizon_s
 from uav_relay.onboard.mission import Flight
 from uav_relay.onboard.planners.progress import THERE_M, Standstill
-from uav_relay.onboard.safety.flight_limits import stop_horizon_s
 
 ARRIVED_M = 0.5
 _NEAR_S = 3.0  # for this long within `THERE_M`: a real vehicle in wind may come no nearer

@@ -2,8 +2,7 @@
 
 from uav_relay.core.plugins import Plugins
 from uav_relay.core.settings import Settings, validate
-from uav_relay.onboard.mission import Common, Mission
-from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.mission import Common, Mission, make_objective
 from uav_relay.onboard.planners.adaptive.planner import Adaptive
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.equipotential.planner import Equipotential

@@ -11,8 +11,8 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import PointCloud2, PointField
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
-from uav_relay.bags.messages import Encoder, seconds, xyz
 from uav_relay.core.vectors import ZERO, Array
+from uav_relay.formats.bags.messages import Encoder, seconds, xyz
 from uav_relay.onboard.signals import Command
 
 BODY = "base_link"

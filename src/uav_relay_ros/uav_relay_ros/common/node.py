@@ -14,8 +14,8 @@ from std_msgs.msg import String
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import parse_changes
+from uav_relay.formats.mission_file import load_mission, parse_mission
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.mission_file import load_mission, parse_mission
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.common.topics import Topic

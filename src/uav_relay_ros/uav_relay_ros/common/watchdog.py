@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from std_msgs.msg import Bool
 
-from uav_relay.onboard.safety.flight_limits import command_timeout
+from uav_relay.onboard.flight.flight_limits import command_timeout
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.node import ERROR, MissionNode
 

@@ -5,10 +5,10 @@ import math
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from uav_relay.bags.messages import to_measurement, xyz
-from uav_relay.bags.setup_note import estimator_note
 from uav_relay.core.vectors import plausible
-from uav_relay.onboard.estimation.estimator import Estimator, predict
+from uav_relay.formats.bags.messages import to_measurement, xyz
+from uav_relay.formats.bags.setup_note import estimator_note
+from uav_relay.onboard.belief.estimator import Estimator, predict
 from uav_relay.onboard.inputs.stamp_order import StampOrder
 from uav_relay.onboard.signals import Estimate, Measurement
 from uav_relay_msgs.msg import Measurements

@@ -6,12 +6,12 @@ from pathlib import Path
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
-from uav_relay.bags.messages import seconds
 from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array, plausible
+from uav_relay.formats.bags.messages import seconds
+from uav_relay.formats.mission_file import load_mission
 from uav_relay.onboard.inputs.reading_pairer import ReadingPairer, parse_line
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
-from uav_relay.onboard.mission_file import load_mission
 from uav_relay_msgs.msg import Rssi
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, where

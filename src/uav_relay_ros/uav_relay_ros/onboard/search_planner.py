@@ -5,8 +5,8 @@ from typing import Any
 
 from std_msgs.msg import Bool, String, UInt64
 
-from uav_relay.bags.messages import seconds, to_estimate
-from uav_relay.bags.setup_note import search_note
+from uav_relay.formats.bags.messages import seconds, to_estimate
+from uav_relay.formats.bags.setup_note import search_note
 from uav_relay.onboard.inputs.stamp_order import StampOrder
 from uav_relay.onboard.planners import registry
 from uav_relay.onboard.planners.base import Planner

@@ -9,12 +9,12 @@ import numpy as np
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import PointCloud2
 
-from uav_relay.bags.messages import FRAME, seconds, to_reference
 from uav_relay.core.vectors import ZERO, plausible
-from uav_relay.onboard.control.superposer import Superposer
+from uav_relay.formats.bags.messages import FRAME, seconds, to_reference
+from uav_relay.onboard.flight.flight_limits import command_timeout
+from uav_relay.onboard.flight.superposer import Superposer
 from uav_relay.onboard.inputs.scan_placer import SAME_TIME_S, ScanClock, ScanPlacer
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
-from uav_relay.onboard.safety.flight_limits import command_timeout
 from uav_relay.onboard.signals import Command, Phase, Reference
 from uav_relay_msgs.msg import SearchState
 from uav_relay_ros.common import topics

@@ -8,7 +8,7 @@ from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, String
 
-from uav_relay.bags.reader import read_bag
+from uav_relay.formats.bags.reader import read_bag
 from uav_relay_msgs.msg import Measurements
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.node import OK, WARN, RelayNode

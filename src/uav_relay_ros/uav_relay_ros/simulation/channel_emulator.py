@@ -8,11 +8,11 @@ from geometry_msgs.msg import Pose, PoseArray
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String, UInt64
 
-from uav_relay.bags.messages import xyz
 from uav_relay.core.vectors import Array, plausible
+from uav_relay.formats.bags.messages import xyz
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
+from uav_relay.simulation.range_sensor import RangeSensor
 from uav_relay.simulation.truth import striking
-from uav_relay.world.range_sensor import RangeSensor
 from uav_relay_msgs.srv import MoveUser
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import cloud, encode, heading, where

@@ -1,6 +1,6 @@
 """Ground truth as a node's parameter. No onboard node may import this."""
 
-from uav_relay.world.scenario import Scenario, load_scenario
+from uav_relay.simulation.scenario import Scenario, load_scenario
 from uav_relay_ros.common.node import RelayNode
 from uav_relay_ros.common.parameters import declare
 

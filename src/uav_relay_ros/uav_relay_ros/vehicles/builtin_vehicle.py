@@ -6,7 +6,7 @@ from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from uav_relay.onboard.signals import Command
-from uav_relay.world.vehicle import Vehicle
+from uav_relay.simulation.vehicle import Vehicle
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, odometry, to_command
 from uav_relay_ros.common.node import OK, WARN, RelayNode

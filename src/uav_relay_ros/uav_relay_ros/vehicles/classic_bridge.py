@@ -11,8 +11,8 @@ from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import UInt64
 
-from uav_relay.bags.messages import xyz
 from uav_relay.core.errors import InputError
+from uav_relay.formats.bags.messages import xyz
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, odometry
 from uav_relay_ros.common.node import OK, WARN, RelayNode

@@ -5,8 +5,8 @@ from typing import Any
 
 from geometry_msgs.msg import Twist
 
-from uav_relay.bags.messages import xyz
 from uav_relay.core.errors import InputError
+from uav_relay.formats.bags.messages import xyz
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, odometry, rotation
 from uav_relay_ros.common.node import OK, WARN, RelayNode

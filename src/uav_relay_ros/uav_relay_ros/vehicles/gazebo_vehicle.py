@@ -7,8 +7,8 @@ from nav_msgs.msg import Odometry
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from uav_relay.core.vectors import ZERO, Array, limit, plausible
-from uav_relay.onboard.safety.command_checker import CommandChecker
-from uav_relay.onboard.safety.flight_limits import within_rates
+from uav_relay.onboard.flight.command_checker import CommandChecker
+from uav_relay.onboard.flight.flight_limits import within_rates
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, heading, rotation, to_command, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode

@@ -11,8 +11,8 @@ from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from uav_relay.bags.messages import xyz
-from uav_relay.onboard.mission_file import REAL_RATES
+from uav_relay.formats.bags.messages import xyz
+from uav_relay.formats.mission_file import REAL_RATES
 from uav_relay_msgs.msg import SearchState
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, odometry, to_command

@@ -4,7 +4,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from visualization_msgs.msg import Marker
 
-from uav_relay.bags.view import REDRAW_S, belief_markers
+from uav_relay.reports.belief_markers import REDRAW_S, belief_markers
 from uav_relay_ros.common.convert import message_class
 from uav_relay_ros.common.node import MissionNode
 from uav_relay_ros.viewing.follower import Follower

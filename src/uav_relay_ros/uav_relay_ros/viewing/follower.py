@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from uav_relay.bags.messages import seconds, to_answer, to_estimate
+from uav_relay.formats.bags.messages import seconds, to_answer, to_estimate
 from uav_relay.onboard.signals import Phase, Status
 from uav_relay.simulation.result import Recorder
 from uav_relay_msgs.msg import Estimates, SearchState

@@ -7,10 +7,10 @@ from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
-from uav_relay.bags.messages import assessed, to_answer, xyz
-from uav_relay.bags.setup_note import requires_los
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
+from uav_relay.formats.bags.messages import assessed, to_answer, xyz
+from uav_relay.formats.bags.setup_note import requires_los
 from uav_relay.onboard.signals import Status
 from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress

@@ -4,11 +4,11 @@ import numpy as np
 from geometry_msgs.msg import PoseArray
 from visualization_msgs.msg import Marker, MarkerArray
 
-from uav_relay.bags.messages import xyz
 from uav_relay.core.vectors import Array
-from uav_relay.world.city.scenery import ground_within, nearest_walls
-from uav_relay.world.city.topology import normals
-from uav_relay.world.scenario import Scenario
+from uav_relay.formats.bags.messages import xyz
+from uav_relay.geometry.scenery import ground_within, nearest_walls
+from uav_relay.geometry.topology import normals
+from uav_relay.simulation.scenario import Scenario
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.node import RelayNode
 from uav_relay_ros.viewing.markers import BLOCKED, CLEAR, colour, lines, marker, points

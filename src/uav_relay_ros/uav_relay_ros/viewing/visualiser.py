@@ -5,9 +5,9 @@ from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from visualization_msgs.msg import Marker, MarkerArray
 
-from uav_relay.bags.messages import to_estimate, to_reference, xyz
 from uav_relay.core.vectors import UP, cross, plausible, unit
-from uav_relay.onboard.objectives import make_objective
+from uav_relay.formats.bags.messages import to_estimate, to_reference, xyz
+from uav_relay.onboard.mission import make_objective
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
 from uav_relay.onboard.signals import Estimate, likely_clear
 from uav_relay.reports.colours import PHASE_COLOURS

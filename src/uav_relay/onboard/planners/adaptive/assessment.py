@@ -7,10 +7,10 @@ true coverage and true probabilities, on ray-traced maps and on three kinds of f
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.estimation.radio_belief import RadioBelief
-from uav_relay.onboard.estimation.shadow_chain import CLEAR_STATES, chance_clear
-from uav_relay.onboard.estimation.shadow_map import draw_states
-from uav_relay.onboard.objectives import Objective
+from uav_relay.link.objectives import Objective
+from uav_relay.onboard.belief.radio_belief import RadioBelief
+from uav_relay.onboard.belief.shadow_chain import CLEAR_STATES, chance_clear
+from uav_relay.onboard.belief.shadow_map import draw_states
 from uav_relay.onboard.signals import CLEAR, Answer
 
 _DRAWS = 400

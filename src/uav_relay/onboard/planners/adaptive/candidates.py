@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.estimation.radio_belief import RadioBelief
-from uav_relay.onboard.estimation.shadow_chain import CLEAR_STATES, chance_clear
-from uav_relay.onboard.estimation.shadow_map import draw_states
-from uav_relay.onboard.objectives import Objective
+from uav_relay.link.objectives import Objective
+from uav_relay.onboard.belief.radio_belief import RadioBelief
+from uav_relay.onboard.belief.shadow_chain import CLEAR_STATES, chance_clear
+from uav_relay.onboard.belief.shadow_map import draw_states
 
 _DRAWS = 64
 # The worth of a point that cuts a link off, as a share of its rate. It is higher where

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from uav_relay.core.settings import Settings
-from uav_relay.onboard.estimation.priors import Priors
+from uav_relay.onboard.belief.priors import Priors
 
 
 class AdaptiveOptions(Settings):

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from uav_relay.core.vectors import Array, norm
-from uav_relay.onboard.estimation.attendance import present
-from uav_relay.onboard.estimation.radio_belief import RadioBelief
+from uav_relay.onboard.belief.attendance import present
+from uav_relay.onboard.belief.radio_belief import RadioBelief
+from uav_relay.onboard.flight.flight_limits import travel_time
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.adaptive import survey
 from uav_relay.onboard.planners.adaptive.assessment import assess
@@ -20,7 +21,6 @@ from uav_relay.onboard.planners.adaptive.settling import Settling
 from uav_relay.onboard.planners.adaptive.targets import Chooser, leaders
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.progress import THERE_M, Progress, Standstill
-from uav_relay.onboard.safety.flight_limits import travel_time
 from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status, likely_clear
 
 _REPLAN_S, _ARRIVED_REPLAN_S = 3.0, 1.8  # under way, and while waiting at a target

@@ -8,11 +8,10 @@ import numpy as np
 
 from uav_relay.core.settings import validate
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.estimation.attendance import present
-from uav_relay.onboard.estimation.radio_belief import RadioBelief
-from uav_relay.onboard.estimation.shadow_map import draw_states
-from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.objectives import make_objective
+from uav_relay.onboard.belief.attendance import present
+from uav_relay.onboard.belief.radio_belief import RadioBelief
+from uav_relay.onboard.belief.shadow_map import draw_states
+from uav_relay.onboard.mission import Mission, make_objective
 from uav_relay.onboard.planners.adaptive.options import AdaptiveOptions
 from uav_relay.onboard.signals import Estimate
 

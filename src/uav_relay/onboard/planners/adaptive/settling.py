@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from uav_relay.core.vectors import Array, norm
+from uav_relay.geometry.fence import Fence
 from uav_relay.onboard.mission import Flight, Mission
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
 from uav_relay.onboard.planners.adaptive.edge_check import CORNERS, EdgeCheck
 from uav_relay.onboard.planners.progress import THERE_M
-from uav_relay.onboard.safety.fence import Fence
 from uav_relay.onboard.signals import Answer, Estimate, likely_clear
 
 _DWELL_SAMPLES = 20  # 3 dB of noise then averages to 0.7 dB

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from uav_relay.core.vectors import Array, norm, unit
+from uav_relay.onboard.flight.flight_limits import travel_time
 from uav_relay.onboard.mission import Flight
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
-from uav_relay.onboard.safety.flight_limits import travel_time
 
 Allowed = Callable[[Array], Array]
 _LEADERS, _REVISITED = 24, 8  # flown points that are rated in full, and that may be measured again

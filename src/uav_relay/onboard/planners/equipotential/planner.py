@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 from uav_relay import theory
 from uav_relay.core.settings import Settings
 from uav_relay.core.vectors import UP, ZERO, Array, cross, limit, norm, unit
-from uav_relay.onboard.estimation.history import History
-from uav_relay.onboard.estimation.quadratic_model import QuadraticModel
+from uav_relay.onboard.belief.history import History
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.planners.equipotential.quadratic_model import QuadraticModel
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
 from uav_relay.onboard.planners.progress import Progress, Standstill
 from uav_relay.onboard.signals import Estimate, Phase, Reference, Status, likely_clear

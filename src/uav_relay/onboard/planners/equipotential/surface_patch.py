@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from uav_relay.core.vectors import UP, ZERO, Array, cross, norm, unit
-from uav_relay.onboard.objectives import Objective
+from uav_relay.link.objectives import Objective
 
 _EAST = np.array([1.0, 0.0, 0.0])
 

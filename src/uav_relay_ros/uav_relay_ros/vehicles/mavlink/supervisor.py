@@ -6,9 +6,9 @@ from dataclasses import replace
 from enum import Enum
 
 from uav_relay.core.vectors import ZERO, Array, limit, norm
+from uav_relay.onboard.flight.command_checker import CommandChecker
 from uav_relay.onboard.inputs.stamp_order import Metronome
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.safety.command_checker import CommandChecker
 from uav_relay.onboard.signals import Command
 from uav_relay_ros.vehicles.mavlink.battery import Battery
 from uav_relay_ros.vehicles.mavlink.link import Link

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay.core.geodesy import Origin
 from uav_relay.core.vectors import ZERO, Array, norm, plausible
+from uav_relay.geometry.geodesy import Origin
+from uav_relay.onboard.flight.flight_limits import jumped
 from uav_relay.onboard.inputs.stamp_order import StampOrder
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.safety.flight_limits import jumped
 from uav_relay_ros.vehicles.mavlink.families import Family, recognise
 from uav_relay_ros.vehicles.mavlink.link import Link, swap
 

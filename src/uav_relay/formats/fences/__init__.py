@@ -1,0 +1,1 @@
+"""Geofences as users give them."""

@@ -1,0 +1,142 @@
+"""Where one link's far end may be, and how much slow shadowing lies over its readings.
+
+The two cannot be told apart well: a slope across the flight is a transmitter on that side, or one
+large patch of shadowing. So both are weighed together on a grid, with the link's level, its
+exponent and a shadow's loss integrated out. The channel fit starts from the peak.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
+
+from uav_relay.core.vectors import Array, flown_m
+from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.belief.track_segments import SEGMENT_M, TrackSegments
+
+SPREADS_DB = np.geomspace(0.05, 20, 31)
+# Each kind of shadowing has a distance, and a share that differs on the next visit, as lobes do.
+DISTANCES_M, _PASSING = np.tile(np.geomspace(10, 640, 7), 2), np.repeat([0.01, 0.5], 7)
+# Public logs have 2 to 10 dB over 30 to 330 m, and a simulation may have none.
+_PRIOR = -0.5 * (np.log(DISTANCES_M / 60)[:, None] / 1.0) ** 2 + 0.3 * np.log(SPREADS_DB)
+_FINER = 6  # a long flight tells the shadowing more finely than the grid's step
+_RADII_M, _BEARINGS = np.geomspace(2, 20_000, 36), 24
+_LEAST_FLIGHT_M = 100.0  # even a hover may be this far from its transmitter
+_ANY_DB = 50.0  # the spread of the level and of a shadow's loss
+_WITHIN = (0.68, 0.98)  # chances of lying within the doubt, and within three times it
+_LEAST_SHARE = 0.1  # of the range, since the grid takes the height as known
+_TRUST = 0.6  # real antennas have lobes that the model lacks, so evidence counts for this much
+
+
+@dataclass(frozen=True)
+class Site:
+    """What is known of a far end before the fit."""
+
+    height_m: float
+    height_spread_m: float
+    plan: tuple[float, float] | None = None
+
+
+class FarEnd:
+    def __init__(self, data: TrackSegments, site: Site, priors: Priors, near: Array) -> None:
+        """`data` has one link. The grid is finest round `near`."""
+        self._site, self._priors, used = site, priors, data.count[0] > 0
+        self._position, self._gain_db = data.position[0, used], data.gain_db[0, used]
+        self._blocked, self._noise_db = data.blocked[0, used], data.noise_db
+        self._spectra = _spectra(self._position, data.count[0, used])
+        self.places, area = self._grid(np.array(site.plan or near))
+        log, density = self._weigh(self.places), self._log_density(self.places)
+        joint = np.exp(log - log.max()) + 1e-300
+        evidence = np.log(joint.sum(axis=(0, 1)))
+        self.peak = self.places[(evidence + density).argmax()]
+        self.shadowing = np.log(joint @ softmax(density + np.log(area))) - _PRIOR
+        """(kinds, spreads) the log-likelihood of each shadowing."""
+        self._weights = softmax(_TRUST * evidence + density + np.log(area))
+        self._cell_m = np.exp(self._weights @ np.log(area) / 2) / 2
+
+    @property
+    def level_db(self) -> float:
+        """Roughly, at 100 m from the peak."""
+        spreading_db = self._priors.exponent * self._spreading(self.peak[None])[:, 0]
+        return float(
+            np.median((self._gain_db - spreading_db)[self._blocked == self._blocked.all()])
+        )
+
+    def doubt_m(self, plan: Array) -> float:
+        """The error of that answer: likely under this, and all but surely under three times it."""
+        apart = np.linalg.norm(self.places - plan, axis=1)
+        order = apart.argsort()
+        likely, surely = apart[order][np.searchsorted(self._weights[order].cumsum(), _WITHIN)]
+        range_m = 0 if self._site.plan else np.median(cdist(self._position[:, :2], plan[None]))
+        return float(np.hypot(max(likely, surely / 3, _LEAST_SHARE * range_m), self._cell_m))
+
+    def _grid(self, middle: Array) -> tuple[Array, Array]:
+        """Places on rings, and the area that each stands for."""
+        if self._site.plan:
+            return middle[None], np.array([1e-2])
+        turn = np.exp(2j * np.pi * np.arange(_BEARINGS) / _BEARINGS)
+        offsets = np.outer(_RADII_M, turn).ravel()
+        area = np.abs(offsets) ** 2 * np.log(_RADII_M[1] / _RADII_M[0]) * 2 * np.pi / _BEARINGS
+        return middle + np.column_stack([offsets.real, offsets.imag]), area
+
+    def _log_density(self, places: Array) -> Array:
+        """The prior: level across the flight, and with a long tail beyond."""
+        plan = self._position[:, :2]
+        reach_m = max(float(np.ptp(plan, axis=0).max()), _LEAST_FLIGHT_M)
+        return -2 * np.log1p(((places - plan.mean(axis=0)) ** 2).sum(axis=1) / reach_m**2)
+
+    def _spreading(self, places: Array) -> Array:
+        """(segments, places) the gain over that at 100 m, for an exponent of 1."""
+        up = self._position[:, 2:] - self._site.height_m
+        return 20 - 5 * np.log10(cdist(self._position[:, :2], places, "sqeuclidean") + up**2 + 1)
+
+    def _weigh(self, places: Array) -> Array:
+        """(kinds, spreads, places) the log-likelihood, with the shadowing's prior."""
+        exponent, spread = self._priors.exponent, self._priors.exponent_spread
+        columns = np.column_stack([self._gain_db, self._spreading(places)])
+        columns -= columns.mean(axis=0)
+        free = _ANY_DB * np.column_stack([np.ones(len(columns)), self._blocked])
+        logs = []
+        for values, turn in self._spectra:
+            weight = 1 / (SPREADS_DB[:, None] ** 2 * values + self._noise_db**2)
+            turned, absorbers = turn @ columns, turn @ free
+            weighted = absorbers.T * weight[:, None]
+            factor = np.linalg.cholesky(weighted @ absorbers + np.eye(2))
+            absorbed = np.linalg.solve(factor, weighted) @ turned
+            squares = weight @ turned**2 - (absorbed**2).sum(axis=1)
+            cross = (weight * turned[:, 0]) @ turned - (absorbed[..., :1] * absorbed).sum(axis=1)
+            gain, slope, both = squares[:, :1], squares[:, 1:], cross[:, 1:]
+            misfit = gain - 2 * exponent * both + exponent**2 * slope
+            misfit -= (both - exponent * slope) ** 2 / (slope + spread**-2)
+            volume = np.log(weight).sum(axis=1) - 2 * np.log(factor[:, 0, 0] * factor[:, 1, 1])
+            logs.append((volume[:, None] - misfit - np.log1p(spread**2 * slope)) / 2)
+        return np.array(logs) + _PRIOR[..., None]
+
+
+def _spectra(position: Array, count: Array) -> list[tuple[Array, Array]]:
+    """For each kind of shadowing: its independent parts' variances, and how to get the parts."""
+    flown = flown_m(position)
+    # Averaging over a segment smooths the shadowing as this added distance does.
+    apart = np.hypot([cdist(position, position), flown[:, None] - flown], SEGMENT_M / 3)
+    scale, spectra = np.sqrt(count), []
+    for distance_m, passing in zip(DISTANCES_M, _PASSING):
+        correlation = np.tensordot([1 - passing, passing], np.exp(-apart / distance_m), 1)
+        values, vectors = np.linalg.eigh(scale[:, None] * correlation * scale)
+        spectra.append((values.clip(0), vectors.T * scale))
+    return spectra
+
+
+def shadowing(log_likelihood: Array) -> tuple[float, float]:
+    """The posterior's standard deviation in dB and distance in metres."""
+    log = (log_likelihood + _PRIOR).reshape(2, -1, len(SPREADS_DB))
+    axes = []
+    for axis, grid in enumerate([np.log(np.unique(DISTANCES_M)), np.log(SPREADS_DB)], 1):
+        axes.append(np.linspace(grid[0], grid[-1], _FINER * len(grid)))
+        log = CubicSpline(grid, log, axis)(axes[-1])
+    posterior = softmax(log).sum(axis=0)
+    distance_m, spread_db = np.exp(
+        [posterior.sum(axis=1) @ axes[0], posterior.sum(axis=0) @ axes[1]]
+    )
+    return float(spread_db), float(distance_m)

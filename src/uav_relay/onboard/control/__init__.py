@@ -1,1 +1,0 @@
-"""From a planner's reference to a command."""

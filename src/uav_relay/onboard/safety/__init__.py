@@ -1,1 +1,0 @@
-"""The limits of flight, and the checks that no command gets past."""

@@ -1,0 +1,73 @@
+"""Seeded cities: street blocks cut into lots, scaled to a coverage and a floor area ratio."""
+
+import itertools
+from typing import Literal
+
+import numpy as np
+import shapely
+from pydantic import Field, field_validator
+
+from uav_relay.core.settings import Settings
+from uav_relay.geometry.city import City
+from uav_relay.geometry.footprints import STOREY_M, Footprints
+from uav_relay.simulation.cities.valley import settled_valley
+
+# Coverage and floor area ratio of the paper's two maps.
+PRESETS = {"A": (0.18, 1.0), "B": (0.33, 1.86)}
+_ALIASES = {"SPARSE": "A", "DENSE": "B", "VALLEY": "valley"}
+_STREET_M = 14.0
+
+
+class Generated(Settings):
+    preset: Literal["A", "B", "valley"] = "B"
+    """A (or sparse) and B (or dense) are near the paper's two maps; valley has hills."""
+    seed: int = Field(0, ge=0)
+    """The same seed gives the same city."""
+    size_m: float = Field(1000.0, ge=200, le=5000)
+    """Side of the square, which is centred on the origin."""
+
+    @field_validator("preset", mode="before")
+    @classmethod
+    def _alias(cls, name: object) -> str:
+        return _ALIASES.get(str(name).upper(), str(name).upper())
+
+
+def generate(settings: Generated) -> City:
+    rng = np.random.default_rng(settings.seed)
+    if settings.preset == "valley":
+        return settled_valley(_town(*PRESETS["A"], settings.size_m, rng), settings.size_m, rng)
+    return _town(*PRESETS[settings.preset], settings.size_m, rng)
+
+
+def _town(
+    coverage: float, floor_area_ratio: float, size_m: float, rng: np.random.Generator
+) -> Footprints:
+    half = size_m / 2
+
+    def streets() -> list[tuple[float, float]]:
+        edges = np.cumsum([0, *rng.uniform(70, 130, round(size_m / 100))])
+        edges = edges / edges[-1] * size_m - half
+        return [(a + _STREET_M / 2, b - _STREET_M / 2) for a, b in itertools.pairwise(edges)]
+
+    lots, storeys = [], []
+    rows, columns = streets(), streets()
+    for south, north in rows:
+        for west, east in columns:
+            xs = np.linspace(west, east, rng.integers(2, 4) + 1)
+            ys = np.linspace(south, north, rng.integers(2, 4) + 1)
+            block = rng.lognormal(0, 0.5)  # neighbours tend to be alike
+            for x0, x1 in itertools.pairwise(xs):
+                for y0, y1 in itertools.pairwise(ys):
+                    if rng.random() < min(coverage * 2.6, 0.9):
+                        lots.append((x0, y0, x1, y1))
+                        storeys.append(block * rng.lognormal(0, 0.5))
+
+    corner, far = np.array(lots)[:, :2], np.array(lots)[:, 2:]
+    size = (far - corner) * rng.uniform(0.7, 1.0, corner.shape)
+    size *= np.sqrt(coverage * size_m**2 / size.prod(axis=1).sum())
+    size = np.minimum(size, far - corner)
+    corner = corner + (far - corner - size) * rng.random(corner.shape)
+    heights = np.array(storeys)
+    heights *= floor_area_ratio * size_m**2 * STOREY_M / (size.prod(axis=1) @ heights)
+    boxes = shapely.box(*corner.round(1).T, *(corner + size).round(1).T)
+    return Footprints(boxes, np.maximum(heights, STOREY_M).round(1))

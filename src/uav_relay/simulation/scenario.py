@@ -1,0 +1,250 @@
+"""The scenario file, and the world that it describes."""
+
+import os
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from uav_relay.core.account import Account
+from uav_relay.core.errors import InputError, suggest
+from uav_relay.core.files import BUNDLED, locate, read_yaml
+from uav_relay.core.settings import Point, validate
+from uav_relay.core.vectors import Array
+from uav_relay.formats.cities import CityFile, is_city_file, read_city
+from uav_relay.formats.cities.imported import Imported
+from uav_relay.formats.cities.placing import is_local
+from uav_relay.geometry.city import City, mapped
+from uav_relay.geometry.geodesy import Origin, in_polar_ice
+from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Flight, Mission
+from uav_relay.onboard.planners import registry
+from uav_relay.simulation import places
+from uav_relay.simulation.changes import changed
+from uav_relay.simulation.channel.channel import Channel
+from uav_relay.simulation.channel.coverage import fenced_to_grid
+from uav_relay.simulation.channel.emulator import Emulator
+from uav_relay.simulation.channel.map_file import read_map
+from uav_relay.simulation.channel.models import ChannelModel, preset_model
+from uav_relay.simulation.channel.radio_map import MapPlayback, RadioMap
+from uav_relay.simulation.cities.generator import Generated, generate
+
+DEFAULT_SCENARIO = BUNDLED / "demo.yaml"
+WORLDS = BUNDLED / "worlds"
+_SENSOR_M = 30.0  # the default sensor's reach, as a small lidar has
+_SENSOR_ROOM_M = 20.0  # its least reach beyond the clearance, to brake in
+
+
+class ScenarioFile(Common):
+    city: Any = Field()
+    """A city file, a block with `file` and import options, or a block with `preset`."""
+    users: tuple[Point, ...] = Field(min_length=1, max_length=MAX_USERS)
+    """The users' antennas."""
+    channel: Channel = Channel()
+    seed: int = Field(1, ge=0)
+    """Seeds the noise, the shadowing, the dropouts and the radio's habits."""
+
+    @field_validator("flight")
+    @classmethod
+    def _with_a_sensor(cls, flight: Flight) -> Flight:
+        """A simulated drone has one, unless the scenario says null."""
+        if flight.says_its_sensor:
+            return flight
+        sensor = {"range_sensor_m": max(_SENSOR_M, flight.clearance_m + _SENSOR_ROOM_M)}
+        checked = Flight(**dict(flight) | sensor)
+        return Flight.model_construct(flight.model_fields_set, **dict(checked))
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Checked settings with their city. Make one with `load_scenario`."""
+
+    name: str
+    settings: ScenarioFile
+    city: City
+    account: Account = field(default_factory=Account)
+    radio_map: RadioMap | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        """What the city's import guessed or left out."""
+        return self.account.warnings()
+
+    @property
+    def warnings(self) -> list[tuple[str, str]]:
+        """All that a user should know before trusting a result, each with its subject."""
+        lines = [("City", note) for note in self.notes]
+        if off := [
+            link for link, on in zip(self.links, mapped(self.city, self.nodes[:, :2])) if not on
+        ]:
+            lines.append(
+                ("City", f"beyond the terrain's edge, on made-up ground: {', '.join(off)}")
+            )
+        return lines
+
+    @property
+    def links(self) -> tuple[str, ...]:
+        return (BASE_LINK, *(f"user_{k + 1}" for k in range(len(self.settings.users))))
+
+    @property
+    def nodes(self) -> Array:
+        """(links, 3), the base station first."""
+        return np.array([self.settings.base_station, *self.settings.users])
+
+    @property
+    def start(self) -> Array:
+        flight, (x, y, z) = self.settings.flight, self.settings.base_station
+        height = min(max(flight.min_altitude_m, z + 5), flight.max_altitude_m)
+        return np.array(flight.start or (x, y, height), float)
+
+    @property
+    def mission(self) -> Mission:
+        """The part that onboard code may know."""
+        shared = {name: getattr(self.settings, name) for name in Common.model_fields}
+        return Mission(links=self.links, **shared)
+
+    def emulator(self) -> Emulator:
+        return Emulator(self.city, self.nodes, self.links, _model(self), self.settings.seed)
+
+
+def _model(scenario: Scenario) -> ChannelModel:
+    channel, radio_map = scenario.settings.channel, scenario.radio_map
+    ground_m = scenario.settings.base_ground_m or 0.0
+    return MapPlayback(channel, radio_map) if radio_map else preset_model(channel, ground_m)
+
+
+def find_scenario(name: str | Path) -> Path:
+    """The file, or else a bundled world, named by a bare word such as `dense`."""
+    if os.path.isfile(name) or not re.fullmatch(r"\w+", str(name)):  # noqa: PTH113
+        return Path(name)
+    worlds = {world.stem: world for world in WORLDS.glob("*.yaml")}
+    if str(name) not in worlds and not os.path.lexists(name):
+        names = ", ".join(sorted(worlds))
+        raise InputError(f"{name}: no such file; the bundled worlds are {names}")
+    return worlds.get(str(name), Path(name))
+
+
+def load_scenario(path: str | Path | None = None, changes: Mapping[str, Any] = {}) -> Scenario:
+    """Read a scenario's file, or a bundled one. `changes` replaces values at dotted keys."""
+    path = find_scenario(path or DEFAULT_SCENARIO)
+    name = shlex.quote(str(path))
+    if path.is_file() and is_city_file(path):
+        raise InputError(f"{path}: a city, not a scenario; make one with: uav-relay init {name}")
+    data = read_yaml(path)
+    if "cities" in data and not data.keys() & {"city", "base_station"}:
+        raise InputError(f"{path}: a study, not a scenario; run it with: uav-relay bench {name}")
+    return build_scenario(changed(data, changes), path)
+
+
+def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
+    """Check a scenario's content. `path` names it in errors and anchors its city and map."""
+    try:
+        if "city" not in data:
+            validate(ScenarioFile, data, "")
+        imported, origin = city_of(data, path.parent)
+        local = places.in_metres(data, path.parent, origin, imported.city)
+        settings = validate(ScenarioFile, local, "")
+        registry.check(settings)
+        radio_map = load_map(settings.channel, path.parent)
+        if radio_map:
+            radio_map.check(imported.city, settings.channel)
+            flight = fenced_to_grid(settings, radio_map.low, radio_map.high)
+            settings = settings.model_copy(update={"flight": flight})
+        scenario = Scenario(path.stem, settings, imported.city, imported.account, radio_map)
+        _check_places(scenario)
+        _check_channel(scenario)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return scenario
+
+
+def city_of(data: dict[str, Any], folder: Path) -> tuple[Imported, Origin | None]:
+    """A scenario's city, and the origin in force."""
+    origin = validate(Origin, data["origin"], "origin") if data.get("origin") else None
+    source, nodes = data.get("city"), None
+    if has_crop_radius(source):
+        nodes, origin = places.on_the_map(data, origin)
+    try:
+        imported = load_city(source, folder, origin, nodes)
+    except InputError as error:
+        raise InputError(f"city: {str(error).removeprefix('city: ')}") from None
+    on_the_map = imported.frame and not is_local(imported.frame.crs)
+    if origin and not on_the_map and in_polar_ice(origin.lon, origin.lat):
+        raise InputError(f"origin: {origin} is in the polar ice: the two seem to be swapped")
+    return imported, origin or imported.origin
+
+
+def has_crop_radius(source: Any) -> bool:
+    """Whether what is read of a `city` entry depends on where the nodes are."""
+    cropped = isinstance(source, dict) and "crop" in source and "file" in source
+    return cropped and len(validate(CityFile, source, "city").crop or ()) == 1
+
+
+def load_city(
+    source: Any, folder: Path, origin: Origin | None, nodes: Array | None = None
+) -> Imported:
+    """The city that a scenario's `city` entry names. `nodes` is (n, 2), for a crop."""
+    if isinstance(source, dict) and "file" not in source and "preset" in source:
+        return Imported(_generated(validate(Generated, source, "city")), origin)
+    options = validate(CityFile, source if isinstance(source, dict) else {"file": source}, "city")
+    return read_city(options.relative_to(folder), origin, nodes)
+
+
+def load_map(channel: Channel, folder: Path) -> RadioMap | None:
+    if channel.map is None:
+        return None
+    try:
+        return read_map(locate(channel.map, folder))
+    except InputError as error:
+        raise InputError(f"channel.map: {error}") from None
+
+
+@lru_cache(maxsize=4)
+def _generated(settings: Generated) -> City:
+    return generate(settings)
+
+
+def _node_keys(scenario: Scenario) -> list[str]:
+    return ["base_station", *(f"users[{k}]" for k in range(len(scenario.links) - 1))]
+
+
+def _check_places(scenario: Scenario) -> None:
+    flight = scenario.settings.flight
+    start = "flight.start" if flight.start else "the start above base_station"
+    points = np.vstack([scenario.nodes, scenario.start])
+    roofs = scenario.city.roof(points[:, :2])
+    indoors = scenario.city.inside(points)
+    grounds = scenario.city.ground(points[:, :2])
+    for key, point in zip([*_node_keys(scenario), start], points):
+        places.check_above_ground(key, point, scenario.city)
+    if indoors[-1] and not (flight.start or indoors[0]) and flight.max_altitude_m <= roofs[-1]:
+        raise InputError(
+            f"flight.max_altitude_m: {flight.max_altitude_m:g} does not clear the {roofs[-1]:g} m "
+            "roof at base_station, where the drone starts; raise it, or set flight.start"
+        )
+    tall = roofs - grounds
+    for key, point, height, inside in zip([*_node_keys(scenario), start], points, tall, indoors):
+        if inside:
+            raise InputError(f"{places.named(key, point)} is inside a building {height:g} m tall")
+    if not scenario.settings.fence().contains(scenario.start):
+        raise InputError(
+            f"{start} is outside the geofence" + ", or in flight.keep_out" * bool(flight.keep_out)
+        )
+
+
+def _check_channel(scenario: Scenario) -> None:
+    model, links = _model(scenario), scenario.links
+    for key in ("silent", "link_gain_db"):
+        for name in getattr(model.channel, key):
+            if name not in links:
+                raise InputError(f"channel.{key}: '{name}' is no link; {suggest(name, links)}")
+    for key, node in zip(_node_keys(scenario), scenario.nodes):
+        try:
+            model.check_node(node)
+        except ValueError as error:
+            raise InputError(f"{places.named(key, node)}: {error}") from None

@@ -1,1 +1,0 @@
-"""Ground truth: the city, visibility, the channel and the vehicle."""

@@ -1,1 +1,0 @@
-"""Buildings: their shapes, what they hide, and the files that they come from."""

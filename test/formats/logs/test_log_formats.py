@@ -1,0 +1,295 @@
+"""One flight, as autopilots, handsets, phones and spreadsheets save it."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pyproj
+import pytest
+
+openpyxl = pytest.importorskip("openpyxl", reason="needs the logs extra")
+
+from support import autopilot_logs
+
+from uav_relay.core.errors import InputError
+from uav_relay.formats.logs.layout import Layout
+from uav_relay.formats.logs.reader import read_log
+
+T = np.arange(60.0)
+TRACK = np.column_stack([4 * T, -3 * T, 20 + T / 2])
+LON, LAT, _ = pyproj.Geod(ellps="WGS84").fwd(
+    0 * T - 3.7, 0 * T + 40.4, 0 * T + np.degrees(np.arctan2(4, -3)), 5 * T
+)
+UP = TRACK[:, 2]
+COUNTS = np.random.default_rng(0).integers(90, 150, len(T))
+DBM = np.rint(COUNTS / 1.9 - 127)
+CLOCK = [datetime(2025, 4, 2, 9, 30) + timedelta(seconds=t) for t in T]
+ROWS = list(zip(*(column.tolist() for column in (T, LAT, LON, UP, COUNTS))))
+PLACE = {"lat": LAT, "lon": LON, "alt": UP}
+WRITERS = [getattr(autopilot_logs, name) for name in ("tlog", "old_tlog", "dataflash", "ulog")]
+
+
+def text(table, mark=",", header=True):
+    rows = [table] * header + list(zip(*table.values()))
+    return "".join(mark.join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def parse(content, second=None, **layout):
+        for name, each in {"log": content, "second": second or ""}.items():
+            (tmp_path / name).write_bytes(each.encode() if isinstance(each, str) else each)
+        return read_log(
+            tmp_path / "log", Layout(second_file=second and tmp_path / "second", **layout)
+        )
+
+    return parse
+
+
+def check(log, dbm=DBM, said=None, track=TRACK):
+    assert log.t == pytest.approx(T, abs=1e-3)
+    assert log.position == pytest.approx(track, abs=0.05)
+    np.testing.assert_allclose(log.reading_db, np.reshape(dbm, (len(T), -1)), atol=0.01)
+    assert said is None or said in "\n".join(log.account.lines())
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_autopilots_logs(read, write):
+    check(read(write(ROWS)), COUNTS / 1.9 - 127, "SiK's counts")
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_a_log_that_lost_power_keeps_its_beginning(read, write):
+    data = write(ROWS)
+    log = read(data[: len(data) * 3 // 4])
+    assert 40 < len(log.t) < 46
+    assert log.reading_db[:, 0] == pytest.approx(COUNTS[: len(log.t)] / 1.9 - 127)
+
+
+@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize("seed", range(8))
+def test_a_damaged_log_is_read_or_refused(read, write, seed):
+    data, rng = np.frombuffer(write(ROWS), np.uint8).copy(), np.random.default_rng(seed)
+    data[rng.integers(8, len(data), 12)] = rng.integers(0, 256, 12)
+    try:
+        log = read(data.tobytes())
+    except InputError as error:
+        log = str(error)
+    assert "log: " in log if isinstance(log, str) else np.isfinite(log.position).all()
+
+
+def test_a_record_without_a_length_is_refused(read):
+    with pytest.raises(InputError, match="not a readable ArduPilot log: a kind of record"):
+        read(autopilot_logs.dataflash(ROWS).replace(b"\x1bPOS", b"\0POS"))
+
+
+def test_an_autopilots_log_without_a_radio_takes_a_second_file(read):
+    flight = autopilot_logs.tlog(ROWS, radio=False)
+    with pytest.raises(InputError, match=r"no column for the signal strength.*second file"):
+        read(flight)
+    check(read(flight, text({"time": 1.7e9 + T, "rssi": DBM})))
+
+
+def test_sik_counts_in_a_table(read):
+    remote = np.where(T == 9, 0, COUNTS + 2)
+    log = read(text({"t": T} | PLACE | {"rssi": COUNTS, "remrssi": remote, "noise": 0 * T + 40}))
+    check(log, np.where(T == 9, np.nan, COUNTS / 1.9 - 127), "while the link was lost")
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_handsets_log(read, sign):
+    second, power_mw = T % 7 > 3, np.where(T < 30, 25, 250)
+    heard = DBM + 10 * (T >= 30)
+    table = {
+        "Date": [t.date() for t in CLOCK],
+        "Time": [f"{t.time()}.000" for t in CLOCK],
+        "1RSS(dB)": sign * (heard - 9 * second),
+        "2RSS(dB)": sign * (heard - 9 * ~second),
+        "RQly(%)": 0 * T + 100,
+        "ANT": 1 * second,
+        "TPWR(mW)": power_mw,
+        "TRSS(dB)": DBM + 1,
+        "RxBt(V)": 16.8 - T / 99,
+        "GPS": [f"{lat} {lon}" for lat, lon in zip(LAT, LON)],
+        "GAlt(ft)": UP / 0.3048,
+    } | dict.fromkeys(["Rud", "Ele", "Thr", "Ail"], 9 * T - 300)
+    log = read(text(table))
+    check(log, said="one path")
+    assert log.links == ["control"]
+
+
+def test_each_of_a_phones_cells_is_a_link_whatever_its_rank(read):
+    levels = np.column_stack([DBM, -85 - T / 6, -95 + T / 6]).round()
+    table = {"Timestamp": [f"{t:%Y.%m.%d_%H.%M.%S}" for t in CLOCK], "Longitude": LON}
+    table |= {"Latitude": LAT, "Altitude": UP, "NetworkTech": ["4G"] * len(T)}
+    ranks = np.argsort(-levels, axis=1).T
+    for rank, (cell, level) in zip(
+        ranks, [("PSC", "Level"), *[(f"NCell{k}", f"NRxLev{k}") for k in (1, 2)]]
+    ):
+        table |= {cell: np.array([7, 301, 52])[rank], level: levels[T.astype(int), rank]}
+    log = read(text(table, "\t"))
+    assert log.links == ["cell_7", "cell_52", "cell_301"]
+    check(log, levels[:, [0, 2, 1]])
+
+
+def test_a_wardrivers_log(read):
+    head = "WigleWifi-1.4,appRelease=2.70,model=X\nMAC,SSID,AuthMode,FirstSeen,Channel,RSSI,"
+    head += "CurrentLatitude,CurrentLongitude,AltitudeMeters,AccuracyMeters,Type\n"
+    lines = [
+        f"02:00:00:00:00:0{k},same,[ESS],{t},6,{dbm - 9 * k},{lat},{lon},{up},4,WIFI\n"
+        for t, dbm, lat, lon, up in zip(CLOCK, DBM, LAT, LON, UP)
+        for k in (0, 1)
+    ]
+    log = read(head + "".join(lines))
+    assert log.links == ["02:00:00:00:00:00", "02:00:00:00:00:01"]
+    check(log, np.column_stack([DBM, DBM - 9]))
+
+
+def test_a_workbook(read, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes", "windy"])
+    sheet = book.create_sheet("flight")
+    for row in [["Time", *PLACE, "Signal (dBm)"], *zip(CLOCK, *PLACE.values(), DBM)]:
+        sheet.append(row)
+    sheet["G9"] = "gust"
+    book.save(tmp_path / "book.xlsx")
+    data = (tmp_path / "book.xlsx").read_bytes()
+    check(read(data), said="sheet 'flight'")
+    with pytest.raises(InputError, match="did you mean 'flight'"):
+        read(data, sheet="fligt")
+    with pytest.raises(InputError, match=r"not a readable .xlsx"):
+        read(data[:900])
+
+
+@pytest.mark.parametrize("as_text", [T % 5 == 0, T % 5 > 0])
+def test_times_that_a_spreadsheet_read_only_in_part(read, as_text):
+    days = (9.5 * 3600 + T) / 86_400
+    times = [f" {t.time()}.0" if flag else day for t, day, flag in zip(CLOCK, days, as_text)]
+    check(read(text({"Time": times} | PLACE | {"RSRP": DBM})))
+
+
+def test_no_time(read):
+    check(read(text(PLACE | {"rssi": DBM})), said="rows are in order")
+
+
+def test_no_height(read):
+    table = text({"t": T, "lat": LAT, "lon": LON, "rssi": DBM})
+    with pytest.raises(InputError, match=r"no column for the height.*--height"):
+        read(table)
+    check(read(table, height_m=35), track=TRACK * (1, 1, 0) + (0, 0, 35))
+
+
+def test_no_header(read):
+    table = text({"t": T} | PLACE | {"rssi": DBM}, " ", header=False)
+    check(read(table), said="--column time=1 --column lat=2 --column lon=3 --column z=4")
+    check(read("sep=,\nPilot:,Kim\nSite:,field\n" + table.replace(" ", ",")))
+    local = text(dict(enumerate([DBM, *TRACK.T, T])), header=False)
+    with pytest.raises(InputError, match=r"no header.*--column x=2"):
+        read(local)
+    check(read(local, columns=["rssi=1", "x=2", "y=3", "z=4", "time=5"]))
+
+
+def test_two_files_at_different_rates(read):
+    fine = np.arange(0, 59.1, 0.2)
+    gps = text({"t": 500 + fine} | {k: np.interp(fine, T, v) for k, v in PLACE.items()})
+    radio = text({"t": 500 + T, "rssi": DBM})
+    check(read(gps, radio))
+    check(read(radio, gps))
+    early = text({"t": T, "rssi": DBM})
+    with pytest.raises(InputError, match=r"second: .*500 s before.*--time-offset=500"):
+        read(gps, early)
+    check(read(gps, early, time_offset_s=500))
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"),
+    [
+        ("Базовая станция", "cp1251"),
+        ("地面基站一号", "gbk"),
+        ("きちきょく", "cp932"),
+        ("Süßöl", "cp1252"),
+    ],
+)
+def test_code_pages(read, name, code_page):
+    data = text({"t": T} | PLACE | {"link": [name] * len(T), "rssi": DBM}).encode(code_page)
+    log = read(data)
+    check(log, said=f"as in '{name.split()[0]}' (--encoding)")
+    assert log.links == read(data, encoding=code_page).links == [name]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"RxBt(V)": 16 - T / 99}, "no column for the signal"),
+        ({"pitch": -20 - T, "temp_c": -15 - T / 9}, "no column for the signal"),
+        ({"RSSI(%)": 99 - T}, "no column for the signal"),
+        ({"rssi": COUNTS}, "too high for dBm.*--signal-unit"),
+    ],
+)
+def test_what_is_no_signal_is_not_taken_for_one(read, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text({"t": T} | PLACE | columns))
+
+
+def test_a_unit_can_be_given(read):
+    check(read(text({"t": T} | PLACE | {"rssi": -DBM}), signal_unit="minus-dbm"))
+    check(read(text({"t": T} | PLACE | {"rssi": COUNTS}), signal_unit="sik"), COUNTS / 1.9 - 127)
+
+
+def test_links_whose_names_end_like_units(read):
+    log = read(text({"t": T} | PLACE | {"user_a": DBM, "node_w": DBM - 5, "RNse(dB)": DBM - 30}))
+    assert log.links == ["user_a", "node_w"]
+
+
+def test_a_remote_strength_does_not_hide_other_links(read):
+    twins = {"rssi": DBM, "remrssi": DBM - 1}
+    named = read(text({"t": T, "node": ["base", "alice"] * 30} | PLACE | twins))
+    assert named.links == ["base", "alice"]
+    assert "alice" in read(text({"t": T} | PLACE | twins | {"rssi_alice": DBM - 9})).links
+
+
+def test_a_handset_that_does_not_name_its_antenna(read):
+    table = {"t": T} | PLACE | {"1RSS(dB)": np.where(T < 9, 0, 30 - DBM), "2RSS(dB)": -DBM}
+    check(read(text(table)), said="stronger antenna")
+
+
+def test_a_handover_between_masts_with_like_cell_numbers(read):
+    table = {"t": T, "Node": np.where(T < 40, 5120, 7777), "CellID": [1] * 60, "PSC": ["-"] * 60}
+    log = read(text(table | PLACE | {"NetworkTech": ["4G"] * 60, "Level": DBM}))
+    assert log.links == ["cell_5120_1", "cell_7777_1"]
+
+
+def test_a_neighbour_that_becomes_the_serving_cell(read):
+    first = T < 40
+    table = {"t": T, "Node": [5120] * 60, "CellID": 9 - 2 * first, "Level": DBM - 9 * ~first}
+    table |= {"NCell1": 7 + 2 * first, "NRxLev1": DBM - 9 * first}
+    check(read(text(table | PLACE)), np.column_stack([DBM, DBM - 9]))
+
+
+def test_a_blank_channel_does_not_split_a_cell(read):
+    table = {"t": T, "PCI": [59] * 60, "EARFCN": ["", 1300] * 30, "NetworkTech": ["4G"] * 60}
+    check(read(text(table | PLACE | {"RSRP": DBM})))
+
+
+def test_a_height_that_is_always_zero_gives_way(read):
+    check(read(text({"t": T, "Height": 0 * T} | PLACE | {"rssi": DBM})), said="always 0")
+
+
+def test_a_clock_that_was_not_set_yet(read):
+    log = read(text({"time": ["1970-01-01 00:00:07", *CLOCK[1:]]} | PLACE | {"rssi": DBM}))
+    assert log.t == pytest.approx(T[:-1])
+
+
+def test_stray_quotes_do_not_swallow_rows(read):
+    names = ['"Bob' if t in (5, 30) else "Al" for t in T]
+    with pytest.raises(InputError, match="line 7: a quotation mark"):
+        read(text({"t": T, "note": names} | PLACE | {"rssi": DBM}))
+
+
+def test_two_files_of_which_one_has_no_date(read):
+    radio = text({"time": [t.time() for t in CLOCK], "rssi": DBM})
+    check(read(text({"time": CLOCK} | PLACE), radio), said="one day")
+
+
+def test_an_error_names_the_guesses_before_it(read):
+    with pytest.raises(InputError, match="Guessed: no header, so the columns are as with"):
+        read(text({"t": T, "lat": LAT, "lon": LON, "counts": COUNTS}, header=False))
