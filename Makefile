@@ -42,7 +42,7 @@ animation: .venv/.library
 
 build: build/.done
 
-build/.done: .venv/.ready colcon.meta $(INPUTS)
+build/.done: .venv/.ready colcon.meta pyproject.toml $(INPUTS)
 	@echo "Building the ROS packages (a minute or two the first time)"
 	@$(ENV) python -m colcon build --base-paths src --event-handlers console_start_end+ status- \
 		--cmake-args --no-warn-unused-cli -DPython3_EXECUTABLE="$$PWD/.venv/bin/python"

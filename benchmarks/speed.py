@@ -97,8 +97,7 @@ def estimator():
     costs, growths = [], []
     for draw in range(3):
         flight, samples = Simulation(drawn(8, draw=draw)), []
-        flight.tap = lambda sample, *_, samples=samples: samples.append(sample)
-        flight.run()
+        flight.run(samples.append)
         usual = partial(update, flight.scenario.mission, samples)
         long = partial(update, drawn(8, draw=draw, **{"estimator.window": 1000}).mission, samples)
         costs.append(ratio(usual, partial(refit, samples), repeats=9))
@@ -130,25 +129,39 @@ def search():
 
 def graph():
     """The first 200 s of a search, without the start of the processes."""
-    sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
-    from support.graph import ONBOARD, Graph
+    import rclpy
 
     from uav_relay_ros.common import topics
 
+    rclpy.init()
+
     def pace(nodes, draw):
+        probe, clock = rclpy.create_node("probe"), [0]
+        topic = topics.CLOCK
+        probe.create_subscription(topic.type, topic.name, lambda m: clock.append(m.clock.sec), 10)
+
+        def reach(second):
+            while clock[-1] < second:
+                assert all(process.poll() is None for process in running), "a node has ended"
+                rclpy.spin_once(probe, timeout_sec=1)
+            return time.perf_counter()
+
         with tempfile.TemporaryDirectory() as folder:
             write_json(Path(folder, "s.yaml"), content(draw=draw, **TIRELESS))
-            running = Graph(Path(folder))
-            clock = running.listen(topics.CLOCK)
-            running.start(*nodes, scenario="s.yaml", exit_when_done=False)
-            running.until(lambda: clock and clock[-1].clock.sec >= 1)
-            began = time.perf_counter()
-            running.until(lambda: clock[-1].clock.sec >= 201)
-            seconds = time.perf_counter() - began
-            running.close()
-        return 200 / seconds
+            words = ["--ros-args", "-p", "scenario:=s.yaml", "-p", "exit_when_done:=false"]
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            running = [subprocess.Popen([node, *words], cwd=folder, **quiet) for node in nodes]
+            try:
+                began = reach(1)
+                return 200 / (reach(201) - began)
+            finally:
+                for process in running:
+                    process.terminate()
+                    process.wait()
+                probe.destroy_node()
 
-    apart = ["channel_emulator", *ONBOARD, "builtin_vehicle"]
+    onboard = ["channel_estimator", "search_planner", "trajectory_superposer"]
+    apart = ["channel_emulator", *onboard, "builtin_vehicle"]
     for title, nodes in [("one process", ["sim"]), ("five processes", apart)]:
         paces = [pace(nodes, draw) for draw in range(3)]
         yield f"lock-step graph against its flight time, {title}", paces, ">", 20

@@ -1,4 +1,5 @@
 import os
+import sys
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # as Humble always does
 ROOT = Path(__file__).parent.parent
+sys.path.append(str(ROOT / "benchmarks"))  # the tests fly a slice of its campaign and its radios
 
 
 @pytest.hookimpl(tryfirst=True)

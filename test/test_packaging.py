@@ -8,13 +8,12 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
-from packaging.requirements import Requirement
 
 import uav_relay
 from uav_relay import load_scenario
-from uav_relay.core.libraries import CORE, PLOTS, REQUIREMENTS
 from uav_relay.evaluation.schemes import optimum
 
 ROOT = Path(__file__).parents[1]
@@ -54,6 +53,7 @@ def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
     assert said.returncode == 0 and said.stdout.startswith(str(tmp_path / "site")), said.stderr
     assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
     assert command(tmp_path, "pass", "world", "dense.yaml").returncode == 0
+    assert command(tmp_path, "pass", "doctor", "search").returncode == 0
 
 
 @pytest.mark.slow
@@ -84,15 +84,10 @@ def test_the_examples_channel_plugs_in_under_the_radios_habits(tmp_path, scene):
     assert said.returncode == 2 and "did you mean 'level_loss_db'" in said.stderr
 
 
-def test_the_libraries_are_those_of_pyproject():
-    toml = pytest.importorskip("tomllib", reason="Python 3.10 has no tomllib")
-    project = toml.loads((ROOT / "pyproject.toml").read_text())["project"]
-    declared = project["optional-dependencies"] | {CORE: project["dependencies"]}
-    listed = REQUIREMENTS | {CORE: REQUIREMENTS[CORE] + REQUIREMENTS[PLOTS]}
-    assert set(listed) == {PLOTS, *declared}
-    for group, lines in declared.items():
-        here = [r for r in map(Requirement, lines) if not r.marker or r.marker.evaluate()]
-        assert {str(r).split(";")[0] for r in here} == {str(Requirement(r)) for r in listed[group]}
+def test_every_manifest_repeats_the_librarys_version():
+    """ROS wants it written out there."""
+    versions = [ElementTree.parse(p).findtext("version") for p in ROOT.glob("src/*/package.xml")]
+    assert versions == [uav_relay.__version__] * 5
 
 
 @pytest.mark.parametrize("release", ["humble", "jazzy"])

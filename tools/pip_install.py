@@ -15,21 +15,22 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / ".deps"
-REQUIREMENTS = runpy.run_path(str(ROOT / "src/uav_relay/core/libraries.py"))["REQUIREMENTS"]
+requirements = runpy.run_path(str(ROOT / "src/uav_relay/core/libraries.py"))["requirements"]
 # ROS's compiled modules need the system's NumPy, and a second Matplotlib breaks 3D plots.
 KEPT = ("numpy", "matplotlib")
+NEEDED = ("numpy", "packaging", "pip", "tomli")
 
 
 def main(extras: list[str]) -> int | str:
     if set(extras) - {"dask", "drone", "gis", "logs", "mesh"}:
         return __doc__
-    found = {name: next(iter(metadata.distributions(name=name)), None) for name in (*KEPT, "pip")}
-    if not (found["numpy"] and found["pip"]):
-        return f"{sys.executable} lacks NumPy or pip: run rosdep install first."
+    found = {name: next(iter(metadata.distributions(name=name)), None) for name in KEPT + NEEDED}
+    if absent := [name for name in NEEDED if not found[name]]:
+        return f"{sys.executable} lacks {', '.join(absent)}: run rosdep install first."
     venv.create(FOLDER, system_site_packages=True, symlinks=True)
     pins = FOLDER / "kept.txt"
     pins.write_text("".join(f"{name}=={found[name].version}\n" for name in KEPT if found[name]))
-    wanted = [line for group in ("core", *extras) for line in REQUIREMENTS[group]]
+    wanted = [str(line) for group in ("core", *extras) for line in requirements(group)]
     # What another workspace has on PYTHONPATH must not count as installed.
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     pip = [FOLDER / "bin/python", "-m", "pip", "install", "--quiet", "--prefer-binary", "-c", pins]

@@ -1,27 +1,14 @@
+from runpy import run_path
+from xml.etree import ElementTree
+
 from setuptools import find_packages, setup
 
 PACKAGE = "uav_relay_ros"
-EXECUTABLES = [
-    "bag_player",
-    "bag_recorder",
-    "builtin_vehicle",
-    "channel_emulator",
-    "channel_estimator",
-    "classic_bridge",
-    "gazebo_ros_bridge",
-    "gazebo_vehicle",
-    "mavlink_vehicle",
-    "radio_bridge",
-    "reporter",
-    "search_planner",
-    "sim",
-    "trajectory_superposer",
-    "visualiser",
-]
+EXECUTABLES = [*run_path(f"{PACKAGE}/main.py")["NODES"], "sim"]
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version=ElementTree.parse("package.xml").findtext("version"),
     packages=find_packages(),
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

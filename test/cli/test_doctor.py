@@ -30,7 +30,7 @@ def test_a_library_that_is_old_broken_or_crashes_is_named_with_its_mend(tmp_path
     (tmp_path / "shapely.py").write_text("import os; os._exit(139)")
     said = command(tmp_path, "doctor", "search")
     assert said.returncode == 1 and not said.stderr
-    for words in ("1.8.2 is older than 2.7", "another Python", "it crashes", "mend: "):
+    for words in ("1.8.2 is not >=2.7", "another Python", "it crashes", "mend: "):
         assert words in said.stdout
     said = command(tmp_path, "run")
     assert said.returncode == 2 and "doctor" in said.stderr and "Traceback" not in said.stderr

@@ -9,7 +9,7 @@ from uav_relay import load_scenario
 
 
 def test_world_reports_and_draws(cli, town):
-    done = cli("world", "import", town, "-o", "town.sdf", "--origin", "48.137,11.575")
+    done = cli("world", town, "-o", "town.sdf", "--origin", "48.137,11.575")
     coverage = 121 * 18**2 / 418**2
     assert done.status == 0
     assert f"coverage {coverage:.0%}, floor area ratio {coverage * 20 / 3:.2f}" in done.out
@@ -26,7 +26,6 @@ def test_world_reports_and_draws(cli, town):
         (["world", "city.geojson", "--origin", "48"], "LAT,LON"),
         (["world", "city.geojson", "--default-height", "-1"], "default_height_m"),
         (["world", "city.geojson", "-o", "city.geojson"], "this command reads it"),
-        (["world", "export", "city.geojson", "a.sdf"], "put -o before it"),
         (["world", "."], "no mesh"),
         (["run", "city.geojson"], "uav-relay init city.geojson"),
         (["init", "city.geojson", "--users", "0"], "--users"),

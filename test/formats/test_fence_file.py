@@ -90,3 +90,68 @@ def test_every_zone_of_a_plan_counts(load):
 def test_a_fence_that_cannot_be_flown_names_its_file_and_cause(load, given, words):
     with pytest.raises(InputError, match=rf"scene\.yaml: .*{words}"):
         load(**given)
+
+
+def items(*zones):
+    """As Mission Planner saves them, after home and the return point."""
+    rows = [(16, 0, lat_lon(900, 900)), (5000, 0, lat_lon(5, 5))]
+    for zone in zones:
+        if "circle" in zone:
+            rows += [(5004 - zone["inclusion"], zone["circle"]["radius"], zone["circle"]["center"])]
+        else:
+            rows += [(5002 - zone["inclusion"], len(zone["polygon"]), at) for at in zone["polygon"]]
+    lines = [[k, 0, 3, kind, size, 0, 0, 0, *at, 0, 1] for k, (kind, size, at) in enumerate(rows)]
+    return "QGC WPL 110\r\n" + "".join("\t".join(map(str, line)) + "\r\n" for line in lines)
+
+
+def points(*places):
+    return "# saved by a ground station\n" + "".join(f"{lat} {lon}\n" for lat, lon in places)
+
+
+CORNERS = polygon(*BOX)["polygon"]
+
+
+def test_ardupilots_items_give_the_area_of_the_same_plan(load, tmp_path):
+    polygons = [polygon(*BOX), polygon(20, 20, 60, 50, inclusion=False)]
+    polygons += [polygon(80, 20, 90, 50, inclusion=False)]  # right after another of four corners
+    circles = [circle(0, 0, 150), circle(-30, 60, 20, False)]
+    (tmp_path / "site.txt").write_text(items(*polygons, *circles))
+    area = load(geofence="site.txt")
+    assert len(area.interiors) == 3
+    assert area.equals(load({"polygons": polygons, "circles": circles}))
+
+
+@pytest.mark.parametrize(
+    "name, places",
+    [
+        ("site.fen", [lat_lon(30, 40), *CORNERS, CORNERS[0]]),
+        ("site.txt", [*CORNERS, CORNERS[0]]),
+        ("site.poly", CORNERS),
+    ],
+)
+def test_a_return_point_is_no_corner(load, tmp_path, name, places):
+    (tmp_path / name).write_text(points(*places), "utf-8-sig")
+    assert (load(geofence=name) ^ shapely.box(*BOX)).area < 10
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        (items(), "0 fence zones"),
+        (
+            items(polygon(*BOX)).rsplit("5\t0\t3", 1)[0],
+            "line 4: .* 4 corners .* not whole",
+        ),
+        (items(circle(0, 0, 99)).replace("\t5003\t", "\t5005\t"), "line 4: the fence command 5005"),
+        (items(circle(0, 0, "nan")), "line 4: circle.radius"),
+        (items(polygon(*BOX))[:-20], "line 7: expected a whole mission item"),
+        (points(lat_lon(30, 40), *CORNERS), "not closed"),
+        (points(*(at[::-1] for at in [*CORNERS, CORNERS[0]])), "are swapped"),
+        ("", "encloses nothing"),
+    ],
+    ids=range(8),
+)
+def test_an_ardupilot_fence_in_doubt_is_refused(load, tmp_path, text, words):
+    (tmp_path / "site.fen").write_text(text)
+    with pytest.raises(InputError, match=rf"site\.fen: .*{words}"):
+        load(geofence="site.fen")

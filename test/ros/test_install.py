@@ -14,9 +14,5 @@ def test_every_file_is_installed(source):
     if not (ROOT / "install").is_dir():
         pytest.skip("the ROS packages are not built here: use make test")
     installed = {file.parts[-2:] for file in (ROOT / "install").rglob("*")}
-    files = [
-        f
-        for f in (ROOT / source).rglob("*.*")
-        if f.is_file() and f.suffix != ".pyc" and f.name not in ("package.xml", "CMakeLists.txt")
-    ]
+    files = [f for f in (ROOT / source).rglob("*.*") if f.is_file() and f.suffix != ".pyc"]
     assert files and not [file for file in files if file.parts[-2:] not in installed]

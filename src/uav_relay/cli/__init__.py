@@ -87,10 +87,7 @@ def parser() -> argparse.ArgumentParser:
 
     world = command("world", "Generate, import and export cities.")
     world.add_argument(
-        "source",
-        nargs="+",
-        help="a city file, a scenario, or a preset (A, B, sparse, dense, valley); "
-        "'generate', 'import' or 'export' may come first",
+        "source", help="a city file, a scenario, or a preset (A, B, sparse, dense, valley)"
     )
     world.add_argument(
         "-o", "--out", type=Path, help="an .sdf, .world, .geojson or .obj file to write"

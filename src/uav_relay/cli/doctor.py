@@ -2,7 +2,6 @@
 
 import os
 import platform
-import re
 import subprocess
 import sys
 from argparse import Namespace
@@ -18,9 +17,9 @@ from uav_relay.core.libraries import (
     CORE,
     MODULES,
     PLOTS,
-    REQUIREMENTS,
     install_command,
     repair_command,
+    requirements,
 )
 
 # These parts fail first where a copy from pip hides the system's Matplotlib or NumPy.
@@ -76,19 +75,15 @@ def _failure(code: str) -> str:
     return (last or "it crashes") if said.returncode else ""
 
 
-def _numbers(version: str) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", version)]
-
-
 def _libraries(group: str, probe: str = "") -> Iterator[Finding]:
-    for requirement in REQUIREMENTS[group]:
-        name, lowest = re.split(r"(?:\[.*\])?>=|,", requirement)[:2]
+    for requirement in requirements(group):
+        name, wanted = requirement.name, requirement.specifier
         try:
             version = metadata.version(name)
         except metadata.PackageNotFoundError:
             version = ""  # it may import all the same, under another name
-        if version and _numbers(version) < _numbers(lowest):
-            yield Finding(f"{name} {version} is older than {lowest}", install_command(group))
+        if version and not wanted.contains(version, prereleases=True):
+            yield Finding(f"{name} {version} is not {wanted}", install_command(group))
         elif not (cause := _failure(probe or f"import {_PROBED.get(name, name)}")):
             yield Finding(f"{name} {version}".strip())
         elif version:

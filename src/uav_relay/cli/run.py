@@ -5,7 +5,6 @@ from contextlib import closing
 
 from uav_relay.core.errors import InputError
 from uav_relay.evaluation import schemes
-from uav_relay.onboard.planners.base import Planner
 from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress
 from uav_relay.simulation.result import Result
@@ -34,17 +33,18 @@ def main(arguments: Namespace) -> int:
 def _fly(scenario: Scenario, arguments: Namespace) -> tuple[Result, str]:
     """The result, and why its bag is not whole, if so."""
     flight = schemes.simulation(scenario, arguments.planner)
+    planner = flight.planner
     with closing(Progress()) as progress:
 
-        def show(planner: Planner) -> None:
+        def show(_: object) -> None:
             best = planner.answer.value if planner.answer else None
             progress.show(planner.elapsed_s, planner.flown_m, best)
 
         if not arguments.record:
             return flight.run(show), ""
         from uav_relay.formats.bags.writer import BagWriter
-        from uav_relay.reports.flight_bag import record
+        from uav_relay.reports.flight_bag import recording
 
         with closing(BagWriter(arguments.out / "bag")) as bag:
-            result = record(flight, bag, show)
+            result = flight.run(show, recording(flight, bag))
         return result, bag.fault

@@ -18,29 +18,22 @@ from uav_relay.reports.city_figures import city_figure
 from uav_relay.reports.page import png
 from uav_relay.simulation.scenario import WORLDS, load_city, load_scenario
 
-_VERBS = ("generate", "import", "export")
 _PRESETS = ("a", "b", "sparse", "dense", "valley")
 _PAVEMENT_M = 1.0
 
 
 def main(arguments: Namespace) -> int:
-    words = arguments.source
-    if words[0] in _VERBS:
-        words = words[1:] or ["B"] * (words[0] == "generate")
-    if len(words) == 2 and not arguments.out:
-        raise InputError(f"give one source; to write {words[1]}, put -o before it")
-    if len(words) != 1:
-        raise InputError("give one source: a city file, a scenario or a preset")
-    source, scenario = Path(words[0]), None
+    name = arguments.source
+    source, scenario = Path(name), None
     if source.suffix.lower() in (".yaml", ".yml"):
         if _options(arguments) or arguments.origin:
             raise InputError(f"{source}: a scenario sets its own origin and city options")
         bundled = WORLDS / source.name  # as `dense.yaml`, since `dense` is the generator's preset
-        is_bundled = words[0] == source.name and not source.exists() and bundled.is_file()
+        is_bundled = name == source.name and not source.exists() and bundled.is_file()
         scenario = load_scenario(bundled if is_bundled else source)
         imported = Imported(scenario.city, scenario.settings.origin, scenario.account)
     else:
-        entry = city_entry(words[0], arguments)
+        entry = city_entry(name, arguments)
         imported = read_source(entry, arguments)
     if (scenario or "file" in entry) and (arguments.seed, arguments.size) != (0, 1000):
         raise InputError("--seed and --size apply only to a preset")

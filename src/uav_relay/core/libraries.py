@@ -1,55 +1,41 @@
-"""The Python libraries that each use needs, and how to get them. It imports none of them.
-
-A colcon build has no package metadata, so this repeats pyproject.toml. A test compares the two.
-"""
+"""The Python libraries that each use needs, and how to get them. It imports none of them."""
 
 import os
-import platform
 import shlex
 import sys
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
-_LINUX_PC = (platform.system(), platform.machine()) == ("Linux", "x86_64")
 CORE, PLOTS = "core", "plots"
 """Both come with `pip install`. On a ROS machine the second is apt's, and a drone goes without."""
-REQUIREMENTS = {
-    CORE: [
-        "chardetng-py>=0.3.5",
-        "webencodings>=0.5.1",
-        "mcap>=1.2.1",
-        "numpy>=1.21",
-        "plotly>=5.18",
-        "pydantic>=2.7",
-        "pyproj>=3.3",
-        "pyyaml>=5.4",
-        "rosbags>=0.10.10",
-        "scipy>=1.8",
-        "shapely>=2.1",
-        "threadpoolctl>=3.1",
-        "tqdm>=4.60",
-        "zstandard>=0.19",
-    ],
-    PLOTS: ["matplotlib>=3.5"],
-    "bayes": ["bayesian-optimization>=3.2"],
-    "dask": ["dask[distributed]>=2024.1"],
-    "drone": ["pymavlink>=2.4.43", "pyserial>=3.5"],
-    "gis": ["pyogrio>=0.12", "osmium>=4", "pyarrow>=15", "rasterio>=1.3.10"],
-    "logs": ["openpyxl>=3.1", "pymavlink>=2.4.43", "pyulog>=1.0"],
-    "mesh": ["trimesh>=4.4", "pycollada>=0.9.1", f"open3d{'-cpu' * _LINUX_PC}>=0.19"],
-    "trace": ["sionna-rt>=2.2,<3"],
-}
+# The project's own list, as a file: a colcon build has no package metadata.
+_PROJECT = Path(__file__).parent.parent / "data" / "pyproject.toml"
 MODULES = {
     "bayesian-optimization": "bayes_opt",
+    "chardetng-py": "chardetng_py",
     "dask": "distributed",
     "open3d-cpu": "open3d",
     "pycollada": "collada",
     "pyserial": "serial",
     "pyyaml": "yaml",
 }
-"""What a library is imported as, where that is not its name."""
+"""What a library is imported as. Metadata cannot say so for one that is not installed."""
 LEAST_LLVM = 19  # for the tracer: 15 and 16 abort, and nothing between has been tried
 _OPEN3D_NEEDS = "libusb-1.0-0 libgl1 libegl1 libx11-6 libgomp1"
+
+
+def requirements(group: str) -> list[Any]:
+    """Those of `CORE`, `PLOTS` or an extra that apply on this machine, without their markers."""
+    import tomli
+    from packaging.requirements import Requirement
+
+    project = tomli.loads(_PROJECT.read_text("utf-8"))["project"]
+    plots = [line for line in project["dependencies"] if line.startswith("matplotlib")]
+    core = [line for line in project["dependencies"] if line not in plots]
+    lines = (project["optional-dependencies"] | {CORE: core, PLOTS: plots})[group]
+    here = [r for r in map(Requirement, lines) if not r.marker or r.marker.evaluate()]
+    return [Requirement(str(requirement).partition(";")[0]) for requirement in here]
 
 
 def install_command(group: str, cause: str = "") -> str:
@@ -59,7 +45,7 @@ def install_command(group: str, cause: str = "") -> str:
     if group == "trace" and "needs LLVM" in cause:
         return f"sudo apt install libllvm{LEAST_LLVM}"
     if not (checkout := _workspaces_checkout()):
-        return shlex.join([sys.executable, "-m", "pip", "install", *REQUIREMENTS[group]])
+        return shlex.join([sys.executable, "-m", "pip", "install", *map(str, requirements(group))])
     if group == PLOTS:
         return "sudo apt install python3-matplotlib"
     if group == "trace":  # it needs a newer NumPy than ROS's, and no ROS

@@ -79,9 +79,8 @@ def placed_result(scenario: Scenario, name: str) -> Result:
     answer = Answer(truth.end, truth.value, split, blocked=blocked, silent=silent)
     point, value = truth.end[None], np.array([truth.value])
     track = Track(np.zeros(1), point, np.array(["hover"]), gain, 1.0 * clear, gain, point, value)
-    status = Status.CONVERGED if truth.full_los else Status.NO_FULL_LOS
     found = None if placement.position is None else answer
-    return Result(scenario.mission, name, status, found, track, truth)
+    return Result(scenario.mission, name, Status.CONVERGED, found, track, truth)
 
 
 def run(scenario: Scenario, name: str) -> Result:

@@ -8,7 +8,7 @@ from typing import Any
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import read_yaml
 from uav_relay.core.settings import override, validate
-from uav_relay.formats.fences.plan import local_fences
+from uav_relay.formats.fences import local_fences
 from uav_relay.geometry.geodesy import Geodetic, Origin, refuse_degrees
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners import registry

@@ -40,7 +40,6 @@ class Status(str, Enum):
     CONVERGED = "converged"
     BUDGET = "budget_exhausted"
     NO_SURFACE = "no_surface"
-    NO_FULL_LOS = "no_full_los"
     NO_SIGNAL = "no_signal"
     CANCELLED = "cancelled"
 
@@ -55,6 +54,8 @@ class Measurement:
     """(links,) flags from the radio: 1 clear, 0 blocked, NaN unknown."""
     taken_at: Array | None = None
     """(links, 3) where each reading was taken, if not at `position`."""
+    scan: Array | None = None
+    """(n, 3) the range sensor's returns in the map frame; None without a sensor."""
 
 
 @dataclass(slots=True)

@@ -8,35 +8,32 @@ from uav_relay.formats.bags.messages import Encoder
 from uav_relay.formats.bags.setup_note import search_note
 from uav_relay.formats.bags.types import typestore, with_defaults
 from uav_relay.formats.bags.writer import BagWriter
-from uav_relay.onboard.planners.base import Planner
-from uav_relay.onboard.signals import Estimate, Measurement, Phase, Reference
+from uav_relay.onboard.signals import Measurement, Phase
 from uav_relay.reports.belief_markers import REDRAW_S, belief_markers
 from uav_relay.simulation.loop import Simulation
-from uav_relay.simulation.result import Recorder, Result
 
 
-def record(flight: Simulation, bag: BagWriter, progress: Callable[[Planner], None]) -> Result:
-    """Run a simulation into a bag, with the topics that the nodes would publish."""
+def recording(flight: Simulation, bag: BagWriter) -> Callable[[Measurement], None]:
+    """Begin the bag, and give the watcher that adds each step to it."""
     store, mission, planner = typestore(), flight.scenario.mission, flight.planner
     encode, text = Encoder(store.types.__getitem__), store.types["std_msgs/msg/String"]
-    view, recorder = store.types["visualization_msgs/msg/MarkerArray"], Recorder(mission)
+    view, recorder = store.types["visualization_msgs/msg/MarkerArray"], flight.recorder
     every = math.ceil(REDRAW_S * mission.flight.sample_hz)
 
     def add(topic: str, t: float, message: Any) -> None:
         kind = message.__msgtype__
         bag.add(topic, kind, round(t * 1e9), bytes(store.serialize_cdr(message, kind)), True)
 
-    def tap(measurement: Measurement, estimate: Estimate, reference: Reference) -> None:
-        t, answer = measurement.t, encode.answer(planner.answer, mission)
+    def watch(measurement: Measurement) -> None:
+        t, reference = measurement.t, flight.agent.reference
+        answer = encode.answer(planner.answer, mission)
         add("/measurements", t, encode.measurement(measurement, mission.links))
-        add("/estimates", t, encode.estimate(estimate, mission.links))
+        add("/estimates", t, encode.estimate(flight.agent.estimate, mission.links))
         add("/reference", t, encode.reference(reference))
         add("/search_state", t, encode.state(t, flight.name, planner, reference.phase, answer))
-        recorder.add(estimate, reference.phase, planner.answer)
         if len(recorder) % every == 0 or reference.phase is Phase.HOVER:
             add("/view", t, view(belief_markers(with_defaults, mission, recorder.track())))
 
     add("/mission", 0, text(mission.model_dump_json()))
     add("/setup", 0, text(search_note(flight.name, planner, 0.0)))
-    flight.tap = tap
-    return flight.run(progress)
+    return watch

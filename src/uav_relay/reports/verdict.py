@@ -8,7 +8,6 @@ _WHY = {
     Status.CONVERGED: "more flying was not worth it",
     Status.BUDGET: "the budget ran out",
     Status.NO_SURFACE: "the two sides never balance in reach, so there is no surface to follow",
-    Status.NO_FULL_LOS: "more flying was not worth it",
     Status.NO_SIGNAL: "the base station or all users were silent",
     Status.CANCELLED: "it was cancelled",
     Status.SEARCHING: "the recording ends",

@@ -10,7 +10,7 @@ from pydantic import RootModel
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import Point, override, validate
 from uav_relay.core.vectors import Array
-from uav_relay.formats.fences.plan import local_fences
+from uav_relay.formats.fences import local_fences
 from uav_relay.geometry.city import City
 from uav_relay.geometry.geodesy import Geodetic, Origin, refuse_degrees
 from uav_relay.geometry.sight import SKIN_M

@@ -71,14 +71,9 @@ class Scenario:
     radio_map: RadioMap | None = None
 
     @property
-    def notes(self) -> list[str]:
-        """What the city's import guessed or left out."""
-        return self.account.warnings()
-
-    @property
     def warnings(self) -> list[tuple[str, str]]:
         """All that a user should know before trusting a result, each with its subject."""
-        lines = [("City", note) for note in self.notes]
+        lines = [("City", note) for note in self.account.warnings()]
         if off := [
             link for link, on in zip(self.links, mapped(self.city, self.nodes[:, :2])) if not on
         ]:

@@ -12,3 +12,7 @@ float64 high_bps_per_hz
 PowerShare[] power_split
 string[] blocked_links
 string[] silent_links
+string[] links                # empty if the planner gives no probabilities of LOS
+float64[] los_probability     # clear from 0.9, blocked under 0.1; between, it cannot tell
+bool has_further_gain         # false until the search has stopped exploring
+float64 further_gain          # the share of the value that one more leg was expected to add

@@ -15,7 +15,7 @@ from uav_relay.formats.bags.reader import read_bag
 from uav_relay.formats.bags.types import typestore
 from uav_relay.formats.bags.writer import BagWriter
 from uav_relay.hindsight.bag_replay import replay
-from uav_relay.reports.flight_bag import record
+from uav_relay.reports.flight_bag import recording
 from uav_relay.simulation.loop import Simulation
 
 
@@ -26,7 +26,7 @@ def flown(tmp_path_factory):
     folder = tmp_path_factory.mktemp("flown")
     flight = Simulation(load_scenario(write_scene(folder, field=True, flight={"budget_m": 600})))
     with closing(BagWriter(folder / "bag")) as bag:
-        return bag.folder, record(flight, bag, lambda _: None)
+        return bag.folder, flight.run(recording(flight, bag))
 
 
 def rewrite(source, target, times=1, space=""):
@@ -93,16 +93,16 @@ def test_a_bag_cut_off_by_a_crash_gives_what_it_holds(flown, tmp_path, storage):
     )
     cut = tmp_path / whole.name
     cut.write_bytes(whole.read_bytes()[: whole.stat().st_size * 2 // 3])
-    recording = read_bag(cut)
-    track = replay(recording).track
-    assert "cut off" in recording.warnings[0] and 0.4 < len(track.t) / len(original.track.t) < 0.8
+    opened = read_bag(cut)
+    track = replay(opened).track
+    assert "cut off" in opened.warnings[0] and 0.4 < len(track.t) / len(original.track.t) < 0.8
     assert np.array_equal(track.position, original.track.position[: len(track.t)])
 
 
 def test_a_clock_that_jumps_back_starts_afresh(flown, tmp_path):
-    recording = read_bag(rewrite(flown[0], tmp_path / "twice", times=2))
-    assert replay(recording).answer.position == pytest.approx(flown[1].answer.position)
-    assert "jumps back" in recording.warnings[0]
+    opened = read_bag(rewrite(flown[0], tmp_path / "twice", times=2))
+    assert replay(opened).answer.position == pytest.approx(flown[1].answer.position)
+    assert "jumps back" in opened.warnings[0]
 
 
 def test_what_is_no_bag_is_refused(cli):

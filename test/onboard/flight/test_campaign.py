@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from support.campaign import draw, judge, trial
-from support.campaign.flight import Track
+from campaign import draw, judge, trial
+from campaign.flight import Track
 
 from uav_relay.geometry.footprints import Footprints
 from uav_relay.onboard.mission import Flight

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from support.campaign.flight import Reckless
+from campaign.flight import Reckless
 
 from uav_relay import Mission, Phase, Reference, load_scenario, run
 from uav_relay.onboard.flight.command_checker import CommandChecker

@@ -87,7 +87,7 @@ def test_the_result_says_whether_more_was_to_be_had(scene):
 
 def test_it_holds_in_a_dead_spot_and_searches_on_once_it_hears_again(scene):
     flight = Simulation(load_scenario(scene(field=True, flight={"budget_s": 400})))
-    measure = flight.emulator.measure
+    measure = flight.world.emulator.measure
 
     def deaf_for_a_while(t, position):
         measurement = measure(t, position)
@@ -95,7 +95,7 @@ def test_it_holds_in_a_dead_spot_and_searches_on_once_it_hears_again(scene):
             measurement.gain_db[:] = np.nan
         return measurement
 
-    flight.emulator.measure = deaf_for_a_while
+    flight.world.emulator.measure = deaf_for_a_while
     result = flight.run()
     t, phase = result.track.t, result.track.phase
     assert set(phase[(t > 32) & (t < 89)]) == {Phase.HOLD.value}
@@ -106,17 +106,19 @@ def test_late_in_a_long_search_a_user_who_comes_back_soon_counts_again(scene):
     flight = {"budget_m": 6000, "budget_s": 150}
     path = scene(flight=flight, planners={"adaptive": {"min_gain_per_100m": 0}})
     flight = Simulation(load_scenario(path))
-    flight.planner.flown_m, measure = 3000.0, flight.emulator.measure
+    flight.planner.flown_m, measure = 3000.0, flight.world.emulator.measure
 
     def away_at_first(t, position):
         measurement = measure(t, position)
         measurement.gain_db[2] += np.nan if t < 75 else 0
         return measurement
 
-    flight.emulator.measure, silent = away_at_first, {}
-    while flight.vehicle.t < 105:
+    flight.world.emulator.measure, silent = away_at_first, {}
+    while flight.world.vehicle.t < 105:
         flight.step()
-        silent[round(flight.vehicle.t)] = flight.planner.answer and flight.planner.answer.silent
+        silent[round(flight.world.vehicle.t)] = (
+            flight.planner.answer and flight.planner.answer.silent
+        )
     assert (silent[70], silent[105]) == (("user_2",), ())
 
 
@@ -126,8 +128,9 @@ def test_only_late_in_a_long_search_is_every_new_target_far(scene, flown_m, far)
     path = scene(field=True, flight=flight, planners={"adaptive": {"min_gain_per_100m": 0}})
     flight, moves_m, target = Simulation(load_scenario(path)), [], None
     flight.planner.flown_m = flown_m
-    while flight.vehicle.t < 200:
-        estimate, reference = flight.step()
+    while flight.world.vehicle.t < 200:
+        agent = flight.step()
+        estimate, reference = agent.estimate, agent.reference
         if reference.phase is Phase.EXPLORE and not np.array_equal(reference.centre, target):
             moves_m.append(np.linalg.norm(reference.centre - estimate.position))
         target = reference.centre

@@ -41,20 +41,20 @@ def errand(path, *stops, **more):
 
 def deafen(flight, heard):
     """`heard` gives, from the time, which links have a reading."""
-    measure = flight.emulator.measure
+    measure = flight.world.emulator.measure
 
     def filtered(t, position):
         measurement = measure(t, position)
         measurement.gain_db[:] = np.where(heard(t), measurement.gain_db, np.nan)
         return measurement
 
-    flight.emulator.measure = filtered
+    flight.world.emulator.measure = filtered
 
 
 def ends_at_its_answer(flight, result):
     for _ in range(30):
         flight.step()
-    ends = np.array([result.track.position[-1], flight.vehicle.position])
+    ends = np.array([result.track.position[-1], flight.world.vehicle.position])
     return np.linalg.norm(ends - result.answer.position, axis=1).max() <= 0.5
 
 
@@ -101,12 +101,12 @@ def test_a_new_goal_is_not_sought_on_the_side_that_was_chosen_for_the_last(scene
     tower, home = (-60, 40, 60, 90, 200), (-75 * side, 100, 30)
     path = scene(blocks=[tower], field=True, flight={"start": [-25 * side, 0, 30]})
     flight = errand(path, (60 * side, 150, 30), home=home)
-    while flight.vehicle.position[1] < 25:
+    while flight.world.vehicle.position[1] < 25:
         flight.step()
-    assert flight.vehicle.velocity[0] * side > 0
-    flight.planner.stops, (x, y, _) = (), flight.vehicle.position
+    assert flight.world.vehicle.velocity[0] * side > 0
+    flight.planner.stops, (x, y, _) = (), flight.world.vehicle.position
     round_the_corner_m = np.hypot(x + 64 * side, y - 36) + np.hypot(11, 64)
-    track = np.array([flight.step()[0].position for _ in range(100)])
+    track = np.array([flight.step().estimate.position for _ in range(100)])
     arrival = np.flatnonzero(np.linalg.norm(track - home, axis=1) < 0.5)[0]
     assert flown_m(track)[arrival] < 1.5 * round_the_corner_m
 
@@ -128,7 +128,7 @@ def test_the_ring_round_the_answer_does_not_wait_at_corners_that_it_cannot_reach
 def test_a_jump_of_the_position_is_not_taken_for_speed(scene):
     flight = errand(scene(blocks=FAR_HOUSE, field=True), (200, 0, 30))
     flight.step()
-    flight.vehicle.position = flight.vehicle.position + np.array([40.0, 0, 0])
+    flight.world.vehicle.position = flight.world.vehicle.position + np.array([40.0, 0, 0])
     assert flight.run().status is Status.CONVERGED
 
 
@@ -170,7 +170,7 @@ def test_a_radio_that_reports_once_a_second_gives_no_hold(scene, planner, stagge
     result = flight.run()
     assert "hold" not in result.track.phase and result.answer.silent == ()
     assert planner != "adaptive" or result.truth.value > 0.8 * schemes.optimum(scenario)
-    assert {flight.step()[1].phase for _ in range(400)} == {Phase.HOVER}
+    assert {flight.step().reference.phase for _ in range(400)} == {Phase.HOVER}
 
 
 @pytest.mark.parametrize("sample_hz, lost_s", [(3.2, 5), (3.2, 6), (3.2, 7), (3.2, 8), (25, 5)])
@@ -179,9 +179,11 @@ def test_one_lost_report_gives_no_hold_and_a_slow_pace_no_change(scene, sample_h
     deafen(flight, lambda t: (t + 1e-6) % 1 < 1 / sample_hz and int(t + 1e-6) != lost_s)
     assert "hold" not in flight.run().track.phase
     detector = ChangeDetector(4, 2.0)
-    assert not any(detector.changed(flight.step()[0]).any() for _ in range(round(60 * sample_hz)))
-    flight.emulator.move("user_1", np.array([0, 900, 1.5]))
-    assert any(detector.changed(flight.step()[0])[1] for _ in range(round(60 * sample_hz)))
+    assert not any(
+        detector.changed(flight.step().estimate).any() for _ in range(round(60 * sample_hz))
+    )
+    flight.world.emulator.move("user_1", np.array([0, 900, 1.5]))
+    assert any(detector.changed(flight.step().estimate)[1] for _ in range(round(60 * sample_hz)))
 
 
 def test_a_slow_radio_that_fails_gives_a_hold_after_two_missed_reports(scene):
@@ -204,8 +206,9 @@ def test_repeats_share_one_budget_and_pause_between_them(scene):
     rows = []
     for step in range(3200):
         if step % 100 == 60:
-            flight.emulator.move("user_1", np.array(next(places)))
-        estimate, reference = flight.step()
+            flight.world.emulator.move("user_1", np.array(next(places)))
+        agent = flight.step()
+        estimate, reference = agent.estimate, agent.reference
         rows.append((reference.phase is not Phase.HOVER, *estimate.position))
     away, position = np.array(rows)[:, 0], np.array(rows)[:, 1:]
     left, back = (np.flatnonzero(np.diff(away) == sign) for sign in (1, -1))
@@ -217,16 +220,16 @@ def test_repeats_share_one_budget_and_pause_between_them(scene):
 @pytest.mark.slow
 def test_a_change_that_promises_no_gain_updates_the_answer_and_keeps_the_station(scene):
     flight = hovering(partial(scene, objective="balancing", radio={"base_power_dbm": 26}))
-    before, measure = flight.planner.answer, flight.emulator.measure
+    before, measure = flight.planner.answer, flight.world.emulator.measure
 
     def stronger(t, position):
         measurement = measure(t, position)
         measurement.gain_db += 6
         return measurement
 
-    phases = {flight.step()[1].phase for _ in range(100)}
-    flight.emulator.measure = stronger
-    phases |= {flight.step()[1].phase for _ in range(200)}
+    phases = {flight.step().reference.phase for _ in range(100)}
+    flight.world.emulator.measure = stronger
+    phases |= {flight.step().reference.phase for _ in range(200)}
     after = flight.planner.answer
     assert phases == {Phase.HOVER} and after.value > 1.2 * before.value
     assert after.position.tolist() == before.position.tolist()

@@ -74,7 +74,7 @@ def test_without_a_full_los_point_it_names_the_link_and_offers_the_best(scene, c
 
 
 def hover(flight, steps):
-    return [flight.step()[1].phase for _ in range(steps)]
+    return [flight.step().reference.phase for _ in range(steps)]
 
 
 @pytest.mark.parametrize("place", [(40, 163, 1.5), (0, 260, 1.5)], ids=["hidden", "farther"])
@@ -83,7 +83,7 @@ def test_it_searches_again_when_a_user_moves(scene, place):
     flight = Simulation(load_scenario(scene(field=True)))
     flight.run()
     assert set(hover(flight, 200)) == {Phase.HOVER}
-    flight.emulator.move("user_1", np.array(place))
+    flight.world.emulator.move("user_1", np.array(place))
     assert set(hover(flight, 60)) != {Phase.HOVER}
     assert flight.run().found
 

@@ -14,7 +14,7 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.files import read_bytes
 from uav_relay.core.settings import override, validate
 from uav_relay.evaluation.benchmark.study import Case
-from uav_relay.formats.fences.plan import plan_path
+from uav_relay.formats.fences import fence_path
 from uav_relay.geometry.city import City
 from uav_relay.link.objectives import OBJECTIVES
 from uav_relay.onboard.planners.registry import PLANNERS
@@ -38,7 +38,7 @@ def fingerprint(case: Case, planner: str) -> str:
         parts.append(_source(CHANNELS.load(channel.preset)))
         if radio_map := load_map(channel, case.path.parent):
             parts.append(_map_digest(radio_map))
-        if plan := plan_path(content.get("flight"), case.path.parent):
+        if plan := fence_path(content.get("flight"), case.path.parent):
             parts.append(digest(read_bytes(plan)))
         parts.append(city_digest(city_of(content, case.path.parent)[0].city))
     return json.dumps(parts, sort_keys=True)

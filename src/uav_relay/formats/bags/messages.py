@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,9 +25,13 @@ def xyz(point: Any) -> Array:
 
 
 class Encoder:
-    """`find` gives the class for a name such as 'geometry_msgs/msg/Point'."""
+    """`find` gives the class for a name such as 'geometry_msgs/msg/Point'.
 
-    def __init__(self, find: Callable[[str], Any]) -> None:
+    `floats` makes a float64[] field: rosbags takes only an array, and Humble's rclpy takes none.
+    """
+
+    def __init__(self, find: Callable[[str], Any], floats: Callable[[Any], Any] = np.array) -> None:
+        self._floats = floats
         self._time = find("builtin_interfaces/msg/Time")
         self._header = find("std_msgs/msg/Header")
         self._point, self._vector = (find(f"geometry_msgs/msg/{n}") for n in ("Point", "Vector3"))
@@ -125,16 +128,10 @@ class Encoder:
             power_split=[self._own("PowerShare")(name=n, share=s) for n, s in shares],
             blocked_links=list(a.blocked),
             silent_links=list(a.silent),
-        )
-
-    def assessment(self, t: float, answer: Answer) -> Any:
-        return self._own("Assessment")(
-            header=self.header(t),
-            position=self.point(answer.position),
-            links=list(answer.los),
-            los_probability=[float(los) for los in answer.los.values()],  # Humble takes no array
-            has_further_gain=answer.further_gain is not None,
-            further_gain=answer.further_gain or 0.0,
+            links=list(a.los),
+            los_probability=self._floats(list(a.los.values())),
+            has_further_gain=a.further_gain is not None,
+            further_gain=a.further_gain or 0.0,
         )
 
     def state(self, t: float, name: str, planner: Planner, phase: Phase, answer: Any) -> Any:
@@ -217,13 +214,6 @@ def to_answer(message: Any) -> Answer | None:
         (message.low_bps_per_hz, message.high_bps_per_hz) if message.has_interval else None,
         tuple(message.blocked_links),
         tuple(message.silent_links),
+        dict(zip(message.links, map(float, message.los_probability))),
+        message.further_gain if message.has_further_gain else None,
     )
-
-
-def assessed(answer: Answer, message: Any) -> Answer:
-    """The answer with what an `Assessment` adds, if that is about the same point."""
-    if not np.array_equal(xyz(message.position), answer.position):
-        return answer
-    los = dict(zip(message.links, map(float, message.los_probability)))
-    further_gain = message.further_gain if message.has_further_gain else None
-    return replace(answer, los=los, further_gain=further_gain)

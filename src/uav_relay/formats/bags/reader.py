@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from uav_relay.core.errors import InputError
+from uav_relay.formats.bags.migration import deserialize
 from uav_relay.formats.bags.storage import read_raw
-from uav_relay.formats.bags.types import typestore
 from uav_relay.formats.mission_file import parse_mission
 from uav_relay.onboard.mission import Mission
 
@@ -33,7 +33,7 @@ class Recording:
         damaged = 0
         for data in self.raw.get(topic, ()):
             try:
-                yield typestore().deserialize_cdr(data, TOPICS[topic])
+                yield deserialize(data, TOPICS[topic])
             except Exception:
                 damaged += 1
         if damaged:

@@ -9,13 +9,17 @@ import numpy as np
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+_HERE = Path(__file__).parent
+
 
 @cache
-def typestore() -> Any:
+def typestore(*older: str) -> Any:
+    """Today's types. `older` names folders beside this file whose definitions replace them."""
     store = get_typestore(Stores.ROS2_JAZZY)
     own: dict[str, Any] = {}
-    for path in (Path(__file__).parent / "msg").glob("*.msg"):
-        own |= get_types_from_msg(path.read_text(), f"uav_relay_msgs/msg/{path.stem}")
+    for folder in ("msg", *older):
+        for path in (_HERE / folder).glob("*.msg"):
+            own |= get_types_from_msg(path.read_text(), f"uav_relay_msgs/msg/{path.stem}")
     store.register(own)
     return store
 

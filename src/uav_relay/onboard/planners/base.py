@@ -228,8 +228,7 @@ class Planner(ABC):
                 self.answer = self.reassess(homing.goal, estimate)
                 blocked = self._confirm(estimate, los)
             self.answer = replace(self.answer, blocked=blocked)
-        found = self.answer is not None and self.answer.full_los
-        self.status = reason if found or reason is not Status.CONVERGED else Status.NO_FULL_LOS
+        self.status = reason
 
     def _observe(self, estimate: Estimate) -> None:
         """Called with each sound estimate until the drone hovers, on the way back too."""

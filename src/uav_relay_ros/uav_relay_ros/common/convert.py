@@ -24,7 +24,7 @@ def message_class(name: str) -> Any:
     return getattr(importlib.import_module(f"{package}.msg"), kind)
 
 
-encode = Encoder(message_class)
+encode = Encoder(message_class, lambda values: list(map(float, values)))
 
 
 def rotation(quaternion: Any) -> Any:

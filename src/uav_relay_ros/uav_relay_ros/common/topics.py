@@ -13,7 +13,7 @@ from std_msgs.msg import Bool, String, UInt64
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 from visualization_msgs.msg import MarkerArray
 
-from uav_relay_msgs.msg import Assessment, Estimates, Measurements, Reference, Rssi, SearchState
+from uav_relay_msgs.msg import Estimates, Measurements, Reference, Rssi, SearchState
 
 RELIABLE = QoSProfile(depth=10)
 QUEUED = QoSProfile(depth=2000)
@@ -44,7 +44,6 @@ REFERENCE = Topic("reference", Reference)
 SEARCH_STATE = Topic("search_state", SearchState, BACKLOG, QUEUED)
 PLANNER_READY = Topic("planner_ready", Bool, LATCHED, LATCHED)
 BEST = Topic("best", SearchState, LATCHED, LATCHED)
-ASSESSMENT = Topic("assessment", Assessment, LATCHED, LATCHED)
 BEST_BACKUP = Topic("best_backup", SearchState, LATCHED, LATCHED)
 BEST_FIX = Topic("best_fix", NavSatFix, LATCHED, LATCHED)
 HITS = Topic("hits", UInt64, LATCHED, LATCHED)

@@ -55,7 +55,6 @@ class SearchPlanner(MissionNode):
         self._references = self.publisher(topics.REFERENCE)
         self._states = self.publisher(topics.SEARCH_STATE)
         self._bests = self.publisher(topics.BEST)
-        self._assessments = self.publisher(topics.ASSESSMENT)
         self._setup = self.publisher(topics.SETUP)
         self._readiness = self.publisher(topics.PLANNER_READY)
         self.subscribe(topics.BEST_BACKUP, self._on_backup)
@@ -157,8 +156,6 @@ class SearchPlanner(MissionNode):
         changed = self._answer is None or self._answer[0] is not planner.answer
         if changed or self._answer is None:
             self._answer = (planner.answer, encode.answer(planner.answer, self.mission))
-        if changed and planner.answer:
-            self._assessments.publish(encode.assessment(t, planner.answer))
         status = self.state.status
         self.state = encode.state(t, self._name, planner, phase, self._answer[1])
         self._states.publish(self.state)

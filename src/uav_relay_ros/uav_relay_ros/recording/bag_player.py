@@ -3,7 +3,6 @@
 import time
 from pathlib import Path
 
-from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, String
@@ -36,18 +35,12 @@ class BagPlayer(RelayNode):
         self.publisher(topics.MISSION).publish(String(data=mission.model_dump_json()))
         self._heard = False
         self.subscribe(topics.PLANNER_READY, self._on_ready)
-        self.subscribe(topics.DIAGNOSTICS, self._on_diagnostics)
         self.subscribe(topics.SEARCH_STATE, self._stay)
         self.every(mission.flight.period_s / rate, self._play)
         self.every(_REPEAT_S, self._repeat)
 
     def _on_ready(self, message: Bool) -> None:
         self._heard |= message.data
-
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        """A user's own planner node may have no `planner_ready`. Its level tells as much."""
-        planner = self.resolve_topic_name("search_planner")
-        self._heard |= any(s.name == planner and s.level == OK for s in message.status)
 
     def _stay(self, _: object = None) -> None:
         """The launch may end with this node, so it outlasts a planner that lags."""

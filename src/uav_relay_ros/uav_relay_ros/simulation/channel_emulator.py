@@ -11,8 +11,8 @@ from std_msgs.msg import String, UInt64
 from uav_relay.core.vectors import Array, plausible
 from uav_relay.formats.bags.messages import xyz
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
-from uav_relay.simulation.range_sensor import RangeSensor
 from uav_relay.simulation.truth import striking
+from uav_relay.simulation.world import World
 from uav_relay_msgs.srv import MoveUser
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import cloud, encode, heading, where
@@ -27,8 +27,8 @@ class ChannelEmulator(RelayNode):
         flight = scenario.settings.flight
         for subject, words in scenario.warnings:
             self.get_logger().warning(f"{subject}: {words}")
-        self._emulator = scenario.emulator()
-        self._sensor = RangeSensor(scenario.city, flight) if flight.range_sensor_m else None
+        self._world = World(scenario)
+        self._emulator = self._world.emulator
         self._order: StampOrder[Odometry] = StampOrder()
         self._metronome = Metronome(flight.period_s)
         self._sent: list[tuple[Any, Any]] = []
@@ -59,12 +59,12 @@ class ChannelEmulator(RelayNode):
             if self._metronome.tick(stamp):
                 self._feel(place)
                 self._emulator.heading_rad = heading(odometry)
-                measurement = self._emulator.measure(stamp, place)
+                measurement = self._world.measure(stamp, place)
                 self._sent = [
                     (self._measurements, encode.measurement(measurement, self._emulator.links))
                 ]
-                if self._sensor:
-                    self._sent.insert(0, (self._obstacles, cloud(stamp, self._sensor.scan(place))))
+                if measurement.scan is not None:
+                    self._sent.insert(0, (self._obstacles, cloud(stamp, measurement.scan)))
                 self._send(stamp)
                 self.report(OK, "measuring")
 

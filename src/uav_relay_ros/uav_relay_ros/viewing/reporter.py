@@ -9,12 +9,11 @@ from std_msgs.msg import String
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
-from uav_relay.formats.bags.messages import assessed, to_answer, xyz
+from uav_relay.formats.bags.messages import to_answer, xyz
 from uav_relay.formats.bags.setup_note import requires_los
 from uav_relay.onboard.signals import Status
 from uav_relay.reports import outputs
 from uav_relay.reports.progress import Progress
-from uav_relay_msgs.msg import Assessment
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import heading
 from uav_relay_ros.common.node import ERROR, OK, MissionNode
@@ -38,7 +37,6 @@ class Reporter(MissionNode):
         make_folder(self._out)
         self._nodes = self._scenario.nodes if self._scenario else np.empty((0, 3))
         self._heading_rad = 0.0
-        self._assessment = Assessment()
         self._progress = Progress()
         self.await_mission()
 
@@ -52,15 +50,11 @@ class Reporter(MissionNode):
             self.subscribe(topics.TRUE_NODES, self._on_nodes)
         if self._scenario and self._scenario.settings.channel.airframe_db:
             self.subscribe(topics.ODOM, self._on_odom)
-        self.subscribe(topics.ASSESSMENT, self._on_assessment)
         self.subscribe(topics.SETUP, self._on_setup)
         self._follower = Follower(self, self._on_sample)
 
     def _on_nodes(self, message: PoseArray) -> None:
         self._nodes = np.array([xyz(pose.position) for pose in message.poses])
-
-    def _on_assessment(self, message: Assessment) -> None:
-        self._assessment = message
 
     def _on_setup(self, message: String) -> None:
         if (required := requires_los(message.data)) is not None:
@@ -82,7 +76,6 @@ class Reporter(MissionNode):
         """Returns the exit status, as `uav-relay run` would."""
         recorder, state = self._follower.recorder, self._follower.state
         answer = to_answer(state.answer)
-        answer = answer and assessed(answer, self._assessment)
         result = recorder.finish(state.planner, Status(state.status), answer, self._require_los)
         if self._scenario:
             emulator = self._scenario.emulator()

@@ -1,8 +1,8 @@
 """Flights with random legal settings and faults at random times, judged from the track alone."""
 
-from support.campaign.draws import draw
-from support.campaign.flight import fly
-from support.campaign.judge import judge
+from campaign.draws import draw
+from campaign.flight import fly
+from campaign.judge import judge
 
 
 def trial(seed):

@@ -10,9 +10,11 @@
   <buildtool_depend>ament_cmake_python</buildtool_depend>
   <!-- The system's pydantic and shapely are too old, and it lacks others: tools/pip_install.py adds them. -->
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-packaging</exec_depend>
   <exec_depend>python3-pip</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-tomli</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend condition="$UAV_RELAY_DESKTOP == 1">python3-matplotlib</exec_depend>

@@ -1,0 +1,31 @@
+"""The geofence of a QGroundControl plan."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from uav_relay.core.errors import InputError
+from uav_relay.core.settings import validate
+from uav_relay.formats.fences.zones import MOST_ZONES, Zone
+from uav_relay.onboard.mission import MAX_CORNERS
+
+
+class _Fence(BaseModel):
+    polygons: list[Zone] = Field([], max_length=MOST_ZONES)
+    circles: list[Zone] = Field([], max_length=MOST_ZONES)
+    polygon: list[list[float]] = Field([], max_length=MAX_CORNERS)  # the file's version 1
+
+
+def zones(plan: Any, path: Path) -> dict[str, Zone]:
+    """By their names in errors."""
+    if not isinstance(plan, dict) or "geoFence" not in plan:
+        raise InputError(f"{path}: no QGroundControl plan: it has no 'geoFence'")
+    fence = validate(_Fence, plan["geoFence"], f"{path}: geoFence")
+    found = {f"geoFence.polygons[{k}]": zone for k, zone in enumerate(fence.polygons)}
+    found |= {f"geoFence.circles[{k}]": zone for k, zone in enumerate(fence.circles)}
+    if fence.polygon:
+        found["geoFence.polygon"] = validate(Zone, {"polygon": fence.polygon}, f"{path}: geoFence")
+    if not found:
+        raise InputError(f"{path}: geoFence: it has no polygon and no circle")
+    return found

@@ -1,0 +1,28 @@
+"""All that the drone flies in, as one step from a command to a measurement."""
+
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.signals import Command, Measurement
+from uav_relay.simulation.range_sensor import RangeSensor
+from uav_relay.simulation.scenario import Scenario
+from uav_relay.simulation.vehicle import Vehicle
+
+
+class World:
+    """A scenario's vehicle, radio channel and range sensor."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        flight = scenario.settings.flight
+        self.emulator = scenario.emulator()
+        self.vehicle = Vehicle(flight, scenario.start)
+        self._sensor = RangeSensor(scenario.city, flight) if flight.range_sensor_m else None
+
+    def advance(self, command: Command | None) -> Measurement:
+        """Fly for one sample period, and measure there."""
+        self.vehicle.step(command)
+        return self.measure(self.vehicle.t, self.vehicle.position)
+
+    def measure(self, t: float, position: Array) -> Measurement:
+        """Anywhere, so that Gazebo or an autopilot can take the vehicle's place."""
+        measurement = self.emulator.measure(t, position)
+        measurement.scan = self._sensor.scan(position) if self._sensor else None
+        return measurement
