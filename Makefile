@@ -1,6 +1,6 @@
 SHELL := bash
 PYTHON ?= python3
-GAZEBO_ROOT ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/uav_relay/gazebo-classic
+GAZEBO_ROOT ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/uav_relay/gazebo-harmonic
 
 ENV := . tools/env.sh &&
 PIP := .venv/bin/python -m pip install --quiet
@@ -23,7 +23,9 @@ test-quick: .venv/.dev
 	.venv/bin/python -m pytest -q -n 2 -m 'not slow' --ignore test/ros --ignore test/gazebo $(ARGS)
 
 test-gazebo: build .venv/.dev gazebo
-	$(ENV) $(ALONE) UAV_RELAY_GAZEBO="$(GAZEBO_ROOT)" python -m pytest -s test/gazebo $(ARGS)
+	@# Gazebo finds its peers by multicast, so it gets a network that is loopback alone.
+	$(ENV) PATH="$$PATH:$(GAZEBO_ROOT)/bin" $(ALONE) GZ_IP=127.0.0.1 unshare --map-root-user --net \
+		sh -c 'ip link set lo up && python -m pytest -s test/gazebo "$$@"' - $(ARGS)
 
 gazebo:
 	tools/setup_gazebo.sh "$(GAZEBO_ROOT)"

@@ -3,14 +3,11 @@
 python benchmarks/log_review.py
 """
 
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
-from support.real_radio import Radio, save, wander
+from real_radio import Radio, save, wander
 
 from uav_relay.hindsight.analysis import analyse
 from uav_relay.hindsight.hints import Hints, prepare

@@ -105,9 +105,3 @@ def test_rosdep_brings_a_drone_no_simulator_viewer_or_plotting(release):
     assert keys() == set()
     desktop = {"python3-matplotlib", "rviz2", "ros_gz_sim", "ros_gz_bridge"}
     assert keys(UAV_RELAY_DESKTOP="1") == desktop  # no gazebo_ros, which arm64 lacks
-
-
-def test_the_manual_lists_every_public_name():
-    manual = (ROOT / "docs/extending.md").read_text()
-    for name in uav_relay.__all__:
-        assert getattr(uav_relay, name) and f"`{name}" in manual

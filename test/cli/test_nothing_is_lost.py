@@ -14,7 +14,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support.real_radio import Radio, save, wander
+from real_radio import Radio, save, wander
 
 from uav_relay import InputError, load_scenario, run
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from real_radio import Radio, wander
 from scipy.stats import multivariate_normal
-from support.real_radio import Radio, wander
 
 from uav_relay.hindsight.far_end import FarEnd, Site
 from uav_relay.hindsight.habits import Habits

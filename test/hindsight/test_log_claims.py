@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.real_radio import Radio, save, wander
+from real_radio import Radio, save, wander
 
 from uav_relay.hindsight.analysis import analyse
 from uav_relay.hindsight.hints import Hints, prepare

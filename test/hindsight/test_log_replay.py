@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support.real_radio import Radio, save, wander
+from real_radio import Radio, save, wander
 
 from uav_relay import load_scenario, make_objective
 from uav_relay.formats.logs import holdout

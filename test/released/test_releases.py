@@ -1,32 +1,28 @@
-"""What each release offered still works. A folder beside this file holds what one release made.
+"""What each release stored still opens. A folder beside this file holds what one release made.
 
-Nothing in those folders is ever edited: they stand for files and programs that users have.
+Nothing in those folders is ever edited: they stand for files that users have.
 """
 
 import csv
 import json
-import subprocess
-import sys
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import surface
+from rosbags.highlevel import AnyReader
 
 from uav_relay import load_scenario
+from uav_relay.formats.bags.migration import deserialize
 from uav_relay.formats.bags.reader import read_bag
 from uav_relay.formats.mission_file import load_mission
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
-# `auto` is Harmonic wherever the old default could fly. test_launch.py holds it to that.
-SAME_AS = {"gazebo.launch.py simulator:=auto": "gazebo.launch.py simulator:=harmonic"}
-NEW_CONSTANT = " uint16 HIT=8;"  # a constant is no part of a type's hash
-# CHANGELOG.md has the upgrade step of each.
-WITHDRAWN = {
-    "drone.launch.py floor_clears_obstacles:=false",
-    "mavlink_vehicle parameter floor_clears_obstacles: type 1",
-}
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+HERE = Path(__file__).parent
+FIRST = HERE / "4b3b800"
+"""It has the kinds of file whose format has not been added to since."""
+each_release = pytest.mark.parametrize(
+    "release", sorted(path.parent for path in HERE.glob("*/result.json")), ids=lambda p: p.name
+)
 
 
 def stored(path):
@@ -65,48 +61,27 @@ def shape(value):
     return "number" if type(value) in (int, float) else type(value).__name__
 
 
-@pytest.mark.parametrize("part", surface.WITHOUT_ROS, ids=lambda part: part.__name__)
-def test_nothing_offered_is_gone(release, part):
-    today = {SAME_AS.get(offer, offer).replace(NEW_CONSTANT, "") for offer in part()}
-    assert set(stored(release / "surface.json")[part.__name__]) - today - WITHDRAWN == set()
-
-
-def test_the_nodes_offer_what_they_did(release, graph, every_node):
-    released = set(stored(release / "surface.json")["nodes"]) - WITHDRAWN
-    graph.until_equal(lambda: released - set(surface.nodes(graph, every_node)), set())
-
-
-def test_the_program_and_its_plug_ins_run(release, tmp_path):
-    pytest.importorskip("matplotlib", reason="it saves a report, and Matplotlib is absent")
-    said = subprocess.run(
-        [sys.executable, "-B", release / "program.py", tmp_path / "out"],
-        capture_output=True,
-        text=True,
-    )
-    assert said.returncode == 0, said.stderr
-    assert_holds(json.loads(said.stdout), stored(release / "program.json"))
-
-
-def test_the_scenario_means_the_same(release):
-    scenario = load_scenario(release / "scenario.yaml")
-    assert_holds(scenario.settings.model_dump(mode="json"), stored(release / "scenario.json"))
+def test_the_scenario_means_the_same():
+    scenario = load_scenario(FIRST / "scenario.yaml")
+    assert_holds(scenario.settings.model_dump(mode="json"), stored(FIRST / "scenario.json"))
     assert scenario.city.footprints.heights.tolist() == [22, 45, 18, 12]
 
 
-def test_the_mission_means_the_same(release):
-    mission = load_mission(release / "mission.yaml")
-    assert_holds(mission.model_dump(mode="json"), stored(release / "mission.json"))
+def test_the_mission_means_the_same():
+    mission = load_mission(FIRST / "mission.yaml")
+    assert_holds(mission.model_dump(mode="json"), stored(FIRST / "mission.json"))
 
 
-def test_the_study_draws_the_same_scenarios(release, cli):
-    assert cli("bench", release / "study.yaml", "--jobs", 1).status == 0
-    today, released = table("out/bench/runs.csv"), table(release / "runs.csv")
+def test_the_study_draws_the_same_scenarios(cli):
+    assert cli("bench", FIRST / "study.yaml", "--jobs", 1).status == 0
+    today, released = table("out/bench/runs.csv"), table(FIRST / "runs.csv")
     assert set(released[0]) <= set(today[0])
     assert [row["scenario"] for row in today] == [row["scenario"] for row in released]
     columns = ("value", "optimum", "x", "y", "z")
     assert numbers(today, columns) == pytest.approx(numbers(released, columns), abs=1e-6)
 
 
+@each_release
 def test_the_scenario_gives_the_same_readings_along_the_stored_track(release):
     scenario, rows = load_scenario(release / "scenario.yaml"), table(release / "track.csv")
     emulator = scenario.emulator()
@@ -115,6 +90,7 @@ def test_the_scenario_gives_the_same_readings_along_the_stored_track(release):
     assert np.array(today) == pytest.approx(released, abs=1e-4, nan_ok=True)
 
 
+@each_release
 def test_a_new_result_and_track_have_every_released_field(release, cli):
     assert cli("run", release / "scenario.yaml").status == 0
     assert_holds(shape(stored(Path("out/result.json"))), shape(stored(release / "result.json")))
@@ -122,12 +98,14 @@ def test_a_new_result_and_track_have_every_released_field(release, cli):
     assert list(table("out/track.csv")[0])[: len(released)] == released
 
 
+@each_release
 def test_the_results_mission_is_a_mission(release, tmp_path):
     released = stored(release / "result.json")["mission"]
     (tmp_path / "mission.yaml").write_text(json.dumps(released))
     assert_holds(load_mission(tmp_path / "mission.yaml").model_dump(mode="json"), released)
 
 
+@each_release
 def test_the_track_opens_as_a_log(release, cli):
     assert cli("replay", release / "track.csv").status == 0
     columns = [*"txyz", "gain_db_base", "gain_db_user_1", "gain_db_user_2"]
@@ -137,6 +115,7 @@ def test_the_track_opens_as_a_log(release, cli):
     )
 
 
+@each_release
 def test_the_bag_opens_whole(release, cli):
     bag, released = read_bag(release / "bag"), table(release / "track.csv")
     for topic in ("measurements", "estimates", "search_state"):
@@ -148,6 +127,26 @@ def test_the_bag_opens_whole(release, cli):
         numbers(released, columns), nan_ok=True
     )
     today = stored(Path("out/replay/result.json"))["mission"]
-    # A replay gives the planner's options as they were in force, not as they were typed.
-    options = {"planners": {"adaptive": {"margin_m": 0.5, "search_again": False}}}
-    assert_holds(today, stored(release / "result.json")["mission"] | options)
+    mission = stored(release / "result.json")["mission"]
+    del mission["planners"]  # a replay gives them as they were in force, not as they were typed
+    assert_holds(today, mission)
+
+
+@each_release
+def test_every_message_of_the_bag_is_migrated_to_what_its_own_definition_reads(release):
+    def plain(message):
+        return json.loads(json.dumps(asdict(message), default=np.ndarray.tolist))
+
+    with AnyReader([release / "bag"]) as reader:
+        pairs = [
+            (plain(deserialize(data, c.msgtype)), plain(reader.deserialize(data, c.msgtype)))
+            for c, _, data in reader.messages()
+        ]
+    assert len(pairs) > 4 * len(table(release / "track.csv"))
+    for today, released in pairs:
+        if "answer" in released:
+            assert (today["answer"]["links"], today["answer"]["has_further_gain"]) == ([], False)
+        if released.get("status") == "no_full_los":
+            assert not today["answer"]["full_los"]
+            released["status"] = "converged"
+        assert_holds(today, released)

@@ -43,14 +43,14 @@ class Graph:
         self.processes, self.health = {}, defaultdict(list)
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
-        self._place = [
+        self.place = [
             "--ros-args",
             "-r",
             f"__ns:={self.namespace}",
             "-r",
             f"/clock:={self.namespace}/clock",
         ]
-        self.node = rclpy.create_node("probe", cli_args=self._place, context=self._context)
+        self.node = rclpy.create_node("probe", cli_args=self.place, context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self.node.create_subscription(topics.DIAGNOSTICS.type, "/diagnostics", self._on_health, 200)
@@ -62,7 +62,7 @@ class Graph:
                 self.health[name].append(status.message)
 
     def start(self, *names, remap=None, **parameters):
-        arguments = [*self._place, *(["-r", remap] if remap else [])]
+        arguments = [*self.place, *(["-r", remap] if remap else [])]
         for key, value in parameters.items():
             text = str(value).lower() if isinstance(value, bool | int | float) else f"'{value}'"
             arguments += ["-p", f"{key}:={text}"]

@@ -41,6 +41,6 @@ def _blank(node: Nodetype, detail: Any) -> Any:
     if node is Nodetype.NAME:
         return with_defaults(detail)()
     if node is Nodetype.BASE:
-        return "" if detail[0] == "string" else 0
+        return {"string": "", "bool": False}.get(detail[0], 0)
     element, about = detail[0]
-    return [] if element is Nodetype.NAME else np.empty(0, about[0])
+    return [] if element is Nodetype.NAME or about[0] == "string" else np.empty(0, about[0])

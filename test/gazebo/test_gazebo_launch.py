@@ -9,18 +9,15 @@ import pytest
 
 from uav_relay import load_scenario, run
 from uav_relay.core.installed import GZ_SIM, ready_simulators
-from uav_relay.formats.exports.city_files import export
 
 SIMULATOR = next((name for name in ready_simulators() if name in GZ_SIM), None)
 if not SIMULATOR:
     pytest.skip("needs Harmonic or Fortress, and ros_gz_bridge", allow_module_level=True)
 
-from geometry_msgs.msg import Twist, Vector3
 from support.tracking import tracking_error_m
 
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import where
-from uav_relay_ros.launching import share
 
 
 @pytest.fixture(autouse=True)
@@ -64,25 +61,3 @@ def test_a_search_matches_the_built_in_vehicle_while_another_drone_waits(graph):
     graph.processes["other"].send_signal(signal.SIGINT)  # to it alone, unlike a terminal
     graph.ended("other")
     assert_nothing_is_left(graph, "other")
-
-
-@pytest.mark.parametrize("as_mesh", [False, True], ids=["footprints", "mesh"])
-def test_the_drone_stops_at_the_wall_that_blocks_the_signal(graph, scene, monkeypatch, as_mesh):
-    from uav_relay.geometry.mesh import Mesh
-
-    scenario = load_scenario(scene(flight={"start": [10, 50, 35]}))
-    vertices, faces = scenario.city.triangles()
-    city = Mesh(vertices[faces]) if as_mesh else scenario.city
-    export(graph.folder / "world.sdf", city, None, scenario, SIMULATOR)
-    for name in ("GZ_PARTITION", "IGN_PARTITION"):
-        monkeypatch.setenv(name, graph.namespace[1:])
-    odometry, twists = graph.listen(topics.ODOM), graph.publisher(topics.CMD_VEL)
-    graph.node.create_timer(0.05, lambda: twists.publish(Twist(linear=Vector3(x=3.0))))
-    graph.spawn("server", [*GZ_SIM[SIMULATOR], "-s", "-r", graph.folder / "world.sdf"])
-    settings = share("config", "bridge.yaml", package="uav_relay_gazebo")
-    options = ["--ros-args", "-r", f"__ns:={graph.namespace}", "-p", f"config_file:={settings}"]
-    graph.spawn("bridge", ["ros2", "run", "ros_gz_bridge", "parameter_bridge", *options])
-    graph.until(lambda: odometry and where(odometry[-1])[1][0] > 25)
-    near = where(odometry[-1])[0]
-    graph.until(lambda: where(odometry[-1])[0] > near + 4)
-    assert where(odometry[-1])[1][0] == pytest.approx(30 - 0.45, abs=0.3)

@@ -2,10 +2,11 @@
 
 import inspect
 import re
-from pathlib import Path
 from pkgutil import resolve_name
 
-PAGE = (Path(__file__).parents[1] / "docs/architecture.md").read_text()
+from support.manual import PAGES, ROOT
+
+PAGE = PAGES["architecture"]
 HOMES = {
     "Patch": "onboard.planners.equipotential.surface_patch",
     "Equipotential": "onboard.planners.equipotential.planner",
@@ -29,3 +30,9 @@ def test_every_equation_has_a_row():
     for first, last in re.findall(r"\((\d+)\) to \((\d+)\)", cells):
         numbers |= set(range(int(first), int(last)))
     assert numbers == set(range(1, 37))
+
+
+def test_no_folder_of_code_has_more_than_twenty_files():
+    code = [file for part in ("src", "test", "benchmarks") for file in (ROOT / part).rglob("*.py")]
+    sizes = {file.parent: sum(f.is_file() for f in file.parent.iterdir()) for file in code}
+    assert {folder: size for folder, size in sizes.items() if size > 20} == {}
