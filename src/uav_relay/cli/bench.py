@@ -10,7 +10,7 @@ from uav_relay.evaluation.benchmark.estimation_error import estimation_errors
 from uav_relay.evaluation.benchmark.runner import run_all
 from uav_relay.evaluation.benchmark.study import find_cases
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
-from uav_relay.reports import benchmark_report
+from uav_relay.reports import benchmark_report, outputs
 
 
 def main(arguments: Namespace) -> int:
@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> int:
     )
     for name in planners:
         schemes.check_name(name)
-    benchmark_report.prepare(arguments.out)
+    outputs.prepare(arguments.out, benchmark_report.FILES)
     if study and study.conditions == "traced":
         from uav_relay.evaluation.benchmark.traced_suite import write_suite
 

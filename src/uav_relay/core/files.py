@@ -84,15 +84,11 @@ def parse_yaml(text: str, source: str) -> dict[str, Any]:
 
     That avoids YAML 1.1's guesses, where 1e9 is text, 010 is eight and `no` is false.
     """
-    text, count = text.replace("\xa0", " "), 0  # as pasted from a web page
+    text = text.replace("\xa0", " ")  # as pasted from a web page
+    values = itertools.count(1)
 
     def convert(node: yaml.Node, depth: int) -> Any:
-        nonlocal count
-        count += 1
-        if depth > MAX_DEPTH or count > MAX_YAML_VALUES:
-            raise InputError(
-                f"{source}: over the limit of {MAX_DEPTH} levels or {MAX_YAML_VALUES:,} values"
-            )
+        _check_size(depth, next(values), source)  # again, since an alias repeats what it names
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, depth + 1) for item in node.value]
         if isinstance(node, yaml.MappingNode):
@@ -139,10 +135,14 @@ def _check_nesting(text: str, source: str) -> None:
     for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
-        if depth > MAX_DEPTH or count > MAX_YAML_VALUES:
-            raise InputError(
-                f"{source}: over the limit of {MAX_DEPTH} levels or {MAX_YAML_VALUES:,} values"
-            )
+        _check_size(depth, count, source)
+
+
+def _check_size(depth: int, values: int, source: str) -> None:
+    if depth > MAX_DEPTH or values > MAX_YAML_VALUES:
+        raise InputError(
+            f"{source}: over the limit of {MAX_DEPTH} levels or {MAX_YAML_VALUES:,} values"
+        )
 
 
 def make_folder(path: Path) -> None:

@@ -8,23 +8,16 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from uav_relay.core.files import make_folder, remove, write, write_csv, write_json
-from uav_relay.core.ownership import check_replaceable
+from uav_relay.core.files import remove, write, write_csv, write_json
 from uav_relay.evaluation.benchmark.scores import GROUP, RUN_COLUMNS, column, grouped
 from uav_relay.evaluation.schemes import CURVE_STEP_S, Row
 from uav_relay.reports import page
 from uav_relay.reports.lettering import label
 
 FORMAT = 1
-_FILES = ("runs.csv", "summary.csv", "summary.json", "report.html")
+FILES = ("runs.csv", "summary.csv", "summary.json", "report.html")
 _MOST_NAMED = 10
 _AXIS_NAMES = {"users": "users", "radio.uav_power_dbm": "the drone's power, dBm"}
-
-
-def prepare(folder: Path) -> None:
-    """Refuse a folder that cannot take the results, before the time that the runs take."""
-    make_folder(folder)
-    check_replaceable(*(folder / name for name in _FILES))
 
 
 def save_data(

@@ -1,7 +1,7 @@
 """The files that a search leaves. A drone may have no Matplotlib, and then writes no report."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,10 +17,10 @@ FILES = ("result.json", "track.csv", "report.html")
 _UNFINISHED = (Status.SEARCHING, Status.CANCELLED)
 
 
-def prepare(folder: Path) -> None:
-    """Refuse a folder that cannot take the results, before the time that a search takes."""
+def prepare(folder: Path, names: Sequence[str] = FILES) -> None:
+    """Refuse a folder that cannot take the results, before the time that they take."""
     make_folder(folder)
-    check_replaceable(*(folder / name for name in FILES))
+    check_replaceable(*(folder / name for name in names))
 
 
 def harmless_folder(result: Result, folder: Path) -> Path:

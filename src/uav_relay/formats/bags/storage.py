@@ -1,4 +1,7 @@
-"""Raw messages out of MCAP and sqlite3 files, as far as each file goes."""
+"""Raw messages out of MCAP and sqlite3 files, as far as each file goes.
+
+rosbags refuses a file that a crash has cut short, and that is the flight which matters most.
+"""
 
 import io
 import re

@@ -1,4 +1,7 @@
-"""Writing a rosbag2 folder with MCAP storage and its message definitions."""
+"""Writing a rosbag2 folder with MCAP storage and its message definitions.
+
+rosbags' writer keeps minutes of a flight in memory, which a crash would lose.
+"""
 
 import errno
 import shutil
