@@ -20,7 +20,7 @@ from support.city_files import (
 
 from uav_relay import load_scenario
 from uav_relay.core.errors import InputError
-from uav_relay.formats.cities import containers
+from uav_relay.formats.cities.limits import LIMITS
 
 HOUSES = [(square(0, 0, 20), 12.0), (square(300, 0, 20), 30.0)]
 UTM = projector("EPSG:25832")
@@ -222,7 +222,7 @@ def test_a_crops_radius_counts_from_a_scenarios_nodes(tmp_path):
 
 @pytest.mark.parametrize("name", ["part-00042.csv.gz", "a.kmz"])
 def test_the_limit_is_on_the_unpacked_size(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(containers, "MAX_FILE_BYTES", 400)
+    monkeypatch.setitem(LIMITS, "unpacked bytes", 400)
     WRITERS[name](tmp_path / name)
     with pytest.raises(InputError, match="over the limit of 400 unpacked bytes"):
         read(tmp_path / name)

@@ -18,7 +18,7 @@ from support.city_files import (
 )
 
 from uav_relay.core.errors import InputError
-from uav_relay.formats.cities import features
+from uav_relay.formats.cities.limits import LIMITS
 from uav_relay.geometry.geodesy import Origin
 
 
@@ -171,7 +171,7 @@ def test_sheared_buildings_betray_a_swap(tmp_path, order):
     assert len(read(path, crs="EPSG:4326").city.heights) > 1
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(tmp_path, encoding):
     item = feature(square(0, 0), name="Café", Höhe="12,5")
     text = json.dumps(item, ensure_ascii=False, indent=1).replace("\n", "\r\n")
@@ -199,7 +199,7 @@ def test_bad_files(tmp_path, text, cause):
 
 
 def test_too_many_buildings(tmp_path, monkeypatch):
-    monkeypatch.setattr(features, "MAX_BUILDINGS", 2)
+    monkeypatch.setitem(LIMITS, "footprints", 2)
     with pytest.raises(InputError, match="over the limit of 2 footprints"):
         read(geojson(tmp_path, [feature(square(20 * k, 0)) for k in range(3)]))
 

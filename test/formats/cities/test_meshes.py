@@ -10,7 +10,7 @@ from uav_relay.core.errors import InputError
 from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
 from uav_relay.formats.exports.city_files import export
 from uav_relay.geometry.footprints import Footprints
-from uav_relay.world.city import mesh
+from uav_relay.geometry import mesh
 
 pytest.importorskip("open3d", reason="needs the 'mesh' extra")
 trimesh = pytest.importorskip("trimesh", reason="needs the 'mesh' extra")

@@ -137,7 +137,7 @@ def test_an_overpass_reply_that_broke_off_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("encoding", "key", "name"),
     [
-        ("gbk", "楼高", "北京饭店"),
+        ("gbk", "建筑高度", "北京市东城区人民政府"),
         ("cp932", "高さ", "東京タワー"),
         ("cp1251", "высота", "Большой театр"),
     ],

@@ -8,7 +8,7 @@ import shapely
 from support.city_files import MUNICH, box, link, lon_lat, model, notes, read, roofs, sdf
 
 from uav_relay.core.errors import InputError
-from uav_relay.formats.cities.resources import VARIABLES
+from uav_relay.formats.cities.gazebo.resources import VARIABLES
 from uav_relay.geometry.geodesy import Origin
 
 SLAB = link(box("20 4 10"), "<pose>0 0 5 0 0 0</pose>")

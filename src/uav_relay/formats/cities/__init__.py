@@ -1,21 +1,18 @@
-"""City files, each format by its own reader."""
+"""City files. `kinds` tells the format, and its reader turns a `Reading` into an `Imported`."""
 
-import importlib
 import re
-import tempfile
 from functools import lru_cache
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 
-from uav_relay.core.account import Account
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import check_file
 from uav_relay.core.vectors import Array
-from uav_relay.formats.cities import containers, crop, kinds
+from uav_relay.formats.cities import archives, crop, kinds
 from uav_relay.formats.cities.imported import Imported
-from uav_relay.formats.cities.options import CityFile, Reading
+from uav_relay.formats.cities.options import CityFile
+from uav_relay.formats.cities.reading import Reading
 from uav_relay.geometry.geodesy import Origin
 
 __all__ = ["CityFile", "is_city_file", "read_city"]
@@ -37,10 +34,9 @@ def read_city(options: CityFile, origin: Origin | None, nodes: Array | None = No
             district, origin = crop.district(options.crop, origin, around)
         files = [file.stat() for file in (path, options.terrain) if file]
         version = tuple((status.st_mtime_ns, status.st_size) for status in files)
-        return _read(Reading(**dict(options), district=district), origin, version)
+        return _read(options, origin, district, version)
     except InputError as error:
-        named = str(error).startswith(f"{path}: ")
-        raise InputError(str(error) if named else f"{path}: {error}") from None
+        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
     except RecursionError:
         raise InputError(f"{path}: nested too deeply") from None
     except OSError as error:
@@ -53,46 +49,25 @@ def is_city_file(path: Path) -> bool:
     if suffix != ".json":
         return suffix in kinds.SUFFIXES
     try:
-        with path.open("rb") as file:
-            keys = rb'"(features|CityJSON|CityObjects|elements|geometryType)"'
-            return bool(re.search(keys, file.read(4096)))
+        keys = rb'"(features|CityJSON|CityObjects|elements|geometryType)"'
+        return bool(re.search(keys, kinds.start_of(path)))
     except OSError:
         return False
 
 
 @lru_cache(maxsize=8)
-def _read(options: Reading, origin: Origin | None, version: object) -> Imported:
-    account, path, chose_layer = Account(), options.file, False
-    with tempfile.TemporaryDirectory() as folder:
-        if path.is_file() and containers.is_packed(path):
-            path, chose_layer = containers.unpack(
-                path, Path(folder), options.layer, kinds.archive_rank, account
-            )
-        layer = None if chose_layer else options.layer
-        inner = options.model_copy(update={"file": path, "layer": layer})
-        try:
-            kind, imported = _read_plain(inner, origin, account)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), str(options.file))) from None
-    used = ["crop", *kind.options.split()]
-    if options.terrain and "terrain" in used:
-        imported = _module("rasters").add_terrain(imported, options)
-    used += ["ground_m"] * (imported.datum_m is not None)
-    inner.check_used(used, kind.name)
+def _read(options: CityFile, origin: Origin | None, district: object, version: object) -> Imported:
+    whole = Reading(**dict(options), origin=origin, district=district)
+    # With a terrain file, `ground_m` is a height in that one.
+    buildings = whole.but(ground_m=None) if options.terrain else whole
+    with archives.unpacked(buildings) as reading:
+        kind = kinds.kind_of(reading)
+        imported = kind.reader()(reading)
+    if options.terrain:
+        from uav_relay.formats.cities.terrain import add_terrain
+
+        imported = add_terrain(imported, whole)
+    reading.check_used(
+        kind.options.split() + ["ground_m"] * (imported.datum_m is not None), kind.name
+    )
     return imported
-
-
-def _read_plain(
-    options: Reading, origin: Origin | None, account: Account
-) -> tuple[kinds.Kind, Imported]:
-    kind = kinds.kind_of(options.file)
-    if kind is not kinds.JSON:
-        return kind, _module(kind.module).read(options, origin, account)
-    text = options.text(account)
-    kind = kinds.json_kind(text)
-    return kind, _module(kind.module).read_json(text, options, origin, account)
-
-
-def _module(name: str) -> ModuleType:
-    """Readers are imported late, as most runs need only one."""
-    return importlib.import_module(f"{__name__}.{name}")

@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_relay.core.account import Account
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import MAX_COORDINATE_M
 from uav_relay.core.vectors import Array
-from uav_relay.formats.cities.options import Reading
-from uav_relay.formats.cities.placing import DEGREES, Frame, is_local
+from uav_relay.formats.cities.placing import Frame
 from uav_relay.geometry.geodesy import Origin
 
 NOTHING_WITHIN = (
@@ -19,7 +17,6 @@ NOTHING_WITHIN = (
     "and that a box in degrees is under 2° wide"
 )
 _WIDEST_DEG = 2.0  # a narrower box cannot be meant in metres
-_MARGIN_M = 300.0  # for the corners and the parts of a long building that reaches in
 _SIDE_POINTS = 32  # so that a side may bend in another projection
 
 
@@ -52,17 +49,8 @@ def outline(bounds: Any) -> Array:
     return shapely.get_coordinates(shapely.segmentize(box, box.length / _SIDE_POINTS or 1))
 
 
-def window(options: Reading, origin: Origin | None, crs: str | None) -> Array | None:
-    """A box well round the district in the file's coordinates, if that is known beforehand."""
-    crs = options.crs or crs or DEGREES
-    if options.district is None or origin is None or is_local(crs):
-        return None
-    return file_bounds(Frame(crs, origin), options.district.buffer(_MARGIN_M).bounds)
-
-
 def file_bounds(frame: Frame, bounds: Any) -> Array:
-    corners = frame.to_file(outline(bounds))
-    return np.append(corners.min(axis=0), corners.max(axis=0))
+    return bounds_of(frame.to_file(outline(bounds)))
 
 
 def overlaps(bounds: Array, box: Array) -> Array:
@@ -70,20 +58,13 @@ def overlaps(bounds: Array, box: Array) -> Array:
     return np.asarray(((bounds[..., :2] <= box[2:]) & (bounds[..., 2:] >= box[:2])).all(axis=-1))
 
 
-def within(shapes: Array, options: Reading, account: Account, what: str) -> Array:
-    """(n,) whether each shape reaches into the district. Those that do are kept whole."""
-    if options.district is None:
-        return np.ones(len(shapes), bool)
-    shapely.prepare(options.district)
-    kept = shapely.intersects(options.district, shapes)
-    account.read[f"{what} within the crop"] += int(kept.sum())
-    return kept
+def bounds_of(points: Array) -> Array:
+    """(..., 4) west, south, east and north of (..., n, 2 or 3) points."""
+    return np.concatenate([points[..., :2].min(axis=-2), points[..., :2].max(axis=-2)], axis=-1)
 
 
-def triangles_within(soup: Array, options: Reading, account: Account) -> Array:
-    """Those of (n, 3, 3) triangles whose bounding boxes reach into the district."""
-    if options.district is None:
-        return soup
-    bounds = np.hstack([soup[..., :2].min(axis=1), soup[..., :2].max(axis=1)])
-    near = overlaps(bounds, np.array(options.district.bounds))
-    return soup[near][within(shapely.box(*bounds[near].T), options, account, "triangle")]
+def reaches(points: Any, window: Array | None) -> bool:
+    """Whether the box round (n, 2 or 3) points meets the window, if there is one."""
+    if window is None:
+        return True
+    return len(points) > 0 and bool(overlaps(bounds_of(np.asarray(points)), window))

@@ -1,7 +1,10 @@
-"""XML without entities or deep nesting, and as lenient as Gazebo's own parser."""
+"""XML without entities or deep nesting, and as lenient as Gazebo's own parser.
+
+ElementTree's parser refuses the prefixes that worlds leave undeclared, and expands entities.
+"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -13,30 +16,28 @@ MAX_XML_DEPTH = 100
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 
 
-def scan_xml(
+def read_xml(
     path: Path,
-    start: Callable[[str, dict[str, str]], object],
-    end: Callable[[str], object],
-    text: Callable[[str], object] | None = None,
-    content: str | None = None,
-) -> None:
-    """Stream the elements. Prefixes stay in the names, as worlds often leave them undeclared.
+    text: str | None = None,
+    takers: Mapping[str, Callable[[Element], None]] | None = None,
+) -> Element:
+    """The root. `text` is the file's, if that has been read.
 
-    `content` is the file's text, if that has been read.
+    With `takers`, tags lose their prefixes, and each element with one of these tags is handed
+    over and dropped as soon as it ends, so that a large file never becomes one tree.
     """
-    depth = 0
+    builder, parents = TreeBuilder(), list[Element]()
 
     def enter(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        depth += 1
-        if depth > MAX_XML_DEPTH:
+        parents.append(builder.start(tag.rpartition(":")[2] if takers else tag, attributes))
+        if len(parents) > MAX_XML_DEPTH:
             raise InputError(f"{path}: nested over the limit of {MAX_XML_DEPTH} levels")
-        start(tag, attributes)
 
-    def leave(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        end(tag)
+    def leave(_: str) -> None:
+        element = builder.end(parents.pop().tag)
+        if takers and parents and element.tag in takers:
+            takers[element.tag](element)
+            del parents[-1][-1]
 
     def refuse(*_: object) -> None:
         raise InputError(f"{path}: it declares XML entities, which are refused")
@@ -44,18 +45,13 @@ def scan_xml(
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = enter, leave
-    parser.CharacterDataHandler, parser.EntityDeclHandler = text, refuse
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse
     # Comments go first, because "--" within one is common and strictly an error.
-    content = _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), content or read_text(path))
+    text = _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text or read_text(path))
     try:
-        parser.Parse(content.lstrip(), True)
+        parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
-        line = error.lineno + content[: len(content) - len(content.lstrip())].count("\n")
+        line = error.lineno + text[: len(text) - len(text.lstrip())].count("\n")
         cause = expat.ErrorString(error.code)
         raise InputError(f"{path}: line {line}: not valid XML: {cause}") from None
-
-
-def read_xml(path: Path, content: str | None = None) -> Element:
-    builder = TreeBuilder()
-    scan_xml(path, builder.start, builder.end, builder.data, content)
     return builder.close()

@@ -3,18 +3,15 @@
 import os
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 from pydantic import Field, field_validator
 
-from uav_relay.core.account import Account
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import locate, read_bytes
+from uav_relay.core.files import locate
 from uav_relay.core.settings import MAX_COORDINATE_M, LocalPath, Settings
-from uav_relay.core.text import decode
 
-# These say what to do if something comes up, and so hold also where nothing does.
-_ALWAYS_MET = ("file", "default_height_m", "skip_missing", "flat")
+# These apply to any file, or say what to do if something comes up.
+_ALWAYS_MET = ("file", "crop", "terrain", "default_height_m", "skip_missing", "flat")
 
 
 class CityFile(Settings):
@@ -39,7 +36,7 @@ class CityFile(Settings):
     skip_missing: bool = False
     """Go on without the models and meshes that cannot be found."""
     terrain: LocalPath | None = None
-    """A GeoTIFF or an ASCII grid of the ground under the buildings."""
+    """The ground under the buildings: a GeoTIFF, an ASCII grid, or a city model's relief."""
     flat: bool = False
     """Leave out a relief or a heightmap, and take a mesh's ground for a building."""
     crop: tuple[float, ...] | None = None
@@ -79,23 +76,3 @@ class CityFile(Settings):
             if name not in (*used, *_ALWAYS_MET) and getattr(self, name) != field.default:
                 flag = name.removesuffix("_m").replace("_", "-")
                 raise InputError(f"the option {name} (--{flag}) does not apply to {source}")
-
-
-class Reading(CityFile):
-    """What a reader is given."""
-
-    district: Any = None
-    """The crop, as a polygon in the frame."""
-
-    def text(self, account: Account) -> str:
-        return decode(read_bytes(self.file), self.encoding, account)
-
-    def datum(self, lowest_m: float, account: Account) -> float:
-        """The terrain's height in the file that becomes z = 0."""
-        if self.ground_m is not None:
-            return self.ground_m
-        datum_m = round(float(lowest_m), 2)
-        moves = ", which may change with the crop" * (self.district is not None)
-        words = f"z = 0 is the lowest ground, at {datum_m:g} m in the file{moves} (--ground)"
-        account.guessed[words] += bool(datum_m)
-        return datum_m

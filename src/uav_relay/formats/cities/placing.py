@@ -14,6 +14,7 @@ from uav_relay.geometry.geodesy import Origin, in_polar_ice
 
 LOCAL, DEGREES = "local", "EPSG:4326"
 _GIVE_CRS = "give its crs (--crs), such as EPSG:25832, or 'local' for metres east and north"
+_SLACK_DEG = 2.0  # a country often uses one zone beyond its area
 _SWAPPED = "latitude and longitude seem to be swapped; longitude comes first"
 
 
@@ -46,10 +47,21 @@ def parse_crs(name: str) -> Any:
 
     pyproj.network.set_network_enabled(False)  # PROJ would otherwise fetch datum grids if told to
     try:
-        crs = pyproj.CRS.from_user_input(name)
+        return pyproj.CRS.from_user_input(name)
     except pyproj.exceptions.CRSError:
         raise InputError(f"crs: '{name[:80]}' is not a known coordinate system") from None
-    return crs
+
+
+def in_area_of_use(name: str, point: Array) -> bool:
+    """Whether a point, east first, lies where its CRS is meant for, or the CRS names no area."""
+    crs = parse_crs(name)
+    area = (crs.sub_crs_list[0] if crs.is_compound else crs).area_of_use
+    if area is None:
+        return True
+    lon, lat = _convert(point[None], name, "FORWARD")[0].tolist()
+    width = (area.east - area.west) % 360 or 360  # it may cross the date line
+    is_between = (lon - area.west + _SLACK_DEG) % 360 <= width + 2 * _SLACK_DEG
+    return is_between and area.south - _SLACK_DEG <= lat <= area.north + _SLACK_DEG
 
 
 def place(

@@ -1,0 +1,1 @@
+"""Maps: outlines with properties, from which the heights come."""

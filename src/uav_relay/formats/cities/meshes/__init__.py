@@ -1,0 +1,1 @@
+"""Meshes: triangles that do not say what they are."""
