@@ -122,3 +122,23 @@ def grounds(imported, *points):
 
 def blocks(imported, start, end):
     return bool(imported.city.blocked(np.array([start], float), np.array([end], float))[0])
+
+
+def cityjson(path, objects, crs=None, **metadata):
+    """From (type, faces) in the file's coordinates, stored in millimetres from their least."""
+    corners = np.array([p for _, faces in objects for face in faces for p in face], float)
+    numbers, zero = iter(range(len(corners))), corners.min(axis=0)
+    items = {}
+    for kind, faces in objects:
+        boundaries = [[[next(numbers) for _ in face]] for face in faces]
+        geometry = {"type": "MultiSurface", "lod": "1", "boundaries": boundaries}
+        items[f"n{len(items)}"] = {"type": kind, "geometry": [geometry]}
+    document = {"type": "CityJSON", "metadata": metadata | {"referenceSystem": crs}}
+    document["transform"] = {"scale": [0.001] * 3, "translate": zero.tolist()}
+    document["vertices"] = ((corners - zero) * 1000).round().tolist()
+    path.write_text(json.dumps(document | {"CityObjects": items}))
+    return path
+
+
+def moved(faces, convert, up=0):
+    return [[(*convert(x, y), z + up) for x, y, z in face] for face in faces]

@@ -100,3 +100,64 @@ def test_a_basement_is_no_part_of_the_height(document, tmp_path, attributes, hei
     document["CityObjects"]["uphill"]["attributes"] = attributes
     (tmp_path / "a.json").write_text(json.dumps(document))
     assert roofs(read(tmp_path / "a.json", MUNICH), (50, 0)) == [height_m]
+
+
+def with_extent(document, change=lambda box: box):
+    vertices, transform = np.array(document["vertices"]), document["transform"]
+    box = np.array([vertices.min(axis=0), vertices.max(axis=0)])
+    box = box * transform["scale"] + transform["translate"]
+    document["metadata"]["geographicalExtent"] = np.ravel(change(box)).tolist()
+    return document
+
+
+@pytest.mark.parametrize("in_lines", [False, True])
+@pytest.mark.parametrize(
+    ("held", "store"),
+    [
+        ("translate", lambda vertices, zero: vertices + 1000 * zero),
+        ("scale", lambda vertices, zero: vertices / 1000),
+        ("transform", lambda vertices, zero: vertices / 1000 + zero),
+    ],
+)
+def test_a_transform_is_not_applied_twice(tmp_path, document, held, store, in_lines):
+    zero = np.array(with_extent(document)["transform"]["translate"])
+    document["vertices"] = store(np.array(document["vertices"]), zero).tolist()
+    path = saved(tmp_path, document)
+    if in_lines:
+        line = {key: document[key] for key in ("CityObjects", "vertices")}
+        head = document | {"CityObjects": {}, "vertices": []}
+        path.write_text(f"{json.dumps(head)}\n{json.dumps(line | {'type': 'CityJSONFeature'})}")
+    city = read(path, MUNICH, crop=200)
+    assert roofs(city, (0, 0), (50, 0)) == [15, 20]
+    assert f"already hold the {held}" in notes(city)
+
+
+@pytest.mark.parametrize(
+    "transform",
+    [{"translate": [0, 0, 0]}, {"translate": [500_000, 5_500_000, 0]}, {"scale": [1, 1, 1]}],
+)
+def test_vertices_that_contradict_the_extent_are_refused(tmp_path, document, transform):
+    with_extent(document)["transform"] |= transform
+    with pytest.raises(InputError, match=r"geographicalExtent: it is \(691.*puts the vertices"):
+        read(saved(tmp_path, document))
+
+
+@pytest.mark.parametrize(
+    ("change", "is_named"),
+    [
+        (lambda box: box.round(-1), False),
+        (lambda box: box[:, :2], False),
+        (lambda box: box + np.array([[-9000], [9000]]), False),
+        (lambda box: 0 * box, False),
+        (lambda box: ["unknown"], False),
+        (lambda box: box + 2000, True),
+        (lambda box: box - box[0], True),
+        (lambda box: (box - box[0]) * 1000, True),
+        (lambda box: box[:, [1, 0, 2]], True),
+        (lambda box: [11.57, 48.13, 0, 11.58, 48.14, 30], True),
+    ],
+)
+def test_a_stale_or_sloppy_extent_moves_nothing(tmp_path, document, change, is_named):
+    city = read(saved(tmp_path, with_extent(document, change)), MUNICH)
+    assert roofs(city, (0, 0), (50, 0)) == [15, 20]
+    assert ("geographicalExtent" in notes(city)) == is_named

@@ -11,6 +11,7 @@ from support.city_files import (
     MUNICH,
     feature,
     lon_lat,
+    notes,
     prism,
     projector,
     read,
@@ -226,3 +227,27 @@ def test_the_limit_is_on_the_unpacked_size(tmp_path, monkeypatch, name):
     WRITERS[name](tmp_path / name)
     with pytest.raises(InputError, match="over the limit of 400 unpacked bytes"):
         read(tmp_path / name)
+
+
+def test_a_kmls_values_and_modes(tmp_path):
+    needs("pyogrio")
+
+    def polygon(east, mode):
+        corners = " ".join("{}, {}, 25".format(*lon_lat(*p)) for p in square(east, 0))
+        ring = f"<LinearRing><coordinates>{corners}</coordinates></LinearRing>"
+        return f"<Polygon>{mode}<outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>"
+
+    typed = '<SchemaData schemaUrl="#lost"><SimpleData name="height">7</SimpleData></SchemaData>'
+    untyped = '<Data name="height"><value>9</value></Data>'
+    raised = polygon(100, "<gx:altitudeMode>relativeToSeaFloor</gx:altitudeMode>")
+    marks = [
+        f"<name>Café</name><ExtendedData>{typed}</ExtendedData>{polygon(0, '')}",
+        f"<ExtendedData>{untyped}</ExtendedData>{polygon(50, '')}",
+        f"<MultiGeometry>{raised}</MultiGeometry>",
+        "<Model/>",
+    ]
+    body = "".join(f"<Placemark>{mark}</Placemark>" for mark in marks)
+    (tmp_path / "a.kml").write_text(f"<kml>{body}<NetworkLink/></kml>", "utf-8")
+    city = read(tmp_path / "a.kml", MUNICH)
+    assert (roofs(city, (0, 0), (50, 0), (100, 0)), city.city.names[0]) == ([7, 9, 25], "Café")
+    assert all(tag in notes(city) for tag in ("<Model>", "<NetworkLink>"))

@@ -223,3 +223,15 @@ def test_an_overpass_export(shared):
         float(item["properties"]["height"]) for item in json.loads(path.read_text())["features"]
     ]
     assert read(path).city.heights.tolist() == stated
+
+
+def test_utf_16_without_its_mark_needs_the_option(tmp_path):
+    (tmp_path / "a.geojson").write_bytes(json.dumps(feature(square(0, 0))).encode("utf-16-be"))
+    assert roofs(read(tmp_path / "a.geojson", encoding="utf-16-be"), (0, 0)) == [10]
+
+
+def test_positions_of_any_length(tmp_path):
+    item = feature(square(0, 0), height=8)
+    for corner, rest in zip(item["geometry"]["coordinates"][0], ([None], [3, 4], [], [5])):
+        corner += rest
+    assert roofs(read(geojson(tmp_path, [item]), MUNICH), (4, 4), (6, 0)) == [8, 0]

@@ -1,10 +1,11 @@
+import struct
 import sys
 import zipfile
 
 import numpy as np
 import pytest
 import shapely
-from support.city_files import MUNICH, notes, projector, read, roofs, square
+from support.city_files import MUNICH, moved, notes, prism, projector, read, roofs, square
 
 from uav_relay.core.errors import InputError
 
@@ -102,3 +103,31 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     with pytest.raises(InputError, match=r"uav-relay\[gis\].*run: .*pip.install"):
         read(path)
+
+
+def test_a_multipatch_of_triangles(tmp_path):
+    faces = moved(prism(square(0, 0), 0, 14), projector("EPSG:25832"), 520)
+    rings = [np.array([face[0], face[k], face[k + 1], face[0]]) for face in faces for k in (1, 2)]
+    triangles = (struct.pack("<BIII", 1, 1017, 1, 4) + ring.tobytes() for ring in rings)
+    tin = np.array([struct.pack("<BII", 1, 1016, len(rings)) + b"".join(triangles)], object)
+    options = {"geometry_type": "Unknown", "crs": "EPSG:25832", "SHPT": "MULTIPATCH"}
+    raw.write(str(tmp_path / "a.shp"), tin, [np.arange(1)], ["n"], **options)
+    assert roofs(read(tmp_path / "a.shp", MUNICH), (1, 2), (6, 0)) == [14, 0]
+
+
+@pytest.mark.parametrize("told_by", ["cpg", "option", "text"])
+@pytest.mark.parametrize(
+    ("encoding", "key", "name"),
+    [("CP1251", "высота", "Большой театр"), ("UTF-8", "楼高", "北京饭店")],
+)
+def test_a_shapefiles_code_page(tmp_path, encoding, key, name, told_by):
+    shape = shapely.Polygon([projector("EPSG:25832")(*p) for p in square(0, 0)])
+    path, columns = tmp_path / "a.shp", [np.array([33]), np.array([name], object)]
+    options = {"geometry_type": "Polygon", "crs": "EPSG:25832", "encoding": encoding}
+    raw.write(str(path), shapely.to_wkb([shape]), columns, [key, "name"], **options)
+    if told_by == "option":
+        path.with_suffix(".cpg").write_text("1252")
+    elif told_by == "text":
+        path.with_suffix(".cpg").unlink()
+    city = read(path, height_property=key, encoding=encoding if told_by == "option" else None).city
+    assert (city.heights.tolist(), city.names) == ([33], [name])

@@ -9,8 +9,8 @@ from uav_relay import load_scenario, run
 from uav_relay.core.errors import InputError
 from uav_relay.evaluation.baselines.exhaustive import exhaustive_3d
 from uav_relay.formats.exports.city_files import export
-from uav_relay.geometry.footprints import Footprints
 from uav_relay.geometry import mesh
+from uav_relay.geometry.footprints import Footprints
 
 pytest.importorskip("open3d", reason="needs the 'mesh' extra")
 trimesh = pytest.importorskip("trimesh", reason="needs the 'mesh' extra")

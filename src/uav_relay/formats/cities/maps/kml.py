@@ -36,7 +36,7 @@ def read(reading: Reading) -> Imported:
     read_xml(reading.file, reading.text, {"Placemark": take} | dict.fromkeys(_NOT_READ, leave_out))
     features = gis.features_in(_DOCUMENT.format("".join(marks)), "KML", reading)[0] if marks else []
     for feature in features:
-        if feature.properties["altitudeMode"] == "relativeToGround" and top_z(feature.shape):
+        if feature.properties.get("altitudeMode") == "relativeToGround" and top_z(feature.shape):
             feature.ground_z = 0.0
     return build_city(features, DEGREES, reading)
 

@@ -69,7 +69,7 @@ class _Reader:
             self._family, self._faces, self._loose_points = [], [], []
             self._walk(element, whole := self._object(element), "1", 3)
             if self._loose_points and not self._faces:
-                with suppress(QhullError):  # they enclose nothing
+                with suppress(QhullError, ValueError):  # they enclose nothing
                     points = np.concatenate(self._loose_points)
                     mesh = Delaunay(points[:, :2] - points[0, :2])
                     self._faces = [(whole, "1", [corners]) for corners in points[mesh.simplices]]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay.core.account import Account, printable
+from uav_relay.core.account import printable
 from uav_relay.core.errors import InputError
 from uav_relay.formats.cities import crop
 from uav_relay.formats.cities.imported import Imported
@@ -13,13 +13,18 @@ from uav_relay.formats.cities.json_text import documents
 from uav_relay.formats.cities.limits import check_count
 from uav_relay.formats.cities.models.buildings import city_of
 from uav_relay.formats.cities.models.extent import checked_transform
-from uav_relay.formats.cities.models.model import NO_SURFACE, STRUCTURES, CityObject, Model
+from uav_relay.formats.cities.models.model import NO_SURFACE, RELIEF, STRUCTURES, CityObject, Model
 from uav_relay.formats.cities.placing import is_local, parse_crs
 from uav_relay.formats.cities.reading import Reading
 
 # Lists around each face.
-_NESTING = {"MultiSurface": 1, "CompositeSurface": 1, "Solid": 2, "MultiSolid": 3}
-_NESTING["CompositeSolid"] = 3
+_NESTING = {
+    "MultiSurface": 1,
+    "CompositeSurface": 1,
+    "Solid": 2,
+    "MultiSolid": 3,
+    "CompositeSolid": 3,
+}
 _MOST_ANCESTORS = 16  # in case parents form a cycle
 Object = dict[str, Any]
 
@@ -70,10 +75,12 @@ def _joined(lines: Iterator[Object], reading: Reading) -> Model:
     if cropped and not objects:
         raise InputError(crop.NOTHING_WITHIN)
     for name, (item, numbers) in objects.items():
-        if item["type"] in STRUCTURES or item.get("geometry"):
-            family, attributes = _family(name, objects), dict(item.get("attributes") or {})
-            faces = _faces(item, numbers, reading.account)
-            model.objects.append(CityObject(item["type"], family, attributes, faces))
+        kind = item["type"]
+        if kind in (*STRUCTURES, RELIEF):
+            attributes, faces = dict(item.get("attributes") or {}), _faces(item, numbers, reading)
+            model.objects.append(CityObject(kind, _family(name, objects), attributes, faces))
+        elif item.get("geometry"):
+            model.objects.append(CityObject(kind, name, {}))
     return model
 
 
@@ -91,12 +98,12 @@ def _family(name: str, objects: dict[str, tuple[Object, range]]) -> str:
     return name
 
 
-def _faces(item: Object, numbers: range, account: Account) -> dict[str, list[Any]]:
+def _faces(item: Object, numbers: range, reading: Reading) -> dict[str, list[Any]]:
     """By level of detail. `numbers` are the model's for the vertices of the item's own line."""
     levels: dict[str, list[Any]] = {}
     for geometry in item.get("geometry") or ():
         if geometry["type"] not in _NESTING:
-            account.left_out[NO_SURFACE] += item["type"] in STRUCTURES
+            reading.account.left_out[NO_SURFACE] += 1
             continue
         faces = geometry["boundaries"]
         for _ in range(_NESTING[geometry["type"]] - 1):
