@@ -83,7 +83,7 @@ def test_without_a_reference_system(tmp_path, document):
 
 def test_a_missing_vertex(tmp_path, document):
     del document["vertices"][10:]
-    with pytest.raises(InputError, match="not valid CityJSON"):
+    with pytest.raises(InputError, match="not valid CityJSON: boundaries: no vertices"):
         read(saved(tmp_path, document))
 
 
@@ -161,3 +161,11 @@ def test_a_stale_or_sloppy_extent_moves_nothing(tmp_path, document, change, is_n
     city = read(saved(tmp_path, with_extent(document, change)), MUNICH)
     assert roofs(city, (0, 0), (50, 0)) == [15, 20]
     assert ("geographicalExtent" in notes(city)) == is_named
+
+
+def test_numbers_as_other_programs_write_them(tmp_path, document):
+    document = json.loads(json.dumps(document), parse_int=float, parse_float=str)
+    assert roofs(read(saved(tmp_path, document), MUNICH), (0, 0), (50, 0)) == [15, 20]
+    document["transform"]["scale"][0] = None
+    with pytest.raises(InputError, match="transform: its scale"):
+        read(saved(tmp_path, document))

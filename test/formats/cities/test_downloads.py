@@ -251,3 +251,12 @@ def test_a_kmls_values_and_modes(tmp_path):
     city = read(tmp_path / "a.kml", MUNICH)
     assert (roofs(city, (0, 0), (50, 0), (100, 0)), city.city.names[0]) == ([7, 9, 25], "Café")
     assert all(tag in notes(city) for tag in ("<Model>", "<NetworkLink>"))
+
+
+@pytest.mark.parametrize("fields", [[], [{"name": "HEIGHT "}], [{"name": None}]])
+def test_esri_attributes_need_no_list_of_fields(tmp_path, fields):
+    esri(path := tmp_path / "query.json")
+    content = json.loads(path.read_text()) | {"fields": fields}
+    del content["features"][0]["attributes"]
+    path.write_text(json.dumps(content))
+    assert roofs(read(path, MUNICH), (0, 0), (300, 0)) == [10, 30]

@@ -9,7 +9,8 @@ from uav_relay.formats.cities.limits import check_count
 from uav_relay.formats.cities.maps import features, geojson, gis
 from uav_relay.formats.cities.reading import Reading
 
-_KEPT = ("hasZ", "hasM", "spatialReference", "fields", "features")
+# Not "fields": GDAL would drop each attribute that this list spells otherwise.
+_KEPT = ("hasZ", "hasM", "spatialReference", "features")
 
 
 def read(reading: Reading) -> Imported:

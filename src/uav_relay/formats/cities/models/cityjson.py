@@ -109,8 +109,15 @@ def _faces(item: Object, numbers: range, reading: Reading) -> dict[str, list[Any
         for _ in range(_NESTING[geometry["type"]] - 1):
             faces = [inner for outer in faces for inner in outer]
         levels.setdefault(printable(geometry.get("lod", 0)).removesuffix(".0"), []).extend(
-            [[numbers[n] for n in ring] for ring in face if len(ring) > 2]
+            [_numbered(ring, numbers) for ring in face if len(ring) > 2]
             for face in faces
             if len(face[0]) > 2
         )
     return levels
+
+
+def _numbered(ring: list[Any], numbers: range) -> list[int]:
+    try:
+        return [numbers[int(index)] for index in ring]
+    except (IndexError, TypeError, ValueError, OverflowError):
+        raise InputError(f"not valid CityJSON: boundaries: no vertices {printable(ring)}") from None

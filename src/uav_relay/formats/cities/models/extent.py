@@ -4,6 +4,7 @@ Converters apply a transform twice, which moves a city by thousands of kilometre
 an extent stale, or write it in other units, which does no harm.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,7 @@ def checked_transform(
 ) -> tuple[Array, Array]:
     """The scale and the translation that place the (n, 3) `stored` vertices of `line` rightly."""
     one, zero = np.ones(3), np.zeros(3)
-    stated = head.get("transform") or {"scale": one, "translate": zero}
-    scale, translate = one * stated["scale"], zero + stated["translate"]
+    scale, translate = _transform(head)
     extent = _extent(head.get("metadata", {}))
     if extent is None:
         extent = _extent(next(iter(line["CityObjects"].values()), {}))
@@ -71,6 +71,15 @@ def checked_transform(
             )
     account.left_out[f"geographicalExtent, {_words(extent)}, where the vertices are not"] += 1
     return scale, translate
+
+
+def _transform(head: dict[str, Any]) -> tuple[Array, Array]:
+    stated = head.get("transform") or {"scale": 1, "translate": 0}
+    with suppress(LookupError, TypeError, ValueError):
+        scale, translate = (np.full(3, np.array(stated[k], float)) for k in ("scale", "translate"))
+        if np.isfinite([scale, translate]).all():
+            return scale, translate
+    raise InputError("transform: its scale and its translate need three finite numbers each")
 
 
 def _extent(holder: dict[str, Any]) -> Array | None:
