@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from real_radio import Radio, save, wander
-from support.city_files import grid_file, lon_lat, projector, square
+from support.city_files import grid_file, lon_lat, prism, projector, sheet, square
 from support.manual import EXAMPLE, PAGES, ROOT, commands
 
 from uav_relay.simulation.scenario import DEFAULT_SCENARIO
@@ -27,6 +27,16 @@ SHORTER = {
     "bench": "--jobs 1",
 }
 PLACEHOLDERS = {"SCENARIO": "scenario.yaml", "NAME": "fortress"}
+
+
+def city_gml(members, crs):
+    convert, text = projector(crs), f'<Envelope srsName="{crs}"/>'
+    for kind, faces in members:
+        rings = (" ".join("{} {} {}".format(*convert(x, y), z) for x, y, z in f) for f in faces)
+        face = "<Polygon><LinearRing><posList>{}</posList></LinearRing></Polygon>"
+        body = "".join(map(face.format, rings))
+        text += f"<cityObjectMember><{kind}>{body}</{kind}></cityObjectMember>"
+    return f"<CityModel>{text}</CityModel>"
 
 
 def lay_out_cities():
@@ -51,6 +61,13 @@ def lay_out_cities():
         "buildings.gpkg", shapes, heights, ["height"], geometry_type="Polygon", crs=crs
     )
     grid_file(Path("ground.tif"), lambda x, y: 500 + x / 20, convert=convert, crs=crs)
+
+    houses = [("Building", prism(ring, 500, 515)) for ring in rings]
+    for name, members in [
+        ("buildings", houses),
+        ("relief", [("TINRelief", sheet(lambda x, y: 500))]),
+    ]:
+        Path(f"{name}.gml").write_text(city_gml(members, crs))
 
     Path("sionna").mkdir()
     Path("sionna/sionna").symlink_to(

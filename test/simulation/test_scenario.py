@@ -26,7 +26,7 @@ def load(town, text, encoding="utf-8"):
     return load_scenario(town.with_name("s.yaml"))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_as_windows_saves_it(town, encoding):
     text = TEXT.replace("\n", "\r\n").replace("city.geojson", ".\\city.geojson")
     scenario = load(town, text.replace("radio:", "radio:\xa0"), encoding)

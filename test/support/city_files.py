@@ -21,7 +21,7 @@ def roofs(imported, *points):
 
 
 def notes(imported):
-    return "\n".join(imported.warnings())
+    return "\n".join(imported.account.warnings())
 
 
 def lon_lat(east, north, origin=MUNICH):

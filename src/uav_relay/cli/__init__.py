@@ -182,7 +182,9 @@ def _city_options(sub: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--ground", type=float, dest="ground_m", help="the file's height that becomes z = 0, m"
     )
-    group.add_argument("--terrain", metavar="FILE", help="a GeoTIFF or ASCII grid of the ground")
+    group.add_argument(
+        "--terrain", metavar="FILE", help="a GeoTIFF, an ASCII grid or a city model's relief"
+    )
     group.add_argument(
         "--flat", action="store_true", default=None, help="read no terrain; a mesh's is a building"
     )

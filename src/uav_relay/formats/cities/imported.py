@@ -17,7 +17,3 @@ class Imported:
     """How a map's own coordinates were placed."""
     datum_m: float | None = None
     """The height in a terrain's file that became z = 0."""
-
-    def warnings(self) -> list[str]:
-        """One line for each kind of guess and omission."""
-        return self.account.warnings()
