@@ -8,7 +8,7 @@ import yaml
 from real_radio import Radio, save, wander
 
 from uav_relay import load_scenario, make_objective
-from uav_relay.formats.logs import holdout
+from uav_relay.hindsight import holdout
 from uav_relay.hindsight.analysis import analyse
 from uav_relay.hindsight.hints import Hints, prepare
 

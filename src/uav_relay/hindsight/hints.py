@@ -141,12 +141,14 @@ def _ground(log: Log, given: float | None) -> tuple[float, float]:
         if not abs(given) <= MAX_COORDINATE_M:
             raise InputError("--ground: expected a height in metres")
         return given, 0.0
+    if log.ground_m is not None:
+        return log.ground_m, 0.0
     lowest, guessed = float(log.position[:, 2].min()), log.account.guessed
-    if log.datum == "sea" or (not log.datum and lowest > _HIGHEST_START_M):
+    if log.above_sea or lowest > _HIGHEST_START_M:
         ground = lowest - 20
         guessed[f"heights are above the sea, the ground near {ground:.0f} m (--ground)"] += 1
         return ground, 30.0
-    if log.geodetic and not log.datum:
+    if log.geodetic:
         guessed[f"heights, from {lowest:.0f} m, are above the ground, not the sea (--ground)"] += 1
     return 0.0, 0.0
 

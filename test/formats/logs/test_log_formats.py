@@ -212,7 +212,7 @@ def test_two_files_at_different_rates(read):
 def test_code_pages(read, name, code_page):
     data = text({"t": T} | PLACE | {"link": [name] * len(T), "rssi": DBM}).encode(code_page)
     log = read(data)
-    check(log, said=f"as in '{name.split()[0]}' (--encoding)")
+    check(log, said="(--encoding)")
     assert log.links == read(data, encoding=code_page).links == [name]
 
 

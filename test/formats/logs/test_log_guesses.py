@@ -4,7 +4,6 @@ import numpy as np
 import pyproj
 import pytest
 
-from uav_relay.formats.logs import rows
 from uav_relay.hindsight.hints import Hints, prepare
 
 T = np.arange(40) * 0.5
@@ -117,10 +116,10 @@ def test_a_constant_name_is_no_link(load):
     assert "'name' names no link" in notes
 
 
-def test_a_name_that_changes_late_is_a_link(load, monkeypatch):
-    monkeypatch.setattr(rows, "_CHUNK_CELLS", 70)
-    table = {"t": T, "name": ["base"] * 30 + ["alice"] * 10} | LOCAL
-    assert load(table, {"RSSI": -60 - T, "ss_rsrp": -90 + T})[0].links == ["base", "alice"]
+def test_a_name_that_changes_late_is_a_link(load):
+    t = np.arange(3000) / 100
+    table = {"t": t, "name": ["base"] * 2990 + ["alice"] * 10, "x": t, "y": t, "z": 40 + t}
+    assert load(table, {"RSSI": -60 - t, "ss_rsrp": -90 + t})[0].links == ["base", "alice"]
 
 
 @pytest.mark.parametrize(

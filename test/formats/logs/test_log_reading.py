@@ -5,7 +5,6 @@ import pyproj
 import pytest
 
 from uav_relay.core.errors import InputError
-from uav_relay.formats.logs import rows
 from uav_relay.formats.logs.layout import Layout
 from uav_relay.formats.logs.reader import read_log
 
@@ -162,11 +161,6 @@ def test_empty_cells(read):
     log = read([HEADER, *map(",".join, cells)])
     check(log, reading)
     assert all(word in str(log.account.warnings()) for word in ("'oops'", "2 × position", "-999"))
-
-
-def test_chunks_join_up(read, monkeypatch):
-    monkeypatch.setattr(rows, "_CHUNK_CELLS", 70)
-    check(read(FORMS["semicolons"]))
 
 
 @pytest.mark.parametrize(

@@ -1,27 +1,31 @@
-"""Numbers and times as loggers and spreadsheets write them."""
+"""Numbers and times as loggers and spreadsheets write them.
 
-import math
+pandas converts them. By hand is only what it takes for junk: units, typeset signs and grouped
+digits in a number, and times such as 2024.03.09_14.05.30 or 05:30.1.
+"""
+
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from datetime import date
-from functools import lru_cache
+from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
 from uav_relay.core.vectors import Array
 
 BLANKS = {"", "-", "--", "—", "na", "n/a", "#n/a", "nan", "null", "none", "?", "inf", "-inf"}
-DAY_S, _YEAR_2000_S = 86_400.0, 9.5e8
+DAY_S = 86_400.0
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _DECIMAL = re.compile(r"[+-]?[\d.,]*([.,])\d+(?:e[+-]?\d+)?")
 _DRESS = re.compile(r"[\s'’]|(?:dbm?|m|s|°)$")
+_DOTTED = re.compile(r"^([^:]*[\s_Tt])(\d\d)[.-](\d\d)[.-](\d\d)(?=$|[.,]\d+$)")
 _CLOCK = re.compile(
-    r"(?:(.*?)[t\s_]+)?(\d+):(\d\d)(?::(\d\d))?(?:[.,](\d+))?\s*(?:([ap])\.?m\.?)?\s*"
-    r"(?:z|utc|gmt)?\s*(?:([+-])(\d\d):?(\d\d)?)?(?:\s*[a-z]{3,4})?"
+    r"^(?:(?P<day>.*?)[t\s_]+)?(?P<hour>\d+):(?P<minute>\d\d)(?::(?P<second>\d\d))?"
+    r"(?P<fraction>\.\d+)?\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:z|utc|gmt)?\s*"
+    r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?(?:\s*[a-z]{3,4})?$"
 )
-_DOTTED = re.compile(r"(?<=[\s_T])(\d\d)[.-](\d\d)[.-](\d\d)(?=$|[.,]\d+$)", re.IGNORECASE)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_LONGEST_CELL = 60  # characters of a number or a time
+_BATCH = 50_000  # times taken apart at once, for the memory
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -32,28 +36,23 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def to_numbers(cells: Sequence[str], mark: str | None) -> Array:
+def to_numbers(cells: pd.Series, mark: str | None) -> Array:
     """NaN where a cell is no number."""
-    try:
-        if mark == ",":
-            if "." in "".join(cells):
-                raise ValueError
-            cells = [cell.replace(",", ".") for cell in cells]
-            mark = "."
-        values = np.array([float(cell or "nan") for cell in cells])
-    except ValueError:
-        values = np.array([_number(cell, mark) for cell in cells])
+    if cells.dtype.kind in "fiu":
+        values = cells.to_numpy(float)
+    else:
+        codes, distinct = pd.factorize(cells.to_numpy(object), use_na_sentinel=False)
+        plain = [_plain(cell, mark) if isinstance(cell, str) else cell for cell in distinct]
+        values = pd.to_numeric(np.array(plain, object), errors="coerce").astype(float)[codes]
     return np.where(np.isfinite(values), values, np.nan)
 
 
 def _bare(cell: str) -> str:
-    return _DRESS.sub(
-        "", unicodedata.normalize("NFKC", cell).strip().lower().replace("−", "-").replace("–", "-")
-    )[:60]
+    text = unicodedata.normalize("NFKC", cell[:_LONGEST_CELL]).strip().lower()
+    return _DRESS.sub("", text.replace("−", "-").replace("–", "-"))
 
 
-@lru_cache(maxsize=4096)
-def _number(cell: str, mark: str | None) -> float:
+def _plain(cell: str, mark: str | None) -> str:
     text = _bare(cell)
     grouped = _GROUPED.fullmatch(text)
     if grouped and (mark not in (None, grouped[1]) or text.count(grouped[1]) > 1):
@@ -62,92 +61,47 @@ def _number(cell: str, mark: str | None) -> float:
         text = text.replace(min(",.", key=text.rindex), "")
     if text.endswith(("-", ")")):  # a spreadsheet's accounting formats
         text = "-" + text.strip("(-)")
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return math.nan
+    return text.replace(",", ".")
 
 
-def look_like_dbm(values: Array) -> bool:
-    """A coordinate can lie in that range too, but it does not move by a decibel."""
-    values = values[~np.isnan(values)]
-    usual = values[(values < -10) & (values > -200)]
-    return len(usual) > 0.7 * len(values) and bool(np.ptp(usual) >= 1 or len(usual) < 5)
+def is_clock(cells: Iterable[str]) -> bool:
+    """Whether these hold dates or times of day. A spreadsheet may have made numbers of most."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    clocks = sum(0 < cell.count(":") < 5 or bool(_DOTTED.match(cell)) for cell in filled)
+    shares = sum(bool(re.fullmatch(r"0[.,]\d+", cell)) for cell in filled)
+    return clocks > 0 and clocks + shares > len(filled) / 2
 
 
-def is_clock(cells: Sequence[str]) -> bool:
-    """Whether these are dates or times of day, as opposed to numbers."""
-    filled = [cell for cell in cells if cell.strip()]
-    return (
-        sum(0 < cell.count(":") < 5 or bool(_DOTTED.search(cell)) for cell in filled)
-        > len(filled) / 2
+def to_clock(cells: pd.Series) -> Array:
+    """Seconds since 1970, or since midnight without a date. NaN where a cell is no time."""
+    t = _since_1970(pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce"))
+    both, rest = np.column_stack([t, t]), np.flatnonzero(np.isnan(t))
+    for start in range(0, len(rest), _BATCH):
+        rows = rest[start : start + _BATCH]
+        both[rows] = _day_or_month_first(cells.iloc[rows])
+    # Of the two ways to read 01/02/2024, the one that gives the shorter flight.
+    return min(both.T, key=lambda t: pd.Series(t).max() - pd.Series(t).min())
+
+
+def _day_or_month_first(cells: pd.Series) -> Array:
+    text = cells.str.strip().str[:_LONGEST_CELL].str.lower().str.replace(",", ".")
+    parts = text.str.replace(_DOTTED, r"\1\2:\3:\4", regex=True).str.extract(_CLOCK)
+    number = parts.drop(columns=["day", "half", "sign"]).astype(float)
+    hour = number.hour.where(parts.half.isna(), number.hour % 12 + 12 * (parts.half == "p"))
+    zone_s = (3600 * number.zone_hour + 60 * number.zone_minute.fillna(0)).fillna(0)
+    t = 3600 * hour + 60 * number.minute + number.second.fillna(0)
+    t = t.where(number.second.notna() | number.fraction.isna(), t / 60)  # a spreadsheet's mm:ss.0
+    t += number.fraction.fillna(0) - zone_s.where(parts.sign == "+", -zone_s)
+    share = pd.to_numeric(text[t.isna()], errors="coerce")  # of the day, from a spreadsheet
+    t = t.fillna(DAY_S * share[(share > 0) & (share < 1)])
+    codes, days = pd.factorize(parts.day.astype(object).where(parts.day.notna(), "1970-01-01"))
+    days = pd.Series(days, dtype=object).str.replace(". ", " ", regex=False)
+    day_first, month_first = (
+        _since_1970(pd.to_datetime(days, format="mixed", dayfirst=first, utc=True, errors="coerce"))
+        for first in (not days.str.match(r"\d{4}").any(), False)
     )
+    return np.column_stack([t + day_first[codes], t + month_first[codes]])
 
 
-def to_clock(cells: Sequence[str]) -> Array:
-    """(n, 2) seconds, reading dates day first and month first. NaN where a cell is no time."""
-    return np.array([_clock(cell.strip().lower()[:60]) for cell in cells]).reshape(-1, 2)
-
-
-def with_times_of_day(numbers: Array, cells: Sequence[str]) -> Array:
-    """A spreadsheet holds a time as a share of the day, but leaves as text those it cannot read."""
-    unread = np.flatnonzero(np.isnan(numbers))
-    if len(unread) and not (numbers >= 1).any():
-        days = to_clock([cells[row] for row in unread.tolist()])[:, 0] / DAY_S
-        numbers[unread] = np.where(days < 1, days, np.nan)
-    return numbers
-
-
-def settle_clock(both: Array) -> Array:
-    """One reading of `to_clock`'s two: the one that fits every row, then the shorter flight."""
-
-    def fault(t: Array) -> tuple[int, float]:
-        known = t[~np.isnan(t)]
-        return -len(known), float(np.ptp(known)) if len(known) else 0.0
-
-    t = min(both.T, key=fault).copy()
-    if (t > _YEAR_2000_S).mean() > 0.5:
-        t[t < _YEAR_2000_S / 2] = np.nan  # a clock that has not been set yet
-    known = ~np.isnan(t)
-    if known.any() and t[known].max() < DAY_S:  # times of day alone start again at midnight
-        steps = np.diff(t[known], prepend=t[known][0])
-        t[known] -= DAY_S * np.cumsum(np.round(steps / DAY_S))
-    return t
-
-
-def _clock(text: str) -> tuple[float, float]:
-    match = _CLOCK.fullmatch(text if ":" in text else _DOTTED.sub(r"\1:\2:\3", text))
-    if not match:
-        return (float(text) * DAY_S if re.fullmatch(r"0\.\d+", text) else math.nan,) * 2
-    day, first, second, third, fraction, half, sign, zone_hours, zone_minutes = match.groups()
-    if third is None and fraction:  # a spreadsheet's mm:ss.0
-        first, second, third = "0", first, second
-    hours = int(first) % 12 + 12 * (half == "p") if half else int(first)
-    seconds = hours * 3600 + int(second) * 60 + float(f"{third or 0}.{fraction or 0}")
-    if sign:
-        seconds -= int(sign + "60") * (int(zone_hours) * 60 + int(zone_minutes or 0))
-    day_first, month_first = _midnights(day) if day else (0.0, 0.0)
-    return day_first + seconds, month_first + seconds
-
-
-@lru_cache(maxsize=256)
-def _midnights(text: str) -> tuple[float, float]:
-    numbers = [int(digits) for digits in re.findall(r"\d+", text)]
-    named = [number for number, name in enumerate(_MONTHS, 1) if name in text]
-    if len(numbers) == 1 and numbers[0] > 10**7:
-        numbers = [numbers[0] // 10_000, numbers[0] // 100 % 100, numbers[0] % 100]
-    if named and len(numbers) == 2:
-        numbers.insert(1, named[0])
-    if len(numbers) != 3:
-        return math.nan, math.nan
-    a, b, c = numbers
-    if a > 31 or named:
-        return (_midnight(a, b, c) if a > 31 else _midnight(c, b, a),) * 2
-    return _midnight(c, b, a), _midnight(c, a, b)
-
-
-def _midnight(year: int, month: int, day: int) -> float:
-    try:
-        return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days * DAY_S
-    except (ValueError, OverflowError):
-        return math.nan
+def _since_1970(times: pd.Series) -> Array:
+    return (times.dt.tz_localize(None).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")

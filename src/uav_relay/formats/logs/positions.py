@@ -1,6 +1,8 @@
 """A log's position columns as metres east, north and up."""
 
+import re
 import shlex
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,50 +10,123 @@ from uav_relay.core.account import Account, printable
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import MAX_COORDINATE_M
 from uav_relay.core.vectors import Array
-from uav_relay.formats.logs.columns import Columns, unit, words
+from uav_relay.formats.logs.cells import to_numbers
+from uav_relay.formats.logs.columns import Columns
+from uav_relay.formats.logs.names import fit, is_relative, unit, words
 from uav_relay.formats.logs.table import Table
 from uav_relay.geometry.geodesy import Origin, in_polar_ice
 
 _LONGEST_GAP_S = (5.0, 20.0)  # between two fixes: twice the usual one, within these
 _LOWEST_FLIGHT_MM = 5000
+FLIGHT_DEGREES = 0.9  # no flight spans more
+_PAIR = re.compile(r"^[(\[ ]*([+-]?\d{1,3}[.,]\d+)[ ,;]+([+-]?\d{1,3}[.,]\d+)[)\] ]*$")
 
 
-def positions(
-    table: Table, height_m: float | None, origin: Origin | None, account: Account
-) -> tuple[Array, Origin | None]:
-    """(rows, 3), NaN where unknown. Columns x and y that hold degrees become lon and lat."""
-    columns, roles = table.columns, table.columns.roles
+class Track(NamedTuple):
+    position: Array
+    """(rows, 3), NaN where unknown."""
+    origin: Origin | None
+    ground_m: float | None
+    """Among the heights, if the log says."""
 
-    def metres(role: str) -> Array:
-        return table.values[roles[role]] * (unit(columns.names[roles[role]]) or 1.0)
 
-    height = columns.names[roles["z"]] if height_m is None else "height_m"
-    down = "down" in columns.mapped or bool({"down", "d"} & set(words(height)))
-    z = metres("z") * (-1 if down else 1) if height_m is None else np.full(table.rows, height_m)
-    if "x" in roles and _holds_degrees(table):
+def read_track(table: Table, height_m: float | None, origin: Origin | None) -> Track:
+    """Columns x and y that hold degrees become lon and lat."""
+    columns, roles, guessed = table.columns, table.columns.roles, table.account.guessed
+    plan, in_mavlink_units = _plan(table), False
+    if "x" in roles and _holds_degrees(columns, plan):
         roles["lon"], roles["lat"] = roles.pop("x"), roles.pop("y")
         flags = _flags(columns, east="lon", north="lat")
-        account.guessed[f"x and y are longitude and latitude; if metres, give {flags}"] += 1
+        guessed[f"x and y are longitude and latitude; if metres, give {flags}"] += 1
     if "x" in roles:
-        plan = np.column_stack([metres("x"), metres("y")])
-        if height_m is None:
-            _check_frame(columns, z, down, account)
+        plan *= [unit(table.name(roles[role])) or 1.0 for role in "xy"]
         if np.nanmax(np.abs(plan)) > MAX_COORDINATE_M:
             zero = np.nanmedian(plan, axis=0).round(-3)
             plan, origin = plan - zero, None
-            account.guessed[
-                f"positions are projected; 0, 0 is put at {zero[0]:.0f}, {zero[1]:.0f}"
-            ] += 1
+            guessed[f"positions are projected; 0, 0 is put at {zero[0]:.0f}, {zero[1]:.0f}"] += 1
     else:
-        degrees = np.column_stack([table.values[roles[role]] for role in ("lon", "lat")])
-        fixes = degrees[_has_fix(degrees)]
-        if len(fixes) and np.abs(np.median(fixes, axis=0)).max() > 2e7:
-            degrees = degrees / 1e7
-            account.guessed["latitude and longitude are in 1e-7 degrees, as in MAVLink"] += 1
-            z = z if unit(height) else _from_mavlink(z, height, account)
-        plan, origin = _from_degrees(degrees, origin, "lat" in columns.mapped)
+        fixes = plan[_has_fix(plan)]
+        if in_mavlink_units := bool(len(fixes) and np.abs(np.median(fixes, axis=0)).max() > 2e7):
+            plan /= 1e7
+            guessed["latitude and longitude are in 1e-7 degrees, as in MAVLink"] += 1
+        plan, origin = _from_degrees(plan, origin, "lat" in columns.given)
+    if height_m is None:
+        z, ground_m = _heights(table, in_mavlink_units)
+    else:
+        columns.drop("z")
+        z, ground_m = np.full(len(plan), height_m), 0.0
     position = np.column_stack([plan, z])
-    return np.where(np.abs(position) <= MAX_COORDINATE_M, position, np.nan), origin
+    position[np.abs(position) > MAX_COORDINATE_M] = np.nan
+    return Track(position, origin, ground_m)
+
+
+def find_pair(table: Table) -> None:
+    """Gives both roles to a column that holds "lat lon", as EdgeTX's GPS does."""
+    columns = table.columns
+    named = [columns.roles[role] for role in ("lat", "lon") if role in columns.roles]
+    for index in () if columns.placed else named or columns.others:
+        if table.top[index].str.match(_PAIR).any():
+            columns.drop("x", "y")
+            columns.roles["lat"] = columns.roles["lon"] = index
+            return
+
+
+def _plan(table: Table) -> Array:
+    """(rows, 2) x and y, or longitude and latitude, as they are written."""
+    columns, guessed = table.columns, table.account.guessed
+    roles = ("lon", "lat") if columns.roles.keys() & {"lat", "lon"} else ("x", "y")
+    east, north = map(columns.require, roles)
+    if east == north:
+        lon_first = re.search("(?i)(lon|lng).*lat", table.name(east))
+        guessed[
+            f"'{table.name(east)}' holds {'lon, then lat' if lon_first else 'lat, then lon'}"
+        ] += 1
+        halves = table.text(east).str.extract(_PAIR)
+        return np.column_stack(
+            [to_numbers(halves[k], None) for k in ((0, 1) if lon_first else (1, 0))]
+        )
+    rank = fit(table.name(north), "lat")
+    if "lat" in roles and rank and rank[0] and "lat" not in columns.given:
+        # Where no name says whose position it is, the aircraft's is the one that changes most.
+        pairs = [(east, north), *zip(columns.candidates("lon"), columns.candidates("lat"))]
+        east, north = max(pairs, key=lambda pair: _spread(table, pair))
+        columns.roles.update(lon=east, lat=north)
+        guessed[f"'{table.name(north)}' is the aircraft's (--column lat=NAME)"] += 1
+    values = table.numbers([east, north])
+    return np.column_stack([table.filled(k, values[k], r) for k, r in zip((east, north), roles)])
+
+
+def _spread(table: Table, pair: tuple[int, int]) -> float:
+    degrees = np.column_stack(list(table.numbers(pair).values()))
+    fixes = degrees[_has_fix(degrees)]
+    return float(fixes.std(axis=0).sum()) if len(fixes) else 0.0
+
+
+def _heights(table: Table, in_mavlink_units: bool) -> tuple[Array, float | None]:
+    """Metres up, and the ground among them if the log has a height above it."""
+    columns, guessed = table.columns, table.account.guessed
+    first = columns.require("z")
+    heights = table.numbers([first, *columns.candidates("z")])
+    live = [index for index, z in heights.items() if np.nan_to_num(z).any()]
+    index = live[0] if live and not columns.given & {"z", "alt", "down"} else first
+    if index != first:
+        guessed[f"'{table.name(index)}' is the height, as '{table.name(first)}' is always 0"] += 1
+    columns.roles["z"], name = index, table.name(index)
+
+    def metres(k: int) -> Array:
+        if in_mavlink_units and not unit(table.name(k)):
+            return _from_mavlink(heights[k], table.name(k), table.account)
+        return heights[k] * (unit(table.name(k)) or 1.0)
+
+    table.filled(index, heights[index], "height")
+    down = "down" in columns.given or bool({"down", "d"} & set(words(name)))
+    z = -metres(index) if down else metres(index)
+    if "x" in columns.roles:
+        _check_frame(columns, z, down, table.account)
+    if is_relative(name):
+        return z, 0.0
+    grounds = (np.nanmedian(z - metres(k)) for k in live if is_relative(table.name(k)))
+    return z, next((float(ground) for ground in grounds if np.isfinite(ground)), None)
 
 
 def positions_at(t: Array, fix_t: Array, fixes: Array) -> Array:
@@ -83,15 +158,13 @@ def _has_fix(degrees: Array) -> Array:
     return np.asarray(np.isfinite(degrees).all(axis=1) & degrees.any(axis=1))  # 0, 0 means no fix
 
 
-def _holds_degrees(table: Table) -> bool:
+def _holds_degrees(columns: Columns, plan: Array) -> bool:
     """As metres, such a flight would creep over a hand's breadth, away from the origin."""
-    columns = table.columns
-    x, y = columns.roles["x"], columns.roles["y"]
-    if columns.mapped & {"east", "north"}:
+    name = columns.names[columns.roles["x"]]
+    if columns.given & {"east", "north"}:
         return False
-    if unit(columns.names[x]):
-        return words(columns.names[x])[-1].startswith("deg")
-    plan = np.column_stack([table.values[x], table.values[y]])
+    if unit(name):
+        return words(name)[-1].startswith("deg")
     plan = plan[_has_fix(plan)]
     if len(plan) < 2:
         return False
@@ -105,7 +178,7 @@ def _holds_degrees(table: Table) -> bool:
 def _check_frame(columns: Columns, z: Array, down: bool, account: Account) -> None:
     """Autopilots log north, east and down under the names x, y and z."""
     named = {"east", "easting", "e"} & set(words(columns.names[columns.roles["x"]]))
-    settled = named or columns.mapped & {"x", "y", "east", "north"}
+    settled = named or columns.given & {"x", "y", "east", "north"}
     north, east = ("y", "x") if settled else ("x", "y")
     flags = _flags(columns, north=north, east=east, down="z")
     if np.nanmedian(z) < -5:
@@ -150,7 +223,7 @@ def _from_degrees(degrees: Array, origin: Origin | None, named: bool) -> tuple[A
     if origin and not origin.near(lon, lat):
         cause = "latitude and longitude are swapped" if origin.near(lat, lon) else "over 100 km"
         raise InputError(f"the flight is far from the origin at {origin}: {cause}")
-    fixed &= (np.abs((degrees - (lon, lat) + 180) % 360 - 180) < 0.9).all(axis=1)
+    fixed &= (np.abs((degrees - (lon, lat) + 180) % 360 - 180) < FLIGHT_DEGREES).all(axis=1)
     fixed &= (np.abs(degrees) <= (180, 90)).all(axis=1)
     if not fixed.any():
         raise InputError("the positions are scattered over more than 100 km")

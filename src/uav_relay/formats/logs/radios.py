@@ -1,163 +1,161 @@
 """Radios and apps that spread their links over several columns, each in a way of its own."""
 
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
-from uav_relay.core.account import Account, printable
 from uav_relay.core.vectors import Array
-from uav_relay.formats.logs.columns import Columns, why_no_signal
-from uav_relay.formats.logs.links import most_heard
-from uav_relay.formats.logs.units import to_dbm
+from uav_relay.formats.logs.levels import to_dbm
+from uav_relay.formats.logs.limits import most_heard
+from uav_relay.formats.logs.names import why_no_signal, words
+from uav_relay.formats.logs.table import Table
 
-Values = Mapping[int, Array]
+Links = tuple[list[str], Array]
+"""Their names, and (rows, links) readings in dBm."""
+
 _NO_CELL = 2**31 - 1  # Android's "unknown"
+# What a column holds of a cell, best first. The rest of its name says which cell of the row.
+_CODES = ("physical(cell|layer)?(identity|id)|pci|psc", "cell(identity|id)|cid|(?<=\\d)id", "cell")
+_CHANNELS = ("(e|u|nr)?arfcn",)
+_LEVELS = ("(ss)?rsrp", "rxlev(el)?|level|rscp|signal(strength)?")
+_WIDEBAND_LEVELS = ("(eutran)?(carrier)?rssi",)
 
 
-class Radio(ABC):
-    """It is in the log if `signals` is not empty."""
-
-    signals: list[int]
-    helpers: list[int]
-    """Further columns that it reads."""
-
-    def __init__(self, columns: Columns) -> None:
-        self._names = columns.names
-        bare = (re.sub(r"\(.*|[\W_]", "", name).lower() for name in columns.names)
-        self._index = {name: index for index, name in reversed(list(enumerate(bare)))}
-
-    @abstractmethod
-    def read(self, values: Values, unit: str | None, account: Account) -> tuple[list[str], Array]:
-        """The links' names and (rows, links) readings in dBm."""
-
-    def _find(self, *names: str) -> list[int]:
-        """The first of these that the log has, if any."""
-        return [self._index[name] for name in names if name in self._index][:1]
+def known_radio(table: Table, rows: Array, unit: str | None) -> Links | None:
+    """Nothing if the table is of none of these, or the user has said how to read it."""
+    if table.columns.given & {"rssi", "link"}:
+        return None
+    names = [re.sub(r"\(.*|[\W_]", "", name).lower() for name in table.columns.names]
+    index = {name: k for k, name in reversed(list(enumerate(names)))}
+    for read in (_handset, _modem, _cells):
+        if links := read(table, index, rows, unit):
+            table.columns.drop("link")
+            return links
+    return None
 
 
-class Handset(Radio):
+def _read(table: Table, rows: Array, signals: list[int], helpers: list[int]) -> dict[int, Array]:
+    table.columns.signals, table.columns.helpers = signals, helpers
+    return {index: values[rows] for index, values in table.numbers(signals + helpers).items()}
+
+
+def _handset(table: Table, index: dict[str, int], rows: Array, unit: str | None) -> Links | None:
     """EdgeTX and OpenTX with Crossfire or ExpressLRS. The drone's end of the link is used."""
-
-    def __init__(self, columns: Columns) -> None:
-        super().__init__(columns)
-        self._power, self._quality, self._antenna = map(self._find, ("tpwr", "rqly", "ant"))
-        self.signals = self._find("1rss") + self._find("2rss")
-        self.helpers = self._antenna + self._power + self._quality
-
-    def read(self, values: Values, unit: str | None, account: Account) -> tuple[list[str], Array]:
-        first, second = (np.nan_to_num(values[self.signals[k]]) for k in (0, -1))
-        better = values[self._antenna[0]] == 1 if self._antenna else abs(second) < abs(first)
-        strength = np.where((better & (second != 0)) | (first == 0), second, first)
-        dbm = to_dbm(strength, "1RSS", unit or "minus-dbm", account)
-        used = "active" if self._antenna else "stronger"
-        account.guessed[
-            f"1RSS, 2RSS and TRSS are one path, in minus dBm; the receiver's {used} antenna is used"
-        ] += 1
-        for index in self._quality:  # the handset keeps logging the last value
-            account.left_out["reading while the link was lost"] += int((values[index] == 0).sum())
-            dbm[values[index] == 0] = np.nan
-        for index in self._power:
-            sent_mw = np.where(values[index] > 0, values[index], np.nan)
-            levels = np.unique(sent_mw[sent_mw > 0])
-            if len(levels) > 1:
-                account.left_out["reading without a TPWR"] += int(np.isnan(sent_mw[dbm < 0]).sum())
-                dbm -= np.rint(10 * np.log10(sent_mw / levels[0]))
-                account.guessed[f"TPWR varies, so readings are scaled to {levels[0]:g} mW"] += 1
-        return ["control"], dbm[:, None]
+    antennas, account = [index[k] for k in ("1rss", "2rss") if k in index], table.account
+    if not antennas:
+        return None
+    found = _read(table, rows, antennas, [index[k] for k in ("ant", "rqly", "tpwr") if k in index])
+    values = {name: found[k] for name, k in index.items() if k in found}
+    first, second = (np.nan_to_num(found[antennas[k]]) for k in (0, -1))
+    better = values["ant"] == 1 if "ant" in values else abs(second) < abs(first)
+    strength = np.where((better & (second != 0)) | (first == 0), second, first)
+    dbm = to_dbm(strength, "1RSS", unit or "minus-dbm", account)
+    used = "active" if "ant" in values else "stronger"
+    account.guessed[
+        f"1RSS, 2RSS and TRSS are one path, in minus dBm; the receiver's {used} antenna is used"
+    ] += 1
+    if "rqly" in values:  # the handset keeps logging the last value
+        account.left_out["reading while the link was lost"] += int((values["rqly"] == 0).sum())
+        dbm[values["rqly"] == 0] = np.nan
+    sent_mw = values.get("tpwr", np.zeros(1))
+    if len(levels := np.unique(sent_mw[sent_mw > 0])) > 1:
+        account.left_out["reading without a TPWR"] += int(((dbm < 0) & ~(sent_mw > 0)).sum())
+        dbm -= np.rint(10 * np.log10(np.where(sent_mw > 0, sent_mw, np.nan) / levels[0]))
+        account.guessed[f"TPWR varies, so readings are scaled to {levels[0]:g} mW"] += 1
+    return ["control"], dbm[:, None]
 
 
-class Modem(Radio):
+def _modem(table: Table, index: dict[str, int], rows: Array, unit: str | None) -> Links | None:
     """A MAVLink telemetry radio, which reports both ends of its link."""
-
-    def __init__(self, columns: Columns) -> None:
-        super().__init__(columns)
-        self.signals, self.helpers = [], []
-        for name, index in self._index.items():
-            local = re.sub("rem(ote)?rssi", "rssi", name)
-            if local != name and local in self._index:
-                self.signals, self.helpers = [self._index[local]], [index]
-        others = set(columns.signals) - {*self.signals, *self.helpers}
-        if any(why_no_signal(self._names[k]) for k in self.signals) or any(
-            "rssi" in self._names[k].lower() for k in others
-        ):
-            self.signals = []
-
-    def read(self, values: Values, unit: str | None, account: Account) -> tuple[list[str], Array]:
-        local, remote = values[self.signals[0]], values[self.helpers[0]]
-        name = printable(self._names[self.signals[0]])
-        account.guessed[f"'{name}' and its remote twin are one path; the first is used"] += 1
-        if not unit and not (local < 0).any():
-            unit = "sik"
-            account.guessed[
-                f"'{name}' is in SiK's counts: dBm = count / 1.9 - 127 (--signal-unit)"
-            ] += 1
-        if (remote > 0).any():  # without a partner, the radio reports its own noise
-            account.left_out["reading while the link was lost"] += int((remote == 0).sum())
-            local = np.where(remote == 0, np.nan, local)
-        return ["telemetry"], to_dbm(local, name, unit, account)[:, None]
+    ends = [name for name in index if "rssi" in name and not why_no_signal(table.name(index[name]))]
+    ends.sort(key=len)
+    if len(ends) != 2 or re.sub("rem(ote)?rssi", "rssi", ends[1]) != ends[0]:
+        return None
+    link, account = table.columns.roles.get("link"), table.account
+    if link is not None and 1 < table.top[link].nunique() < len(table.top) / 2:
+        return None  # a table whose rows name their links is more than one modem's
+    local, remote = _read(table, rows, [index[ends[0]]], [index[ends[1]]]).values()
+    name = table.name(index[ends[0]])
+    account.guessed[f"'{name}' and its remote twin are one path; the first is used"] += 1
+    if not unit and not (local < 0).any():
+        unit = "sik"
+        account.guessed[
+            f"'{name}' is in SiK's counts: dBm = count / 1.9 - 127 (--signal-unit)"
+        ] += 1
+    if (remote > 0).any():  # without a partner, the radio reports its own noise
+        account.left_out["reading while the link was lost"] += int((remote == 0).sum())
+        local = np.where(remote == 0, np.nan, local)
+    return ["telemetry"], to_dbm(local, name, unit, account)[:, None]
 
 
-class Cells(Radio):
-    """A phone's serving cell and its neighbours by rank, as G-NetTrack and modems list them."""
-
-    def __init__(self, columns: Columns) -> None:
-        super().__init__(columns)
-        serving = ("level rsrp rxlev", "psc pci cellid", "arfcn earfcn")
-        ranked = ("nrxlev# nb#rsrp n#rsrp", "ncell# nb#pci n#pci", "narfcn# nb#earfcn n#earfcn")
-        places = [serving, *([n.replace("#", str(k)) for n in ranked] for k in range(1, 33))]
-        found = [[self._find(*names.split()) for names in place] for place in places]
-        found = [place for place in found if place[0] and place[1]]
-        if len(found) < 2 and not self._find("networktech"):
-            found = []
-        self.signals = [level for [level], *_ in found]
-        self._cells = [cell for _, [cell], _ in found]
-        channels = [index for *_, channel in found for index in channel]
-        self._channels = channels if len(channels) == len(found) else []
-        self._sector = self._find("cellid") and self._find("cellid") + self._find("node")
-        self.helpers = self._cells + self._channels + self._sector
-
-    def read(self, values: Values, unit: str | None, account: Account) -> tuple[list[str], Array]:
-        dbm = np.array([to_dbm(values[k], self._names[k], unit, account) for k in self.signals])
-        cell = np.array([values[index] for index in self._cells])
-        mast = np.zeros_like(cell)
-        if self._sector:  # where the serving cell has no code, its number on its mast names it
-            sector, *node = (values[index] for index in self._sector)
-            uncoded = np.isnan(cell[0]) | (self._cells[0] == self._sector[0])
-            cell[0, uncoded] = sector[uncoded]
-            mast[0, uncoded] = np.nan_to_num(node[0][uncoded]) if node else 0
-        channel = np.nan_to_num([values[index] for index in self._channels] or 0 * mast)
-        named = (cell >= 0) & (cell < _NO_CELL)
-        account.left_out["reading without a cell"] += int((np.isfinite(dbm) & ~named).sum())
-        rank, row = np.nonzero(np.isfinite(dbm) & named)
-        keys, link = _identify(*(column[rank, row] for column in (mast, cell, channel)))
-        kept, link = most_heard(link, account)
-        keys, table = keys[kept], np.full((dbm.shape[1], len(kept)), np.nan)
-        for each in reversed(range(len(dbm))):  # a serving cell may be listed again, and wins
-            at = (rank == each) & (link >= 0)
-            table[row[at], link[at]] = dbm[each, row[at]]
-        order = np.argsort(-np.bincount(link[at], minlength=len(kept)), kind="stable")
-        twins = (keys[:, None, :2] == keys[:, :2]).all(axis=2).sum(axis=1) > 1
-        shown = np.column_stack([keys[:, 0] > 0, np.ones(len(keys), bool), twins])
-        names = ["cell" + "".join(f"_{n:.12g}" for n in k[s]) for k, s in zip(keys, shown)]
-        account.guessed["each cell is a link, whatever its rank in a row"] += 1
-        return [names[index] for index in order], table[:, order]
+def _by_rank(table: Table, patterns: tuple[str, ...]) -> dict[str, int]:
+    """Columns by what their names say beside the quantity: "NRxLev1" and "NCell1" are at "n1"."""
+    names = ["".join(words(name)) for name in table.columns.names]
+    found: dict[str, int] = {}
+    for pattern in patterns:
+        for index, name in enumerate(names):
+            if re.search(pattern, name) and not why_no_signal(table.name(index)):
+                rest = re.sub(pattern, "", name, count=1)
+                found.setdefault(re.sub("(?<!p)cell|serving|dbm?$", "", rest), index)
+    return found
 
 
-def _identify(mast: Array, cell: Array, channel: Array) -> tuple[Array, Array]:
-    """The distinct cells, and each reading's index. A blank channel is one that the cell has."""
-    numbers, masts = np.unique(np.unique((cell + 1j * mast)[mast > 0]).real, return_counts=True)
-    mast = mast * np.isin(cell, numbers[masts > 1])  # neighbours are listed without their mast
-    _, code = np.unique(mast + 1j * cell, return_inverse=True)
-    usual = np.zeros(len(code))
-    usual[code[channel > 0]] = channel[channel > 0]
-    keys = np.column_stack([mast, cell, np.where(channel > 0, channel, usual[code])])
-    keys, link = np.unique(keys, axis=0, return_inverse=True)
-    return keys, link.ravel()
+def _cells(table: Table, index: dict[str, int], rows: Array, unit: str | None) -> Links | None:
+    """A phone's serving cell and its neighbours by rank, as survey apps and modems list them."""
+    codes, channels, account = _by_rank(table, _CODES), _by_rank(table, _CHANNELS), table.account
+    levels = _by_rank(table, _LEVELS)
+    if not levels.keys() & codes:
+        levels = _by_rank(table, _WIDEBAND_LEVELS)
+    ranks = [rank for rank in sorted(levels, key=levels.__getitem__) if rank in codes]
+    ranks.sort(key=lambda rank: bool(re.search(r"\d", rank)))  # the serving cell comes first
+    if not (re.search(r"\d|pcell|neigh", "".join(ranks)) or (ranks and "networktech" in index)):
+        return None
+    sector = [index[name] for name in ("cellid", "node") if name in index and "cellid" in index]
+    wanted = [each[rank] for each in (codes, channels) for rank in ranks if rank in each]
+    values = _read(table, rows, [levels[rank] for rank in ranks], wanted + sector)
+    parts = []
+    for rank in ranks:
+        dbm = to_dbm(values[levels[rank]], table.name(levels[rank]), unit, account)
+        channel = values[channels[rank]] if channels.keys() >= set(ranks) else np.nan
+        part = pd.DataFrame(
+            {"mast": 0.0, "cell": values[codes[rank]], "channel": channel, "dbm": dbm}
+        )
+        if (
+            sector and not rank
+        ):  # where the serving cell has no code, its number on its mast names it
+            uncoded = part.cell.isna() | (codes[rank] == sector[0])
+            part["cell"] = part.cell.mask(uncoded, values[sector[0]])
+            part["mast"] = uncoded * np.nan_to_num(values[sector[1]]) if sector[1:] else 0.0
+        parts.append(part.dropna(subset="dbm").assign(serving=rank == ranks[0]))
+    heard = pd.concat(parts).reset_index(names="row")
+    named = heard.cell.between(0, _NO_CELL - 1)
+    account.left_out["reading without a cell"] += int((~named).sum())
+    account.guessed["each cell is a link, whatever its rank in a row"] += 1
+    return _by_cell(heard[named].copy(), len(rows), table)
 
 
-def recognise(columns: Columns, names_links: bool) -> Radio | None:
-    """A table whose rows name their links is more than one modem's."""
-    radios = [Handset(columns), *[Modem(columns)] * (not names_links), Cells(columns)]
-    return next((radio for radio in radios if radio.signals), None)
+def _by_cell(heard: pd.DataFrame, rows: int, table: Table) -> Links:
+    """From a row for each reading. The cell that serves most comes first."""
+    # Neighbours are listed without their mast, so it counts only where it tells two cells apart.
+    masts = heard.mast.where(heard.mast > 0).groupby(heard.cell).transform("nunique")
+    heard["mast"] = heard.mast.where(masts > 1, 0)
+    channel = heard.channel.where(heard.channel > 0)  # a blank channel is one that the cell has
+    usual = channel.groupby([heard.mast, heard.cell]).transform("last")
+    heard["channel"] = channel.fillna(usual).fillna(0)
+    groups = heard.groupby(["mast", "cell", "channel"])
+    kept, heard["link"] = most_heard(groups.ngroup().to_numpy(int), table.account)
+    # A serving cell may be listed again among its neighbours.
+    once = heard[heard.link >= 0].drop_duplicates(["row", "link"])
+    dbm = once.pivot(index="row", columns="link", values="dbm").reindex(range(rows))
+    cells = groups.serving.sum().iloc[kept].reset_index()
+    cells["twin"] = cells.duplicated(["mast", "cell"], keep=False)
+    cells = cells.sort_values("serving", ascending=False, kind="stable")
+    names = [
+        "cell"
+        + f"_{k.mast:.12g}" * (k.mast > 0)
+        + f"_{k.cell:.12g}"
+        + f"_{k.channel:.12g}" * k.twin
+        for k in cells.itertuples()
+    ]
+    return names, dbm[cells.index].to_numpy(float)

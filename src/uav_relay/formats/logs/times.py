@@ -1,13 +1,15 @@
-"""A log's time column as seconds."""
+"""A log's times as seconds, and two logs' times on one clock."""
 
 import numpy as np
 
 from uav_relay.core.account import Account
+from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
-from uav_relay.formats.logs.cells import DAY_S
-from uav_relay.formats.logs.columns import unit
+from uav_relay.formats.logs.cells import DAY_S, is_clock, to_clock
+from uav_relay.formats.logs.names import unit
 from uav_relay.formats.logs.table import Table
 
+RECENT_S = 1e9  # since 1970; a later time is a date, and an earlier one counts from some start
 # Each unit's name, its seconds, and the step from which the next one is likelier.
 _UNITS = [
     ("seconds", 1.0, 20),
@@ -17,26 +19,72 @@ _UNITS = [
 ]
 _SHEET_1970 = 25_569  # spreadsheets count days from 1900
 _SHUFFLED = 2.0  # sorting by time lengthens the path this much only if it mixes flights
-_PLAIN_STEP_S = 5.0
+_PLAIN_STEP_S = 5.0  # a longer step between rows may mean a wrong unit
 _LONGEST_STEP_S = 600.0
+_ZONE_STEP_S, _FARTHEST_ZONE_S = 1800, 14 * 3600
 
 
-def seconds(table: Table, account: Account) -> Array:
-    """(rows,) from the log's own zero, NaN where unknown."""
-    if "time" not in table.columns.roles:
-        account.guessed["rows are in order and 1 s apart, with no time (--column time=NAME)"] += 1
-        return np.arange(float(table.rows))
-    index = table.columns.roles["time"]
-    t = table.values[index]
-    known = np.unique(t[np.isfinite(t)])
-    if cause := _why_lost(known, table.clock):
-        account.guessed[f"rows are in order and 1 s apart, since {cause}"] += len(t) > 1
+def seconds(table: Table, rows: int = 0) -> Array:
+    """From the log's own zero, NaN where unknown. `rows` is for a log without times."""
+    guessed, index = table.account.guessed, table.columns.roles.get("time")
+    if index is None:
+        guessed["rows are in order and 1 s apart, with no time (--column time=NAME)"] += 1
+        return np.arange(float(rows))
+    clock = is_clock(table.top[index])
+    if not (clock and table.top[index].str.match(r"\s*\d+:").any()):
+        table.columns.drop("date")
+    t = _clock(table, index) if clock else table.numbers([index])[index]
+    known = np.unique(t[np.isfinite(table.filled(index, t, "time"))])
+    if cause := _why_lost(known, clock):
+        guessed[f"rows are in order and 1 s apart, since {cause}"] += len(t) > 1
         return np.where(np.isfinite(t), np.arange(len(t)), np.nan)
-    if table.clock:
+    if clock:
         return t
     size, step = np.nanmedian(np.abs(t)), np.median(np.diff(known))
-    scale = unit(table.columns.names[index]) or _guess_unit(size, step, account)
+    scale = unit(table.name(index)) or _guess_unit(size, step, table.account)
     return (t - _SHEET_1970 * (scale == DAY_S and size > 1)) * scale
+
+
+def _clock(table: Table, index: int) -> Array:
+    cells = whole = table.text(index)
+    if "date" in table.columns.roles:
+        whole = table.text(table.columns.roles["date"]).str.removesuffix(" 00:00:00") + " " + cells
+    t = table.note_junk(index, cells, to_clock(whole.where(cells != "", "")))
+    if (t > RECENT_S).mean() > 0.5:
+        t[t < RECENT_S] = np.nan  # a clock that has not been set yet
+    known = ~np.isnan(t)
+    if known.any() and t[known].max() < DAY_S:  # times of day alone start again at midnight
+        steps = np.diff(t[known], prepend=t[known][0])
+        t[known] -= DAY_S * np.cumsum(np.round(steps / DAY_S))
+    return t
+
+
+def _why_lost(known: Array, clock: bool) -> str | None:
+    """Why the distinct times tell nothing, if so. Rounding can leave a flight with two."""
+    if not clock and len(known) <= 2 and all(RECENT_S <= t == float(f"{t:.5e}") for t in known):
+        return (
+            f"a spreadsheet has rounded the times to {known[0]:.5E}; "
+            "use the original file, or format the column as a number before saving"
+        )
+    return "every row has the same time" if len(known) == 1 else None
+
+
+def _guess_unit(size: float, step: float, account: Account) -> float:
+    for _, scale, _ in _UNITS:
+        # Since 1970, every recent date is between 1e9 and 4e9 seconds. So is half an hour
+        # since boot in microseconds, which only the step tells apart.
+        if RECENT_S <= size * scale < 4e9 and step * scale < _LONGEST_STEP_S:
+            return scale
+    if (30_000 < size < 70_000 or size < 1) and step < 5e-4:
+        account.guessed["times are a spreadsheet's days"] += 1
+        return DAY_S
+    name, scale, _ = next(entry for entry in _UNITS if step < entry[2])
+    if step > _PLAIN_STEP_S:
+        account.guessed[
+            f"times are {name}, so rows are {step * scale:.3g} s apart; "
+            "if not, end the column's name in _s, _ms, _us or _ns"
+        ] += 1
+    return scale
 
 
 def in_order(t: Array, position: Array, account: Account) -> tuple[Array, Array]:
@@ -56,29 +104,35 @@ def _flown_m(position: Array) -> float:
     return float(np.nansum(np.linalg.norm(np.diff(fixes, axis=0), axis=1)))
 
 
-def _why_lost(known: Array, clock: bool) -> str | None:
-    """Why the distinct times tell nothing, if so. Rounding can leave a flight with two."""
-    if not clock and len(known) <= 2 and all(t >= 1e9 and t == float(f"{t:.5e}") for t in known):
-        return (
-            f"a spreadsheet has rounded the times to {known[0]:.5E}; "
-            "use the original file, or format the column as a number before saving"
-        )
-    return "every row has the same time" if len(known) == 1 else None
+def on_one_clock(track: Table, fix_t: Array, radio: Table, t: Array, offset_s: float) -> Array:
+    """A second file's times on the clock of the positions, by GPS time where a log has that."""
+    guessed = track.account.guessed
+    dated = _tells_the_hour(track, fix_t) and _tells_the_hour(radio, t)
+    start, end = np.nanmin(fix_t), np.nanmax(fix_t)
+    if dated:
+        track_offset_s = track.utc_offset_s or 0.0
+        t = t + (radio.utc_offset_s or 0.0)
+        starts = start + track_offset_s, np.nanmin(t)
+        if min(starts) < DAY_S < max(starts):
+            guessed["both files are of one day, though only one has a date"] += 1
+            t += DAY_S * round((starts[0] - starts[1] - offset_s) / DAY_S)
+        t -= track_offset_s
+    t = t + offset_s
+    apart_s = start - np.nanmin(t)
+    hint = f"if the two began together, give --time-offset={offset_s + apart_s:.3f}"
+    zone_s = _ZONE_STEP_S * round(apart_s / _ZONE_STEP_S)
+    if dated and 0 < abs(zone_s) <= _FARTHEST_ZONE_S:
+        hint = f"if their time zones differ, give --time-offset={offset_s + zone_s:g}, or {hint}"
+    inside = ((t >= start) & (t <= end)).sum() / np.isfinite(t).sum()
+    if np.nanmin(t) > end or np.nanmax(t) < start:
+        side = "before" if apart_s > 0 else "after"
+        raise InputError(f"its times begin {abs(apart_s):,.0f} s {side} the positions'; {hint}")
+    if inside < 0.5:
+        doubt = "the clocks agree, though most readings have no position"
+        guessed[doubt if dated and not zone_s else f"{doubt}; {hint}"] += 1
+    return t
 
 
-def _guess_unit(size: float, step: float, account: Account) -> float:
-    for _, scale, _ in _UNITS:
-        # Since 1970, every recent date is between 1e9 and 4e9 seconds. So is half an hour
-        # since boot in microseconds, which only the step tells apart.
-        if 1e9 <= size * scale < 4e9 and step * scale < _LONGEST_STEP_S:
-            return scale
-    if (30_000 < size < 70_000 or size < 1) and step < 5e-4:
-        account.guessed["times are a spreadsheet's days"] += 1
-        return DAY_S
-    name, scale, _ = next(entry for entry in _UNITS if step < entry[2])
-    if step > _PLAIN_STEP_S:
-        account.guessed[
-            f"times are {name}, so rows are {step * scale:.3g} s apart; "
-            "if not, end the column's name in _s, _ms, _us or _ns"
-        ] += 1
-    return scale
+def _tells_the_hour(table: Table, t: Array) -> bool:
+    written = is_clock(table.top[table.columns.roles["time"]])
+    return written or table.utc_offset_s is not None or bool(np.nanmedian(t) > RECENT_S)
