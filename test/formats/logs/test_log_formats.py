@@ -1,6 +1,7 @@
 """One flight, as autopilots, handsets, phones and spreadsheets save it."""
 
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import pyproj
@@ -87,6 +88,56 @@ def test_an_autopilots_log_without_a_radio_takes_a_second_file(read):
     with pytest.raises(InputError, match=r"no column for the signal strength.*second file"):
         read(flight)
     check(read(flight, text({"time": 1.7e9 + T, "rssi": DBM})))
+
+
+WITH_GPS = [
+    partial(autopilot_logs.tlog, gps=True, clock_error_s=40),
+    partial(autopilot_logs.dataflash, gps=True),
+    partial(autopilot_logs.ulog, gps=True),
+    partial(autopilot_logs.ulog, gps=True, in_degrees=False),
+]
+UTC = [datetime(2023, 11, 14, 22, 13, 20) + timedelta(seconds=t) for t in T]
+
+
+@pytest.mark.parametrize("write", WITH_GPS)
+@pytest.mark.parametrize(
+    "times",
+    [
+        [f"{t.isoformat()}Z" for t in UTC],
+        [f"{t + timedelta(hours=2)}+02:00" for t in UTC],
+        [t.time() for t in UTC],
+        (autopilot_logs.START_UTC_S + T) * 1000,
+    ],
+)
+def test_an_autopilots_log_joins_a_radios_by_gps_time(read, write, times):
+    log = read(write(ROWS, radio=False), text({"time": times[20:], "rssi": DBM[20:]}))
+    assert log.position == pytest.approx(TRACK[20:], abs=0.05)
+    assert log.reading_db[:, 0].tolist() == DBM[20:].tolist()
+
+
+def test_a_radio_on_local_time_or_on_the_autopilots_own(read):
+    flight = autopilot_logs.dataflash(ROWS, radio=False, gps=True)
+    local = text({"time": [t + timedelta(hours=2) for t in UTC], "rssi": DBM})
+    with pytest.raises(InputError, match="time zones differ, give --time-offset=-7200,"):
+        read(flight, local)
+    check(read(flight, local, time_offset_s=-7200))
+    check(read(flight, text({"time_s": 90 + T, "rssi": DBM})))
+
+
+@pytest.mark.parametrize("write", WITH_GPS)
+def test_the_receivers_fixes_serve_where_there_are_no_others(read, write):
+    log = read(write(ROWS, fused=False))
+    check(log, COUNTS / 1.9 - 127)
+    assert log.ground_m == 0
+
+
+def test_one_file_has_one_clock(read):
+    data = autopilot_logs.tlog(ROWS[:45], fused=False) + autopilot_logs.tlog(ROWS[45:])
+    log = read(data)
+    assert log.reading_db[:, 0] == pytest.approx(COUNTS[45:] / 1.9 - 127)
+    assert "--time-offset" not in str(log.account.lines())
+    with pytest.raises(InputError, match="--time-offset is for two files"):
+        read(data, time_offset_s=45)
 
 
 def test_sik_counts_in_a_table(read):
@@ -222,6 +273,12 @@ def test_code_pages(read, name, code_page):
         ({"RxBt(V)": 16 - T / 99}, "no column for the signal"),
         ({"pitch": -20 - T, "temp_c": -15 - T / 9}, "no column for the signal"),
         ({"RSSI(%)": 99 - T}, "no column for the signal"),
+        ({"Aircraft GPS Signal Value": 4 + T % 2}, "none is in decibels"),
+        ({"gpslevel": 4 + T % 2, "RC.downlinkSignal": 99 - T}, "none is in decibels"),
+        ({"uplinkSignalQuality": 99 - T, "Battery Level": 90 - T}, "none is in decibels"),
+        ({"signal": 3 + T % 3, "rx snr": -11 - T / 9, "LQ": 99 - T}, "none is in decibels"),
+        ({"rc_elevator": -20 - T, "Aircraft Vel - X (mph)": -20 - T}, "none is in decibels"),
+        ({"rssi": 3 + T % 3}, "bars and percentages cannot be used"),
         ({"rssi": COUNTS}, "too high for dBm.*--signal-unit"),
     ],
 )
@@ -293,3 +350,92 @@ def test_two_files_of_which_one_has_no_date(read):
 def test_an_error_names_the_guesses_before_it(read):
     with pytest.raises(InputError, match="Guessed: no header, so the columns are as with"):
         read(text({"t": T, "lat": LAT, "lon": LON, "counts": COUNTS}, header=False))
+
+
+@pytest.mark.parametrize(
+    ("cell", "level", "wideband"),
+    [
+        (
+            "Physical cell identity (LTE detected) - {}",
+            "RSRP (LTE detected) - {}",
+            "E-UTRAN carrier RSSI (LTE detected) - {}",
+        ),
+        ("pci_{}", "rsrp_{}", "rssi_{}"),
+        ("neighbor{}_pci", "neighbor{}_rsrp_dbm", "neighbor{}_rssi_dbm"),
+        ("cell{}_id", "cell{}_rsrp", "cell{}_rssi"),
+    ],
+)
+def test_ranked_cells_are_links_by_cell_with_one_measure(read, cell, level, wideband):
+    levels, table = np.column_stack([DBM - 20, -75 - T / 3]).round(), {"t": T} | PLACE
+    for k, rank in enumerate(np.argsort(-levels, axis=1).T, 1):
+        heard = levels[T.astype(int), rank]
+        table |= {wideband.format(k): heard + 27, level.format(k): heard}
+        table[cell.format(k)] = np.array([7, 301])[rank]
+    log = read(text(table))
+    assert sorted(log.links) == ["cell_301", "cell_7"]
+    check(log, levels[:, [["cell_7", "cell_301"].index(name) for name in log.links]])
+
+
+def test_each_link_has_one_measure(read):
+    table = {"rssi_a": DBM + 27, "rsrp_a": DBM, "rssi_b": DBM + 20, "rsrp_b": DBM - 7}
+    log = read(text({"t": T} | PLACE | table | {"RC Signal": 99 - T}))
+    assert log.links == ["a", "b"]
+    check(log, np.column_stack([DBM, DBM - 7]))
+
+
+@pytest.mark.parametrize("delay_s", [0, 0.4])
+@pytest.mark.parametrize("link", [{}, {"node": ["mast"] * 120}])
+def test_a_row_without_a_reading_is_no_lost_reading(read, delay_s, link):
+    table = {name: np.repeat(values, 2) for name, values in PLACE.items()}
+    table["t"] = np.column_stack([T, T + delay_s]).ravel()
+    table["rssi"] = [cell for dbm in DBM for cell in (dbm, "")]
+    check(read(text(table | link)), said="60 × row without a reading")
+
+
+def test_a_blank_is_a_lost_reading_unless_its_row_is_of_another_kind(read):
+    blank = T % 10 == 5
+    table = {"t": T} | PLACE | {"rssi": np.where(blank, "", DBM.astype(str))}
+    check(read(text(table)), np.where(blank, np.nan, DBM))
+    log = read(text(table | {"snr": np.where(blank, "12", "")}))
+    assert log.reading_db[:, 0].tolist() == DBM[~blank].tolist()
+
+
+@pytest.mark.parametrize(
+    ("other", "own", "height"),
+    [
+        ("Home {} (Degrees)", "Aircraft {} (Degrees)", "Aircraft Barometric Altitude (m)"),
+        ("Device {} (Degrees)", "Aircraft {} (Degrees)", "height_above_takeoff(meters)"),
+        ("HOME.{}", "OSD.{}", "OSD.height [m]"),
+        ("rc_{}", "{}", "ascent(m)"),
+        ("{}", "{}_drone", "drone_alt"),
+        ("sender {}", "rx {}", "rx elevation"),
+        ("mast_{}", "GPS(0):{}", "IMU_ATTI(0):relativeHeight"),
+    ],
+)
+def test_the_aircrafts_position_is_told_from_others(read, other, own, height):
+    table = {
+        "t": T,
+        other.format("latitude"): 0 * T + 40.41,
+        other.format("longitude"): 0 * T - 3.7,
+    }
+    table |= {"home altitude": 0 * T + 600, "max_altitude": 0 * T + 120}
+    table |= {own.format("latitude"): LAT, own.format("longitude"): LON, height: UP}
+    check(read(text(table | {"rssi": DBM})))
+
+
+def test_homes_position_alone_is_none(read):
+    with pytest.raises(InputError, match="no position among"):
+        read(text({"t": T, "home_lat": LAT, "home_lon": LON, "alt": UP, "rssi": DBM}))
+
+
+def test_a_range_test_whose_rssi_begins_the_next_line(read):
+    lines = (
+        f'{t.time()},77,Hut,40.41,-3.71,{lat},{lon},{up},"seq {k}"\r\n{dbm:.0f},'
+        for k, (t, lat, lon, up, dbm) in enumerate(zip(CLOCK, LAT, LON, UP, DBM))
+    )
+    head = (
+        "time,from,sender name,sender lat,sender long,rx lat,rx long,rx elevation,payload,rx rssi"
+    )
+    log = read(f"{head}\r\n{''.join(lines)}")
+    check(log)
+    assert log.links == ["77"]

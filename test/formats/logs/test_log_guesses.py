@@ -35,6 +35,14 @@ def test_a_relative_height_is_preferred(load):
     assert "--ground" not in notes
 
 
+def test_a_relative_height_gives_the_ground_under_another(load):
+    table = GEODETIC | {"alt_msl": UP + 480, "height_above_takeoff(feet)": UP / 0.3048}
+    log, sites, notes = load(table, columns=["z=alt_msl"])
+    assert log.position[:, 2] == pytest.approx(UP + 480)
+    assert sites[1].height_m == pytest.approx(481.5)
+    assert "--ground" not in notes
+
+
 def test_a_plain_altitude_is_a_guess(load):
     _, sites, notes = load(GEODETIC | {"alt": UP + 120})
     assert sites[1].height_m == 1.5

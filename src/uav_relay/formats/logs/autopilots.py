@@ -64,7 +64,8 @@ def read(kind: str, data: bytes, path: Path, pairs: Pairs, account: Account) -> 
     if not len(fixes):
         raise InputError(f"this {kind} has no position with a GPS fix")
     if len(flight.above_home):
-        fixes[:, 3] = np.interp(fixes[:, 0], *flight.above_home.T)
+        by_time = flight.above_home[flight.above_home[:, 0].argsort(kind="stable")]
+        fixes[:, 3] = np.interp(fixes[:, 0], *by_time.T)
     elif len(flight.home):
         fixes[:, 3] -= flight.home[0, 1]
     else:
@@ -89,7 +90,7 @@ def _pick(records: dict[str, pd.DataFrame], *choices: str) -> Array:
 
 
 def _tlog(data: bytes, account: Account) -> _Flight:
-    """pymavlink's own file reader decodes every packet, and sets a dialect for the whole process."""
+    """pymavlink's file reader would decode every packet, and set the whole process's dialect."""
     dialect, rows = require("pymavlink.dialects.v20.ardupilotmega", "logs"), defaultdict(list)
     for match in _WANTED_PACKET.finditer(data):
         start = match.start() + _STAMP_BYTES

@@ -75,15 +75,16 @@ class Columns:
         for role in roles:
             self.roles.pop(role, None)
 
-    def listed(self, indices: Sequence[int], most: int = 40) -> str:
-        names = [printable(self.names[index]) for index in indices if self.names[index]]
+    def listed(self, indices: Sequence[int] | None = None, most: int = 40) -> str:
+        chosen = self.names if indices is None else [self.names[index] for index in indices]
+        names = [printable(name) for name in chosen if name]
         return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
     def require(self, role: str) -> int:
         if role not in self.roles:
             what = "the height" if role == "z" else role
             raise InputError(
-                f"no column for {what} among {self.listed(range(len(self.names)))}; name it with "
+                f"no column for {what} among {self.listed()}; name it with "
                 f"--column {role}={'NUMBER' if self.headless else 'NAME'}"
                 + ", or give one with --height"
                 * (role == "z")

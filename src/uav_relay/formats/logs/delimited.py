@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from uav_relay.formats.logs.limits import MAX_ROWS
 from uav_relay.formats.logs.table import TOP_ROWS, Table
 
 _LONGEST_LINE = 100_000  # characters of a header
+_END = "\x03"  # put after the last row, where a quotation that is still open takes it in
 # Meshtastic's firmware ends the line before it writes the RSSI, which so precedes the next time.
 _LATE_RSSI = re.compile(r"(?<!rssi)\n+(-\d+|0),(?=[\d?]+:|$)", re.MULTILINE)
 
@@ -70,15 +72,16 @@ def _first_lines(text: str) -> Iterator[Line]:
 
 def _check_rows(data: bytes, delimiter: str, width: int, header_line: int) -> None:
     """pandas would drop surplus cells, and let a stray quotation mark swallow rows, in silence."""
-    lines = io.TextIOWrapper(io.BytesIO(data + b"\n\x01"), "utf-8")
+    lines = chain(io.TextIOWrapper(io.BytesIO(data), "utf-8"), [_END])
     reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     with suppress(csv.Error):  # a cell too long to be one
         for row in reader:
-            if row == ["\x01"]:  # the end, and no quotation is open
+            if reader.line_num > done + 1:  # a note may span lines, but holds no whole rows
+                longest = max(row, key=len)
+                if row[-1].endswith(_END) or longest.count(delimiter) >= width - 1:
+                    break
+            elif row == [_END]:
                 return
-            longest = max(row, key=len) if reader.line_num > done + 1 else ""
-            if longest.endswith("\x01") or longest.count(delimiter) >= width - 1:
-                break
             if len(row) > width and any(map(str.strip, row[width:])):
                 hint = "; decimal commas and commas in text need quotes, or use semicolons"
                 cause = f"{len(row)} cells under {width} names" + hint * (delimiter == ",")

@@ -46,9 +46,10 @@ def find_levels(table: Table, unit: str | None) -> dict[int, Array]:
             table.account.guessed[f"'{table.name(index)}' is a signal strength"] += 1
     if not found:
         names = columns.listed(columns.others)
+        among = f" among {names}: none is in decibels" * bool(names)
         raise InputError(
-            f"no column for the signal strength{f' among {names}: none is in decibels' * bool(names)}"
-            "; name each with --column rssi=NAME, or give a second file that has it"
+            f"no column for the signal strength{among}; "
+            "name each with --column rssi=NAME, or give a second file that has it"
         )
     return table.numbers(found)
 

@@ -46,16 +46,18 @@ def samples(
     kept = (counts > 0) | _blanks_are_losses(table, rows, t, counts > 0)
     account.left_out["row without a reading"] += int((~kept).sum())
     if link is not None:
-        row = np.flatnonzero(kept & (link >= 0))
-        heard, link = most_heard(link[row], account)
-        links, row, link = [links[k] for k in heard], row[link >= 0], link[link >= 0]
-        return links, *_gather(t[row], position[row], link, reading[row, 0], len(links))
-    if len(links) == 1 and not known and (np.diff(t[kept]) == 0).sum() > 0.4 * kept.sum():
+        heard, link = most_heard(np.where(kept, link, -1), account)
+        links, kept = [links[k] for k in heard], link >= 0
+    if not kept.all():
+        t, position, reading = t[kept], position[kept], reading[kept]
+    if link is not None:
+        return links, *_gather(t, position, link[kept], reading[:, 0], len(links))
+    if len(links) == 1 and not known and (np.diff(t) == 0).sum() > 0.4 * len(t):
         account.guessed["all one link, though times repeat (--column link=NAME)"] += 1
     if len(links) > 1 and counts.max() == 1 and not known:  # a row for each reading
         row, link = np.nonzero(np.isfinite(reading))
         return links, *_gather(t[row], position[row], link, reading[row, link], len(links))
-    return links, t[kept], position[kept], reading[kept]
+    return links, t, position, reading
 
 
 def _blanks_are_losses(table: Table, rows: Array, t: Array, heard: Array) -> bool:
@@ -158,9 +160,7 @@ def _gather(
     breaks = ticks if ticks.mean() < 0.75 else np.zeros(len(t), bool)
     flown = flown_m(position)
     starts, seen, limit = np.zeros(len(t), bool), set[int](), -1.0
-    for row, (index, cut, distance) in enumerate(
-        zip(link.tolist(), breaks.tolist(), flown.tolist())
-    ):
+    for row, (index, cut, distance) in enumerate(zip(link.data, breaks.data, flown.data)):
         if cut or index in seen or distance > limit:
             starts[row], seen, limit = True, set(), distance + _SAMPLE_M
         seen.add(index)

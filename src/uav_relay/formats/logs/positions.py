@@ -18,6 +18,7 @@ from uav_relay.geometry.geodesy import Origin, in_polar_ice
 
 _LONGEST_GAP_S = (5.0, 20.0)  # between two fixes: twice the usual one, within these
 _LOWEST_FLIGHT_MM = 5000
+_BATCH = 50_000  # fixes projected at once, for the memory
 FLIGHT_DEGREES = 0.9  # no flight spans more
 _PAIR = re.compile(r"^[(\[ ]*([+-]?\d{1,3}[.,]\d+)[ ,;]+([+-]?\d{1,3}[.,]\d+)[)\] ]*$")
 
@@ -229,5 +230,6 @@ def _from_degrees(degrees: Array, origin: Origin | None, named: bool) -> tuple[A
         raise InputError("the positions are scattered over more than 100 km")
     origin = origin or Origin(lat=degrees[fixed][0, 1], lon=degrees[fixed][0, 0])
     plan = np.full(degrees.shape, np.nan)
-    plan[fixed] = origin.to_local(degrees[fixed])
+    for rows in np.array_split(np.flatnonzero(fixed), fixed.sum() // _BATCH + 1):
+        plan[rows] = origin.to_local(degrees[rows])
     return plan, origin

@@ -125,7 +125,7 @@ def _sources(path: Path, layout: Layout, account: Account) -> list[tuple[Path, T
     has_signal = every[0].signals or any(map(signal_words, names))
     if len(every) == 1 and has_signal and not every[0].roles.keys() & {"x", "y", "lat", "lon"}:
         raise InputError(
-            f"{path}: no position among {every[0].listed(range(len(every[0].names)))}; name it with "
+            f"{path}: no position among {every[0].listed()}; name it with "
             "--column lat=NAME --column lon=NAME, or give a second file that has it"
         )
     if not every[0].placed:

@@ -117,6 +117,8 @@ def on_one_clock(track: Table, fix_t: Array, radio: Table, t: Array, offset_s: f
             guessed["both files are of one day, though only one has a date"] += 1
             t += DAY_S * round((starts[0] - starts[1] - offset_s) / DAY_S)
         t -= track_offset_s
+        by_gps = track.utc_offset_s is not None or radio.utc_offset_s is not None
+        guessed["the files are joined by GPS time; a time without a zone is UTC"] += by_gps
     t = t + offset_s
     apart_s = start - np.nanmin(t)
     hint = f"if the two began together, give --time-offset={offset_s + apart_s:.3f}"
