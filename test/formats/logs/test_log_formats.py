@@ -376,6 +376,11 @@ def test_ranked_cells_are_links_by_cell_with_one_measure(read, cell, level, wide
     check(log, levels[:, [["cell_7", "cell_301"].index(name) for name in log.links]])
 
 
+def test_two_phones_on_one_cell_stay_two_links(read):
+    table = {"rsrp_ue1": DBM, "pci_ue1": [7] * 60, "rsrp_ue2": DBM - 9, "pci_ue2": [7] * 60}
+    assert read(text({"t": T} | PLACE | table)).links == ["ue1", "ue2"]
+
+
 def test_each_link_has_one_measure(read):
     table = {"rssi_a": DBM + 27, "rsrp_a": DBM, "rssi_b": DBM + 20, "rsrp_b": DBM - 7}
     log = read(text({"t": T} | PLACE | table | {"RC Signal": 99 - T}))

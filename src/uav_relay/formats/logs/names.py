@@ -13,12 +13,12 @@ UNITS = {
 _ALT = "(alt|altitude|height)"
 _RELATIVE = (
     f"{_ALT}?agl|agl{_ALT}|rel(ative)?(home|origin)?{_ALT}|{_ALT}rel(ative)?"
-    f"|{_ALT}(above|from)(takeoff|ground|home|launch)|ascent"
+    f"|{_ALT}(above|from)(takeoff|ground|home|launch)(level|point)?|ascent|osdheight"
 )
 # Each role's names as patterns, best first, without case, punctuation or unit.
 ROLE_NAMES = {
     "time": "time t timestamp stamp datetime(stamp)? timeutc utc utctime epoch unixtime unix "
-    "elapsed(time)? timeboot flighttime flytime updatetime seconds sec zeit zeitstempel uhrzeit "
+    "elapsed(time)? timeboot updatetime flighttime flytime seconds sec zeit zeitstempel uhrzeit "
     "temps heure tiempo hora firstseen date",
     "date": "date datum fecha",
     "x": "x east easting e",
@@ -35,7 +35,7 @@ _AIRCRAFT = "aircraft|drone|uav|uas|vehicle|copter|osd|rx|receiver"
 # Words before or after a name that leave its meaning as it is.
 _NEUTRAL = (
     f"(?:{_AIRCRAFT}|field|header|pose|position|pos|gps|gnss|rtk|local|enu|current|custom"
-    "|decimal|wgs84|e7)*"
+    "|decimal|meters|wgs84|e7)*"
 )
 # Before a coordinate, these say that it is not where the aircraft is.
 _ELSEWHERE = re.compile(

@@ -20,13 +20,14 @@ _CODES = ("physical(cell|layer)?(identity|id)|pci|psc", "cell(identity|id)|cid|(
 _CHANNELS = ("(e|u|nr)?arfcn",)
 _LEVELS = ("(ss)?rsrp", "rxlev(el)?|level|rscp|signal(strength)?")
 _WIDEBAND_LEVELS = ("(eutran)?(carrier)?rssi",)
+_DEVICE = re.compile(r"(\bue|user|phone|modem|device)\d")  # numbered too, but no ranks
 
 
 def known_radio(table: Table, rows: Array, unit: str | None) -> Links | None:
     """Nothing if the table is of none of these, or the user has said how to read it."""
     if table.columns.given & {"rssi", "link"}:
         return None
-    names = [re.sub(r"\(.*|[\W_]", "", name).lower() for name in table.columns.names]
+    names = [re.sub(r"[(（].*|[\W_]", "", name).lower() for name in table.columns.names]
     index = {name: k for k, name in reversed(list(enumerate(names)))}
     for read in (_handset, _modem, _cells):
         if links := read(table, index, rows, unit):
@@ -107,9 +108,9 @@ def _cells(table: Table, index: dict[str, int], rows: Array, unit: str | None) -
     levels = _by_rank(table, _LEVELS)
     if not levels.keys() & codes:
         levels = _by_rank(table, _WIDEBAND_LEVELS)
-    ranks = [rank for rank in sorted(levels, key=levels.__getitem__) if rank in codes]
-    ranks.sort(key=lambda rank: bool(re.search(r"\d", rank)))  # the serving cell comes first
-    if not (re.search(r"\d|pcell|neigh", "".join(ranks)) or (ranks and "networktech" in index)):
+    ranks = [rank for rank in levels if rank in codes and not _DEVICE.search(rank)]
+    ranks.sort(key=lambda rank: [*map(int, re.findall(r"\d+", rank))])  # the serving cell has none
+    if not (re.search(r"\d|pcell|neigh|nb", "".join(ranks)) or (ranks and "networktech" in index)):
         return None
     sector = [index[name] for name in ("cellid", "node") if name in index and "cellid" in index]
     wanted = [each[rank] for each in (codes, channels) for rank in ranks if rank in each]

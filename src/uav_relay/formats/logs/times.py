@@ -47,8 +47,10 @@ def seconds(table: Table, rows: int = 0) -> Array:
 
 def _clock(table: Table, index: int) -> Array:
     cells = whole = table.text(index)
-    if "date" in table.columns.roles:
-        whole = table.text(table.columns.roles["date"]).str.removesuffix(" 00:00:00") + " " + cells
+    date = table.columns.roles.get("date")
+    # A spreadsheet's number for the day is left out, and the time of day serves alone.
+    if date is not None and not table.top[date].str.fullmatch(r"\s*\d{5}([.,]0*)?").any():
+        whole = table.text(date).str.removesuffix(" 00:00:00") + " " + cells
     t = table.note_junk(index, cells, to_clock(whole.where(cells != "", "")))
     if (t > RECENT_S).mean() > 0.5:
         t[t < RECENT_S] = np.nan  # a clock that has not been set yet
