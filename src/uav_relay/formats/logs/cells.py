@@ -75,7 +75,9 @@ def is_clock(cells: Iterable[str]) -> bool:
 def to_clock(cells: pd.Series) -> Array:
     """Seconds since 1970, or since midnight without a date. NaN where a cell is no time."""
     t = _since_1970(pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce"))
-    both, rest = np.column_stack([t, t]), np.flatnonzero(np.isnan(t))
+    if not len(rest := np.flatnonzero(np.isnan(t))):
+        return t
+    both = np.column_stack([t, t])
     for start in range(0, len(rest), _BATCH):
         rows = rest[start : start + _BATCH]
         both[rows] = _day_or_month_first(cells.iloc[rows])

@@ -35,7 +35,8 @@ def read(text: str, pairs: Pairs, account: Account) -> Table:
     if (last := text.rpartition("\n")[2]) and last.count(delimiter) < width - 1:
         text = text.removesuffix(last)
         account.left_out["last row, which is cut short"] += 1
-    data = (delimiter.join(map(str, range(width))) + "\n" + text).encode(errors="replace")
+    text = delimiter.join(map(str, range(width))) + "\n" + text  # names may repeat; numbers do not
+    data = text.encode(errors="replace")
     _check_rows(data, delimiter, width, skip)
 
     def load(indices: list[int], decimal: str | None, rows: int | None = None) -> pd.DataFrame:

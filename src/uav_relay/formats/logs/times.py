@@ -46,12 +46,13 @@ def seconds(table: Table, rows: int = 0) -> Array:
 
 
 def _clock(table: Table, index: int) -> Array:
-    cells = whole = table.text(index)
+    cells = table.text(index)
     date = table.columns.roles.get("date")
     # A spreadsheet's number for the day is left out, and the time of day serves alone.
     if date is not None and not table.top[date].str.fullmatch(r"\s*\d{5}([.,]0*)?").any():
-        whole = table.text(date).str.removesuffix(" 00:00:00") + " " + cells
-    t = table.note_junk(index, cells, to_clock(whole.where(cells != "", "")))
+        days = table.text(date).str.removesuffix(" 00:00:00")
+        cells = (days + " " + cells).where(cells != "", "")
+    t = table.note_junk(index, cells, to_clock(cells))
     if (t > RECENT_S).mean() > 0.5:
         t[t < RECENT_S] = np.nan  # a clock that has not been set yet
     known = ~np.isnan(t)
