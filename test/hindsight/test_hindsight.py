@@ -5,11 +5,11 @@ import pytest
 from real_radio import Radio, wander
 from scipy.stats import multivariate_normal
 
+from uav_relay.hindsight import far_end
 from uav_relay.hindsight.far_end import FarEnd, Site
 from uav_relay.hindsight.habits import Habits
 from uav_relay.hindsight.review import Review
 from uav_relay.hindsight.series import Series
-from uav_relay.onboard.belief.hindsight import far_end
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.mission import Mission
 

@@ -68,6 +68,6 @@ def _straight(position: Array, after: Array) -> Array:
     """Whether the drone kept its course over both sides of each step."""
     plan = position[:, :2]
     first, second = plan[after - 1] - plan[after - 3], plan[after + 2] - plan[after]
-    lengths = np.linalg.norm([first, second], axis=2)
+    lengths = np.array([np.hypot(*first.T), np.hypot(*second.T)])
     along = (first * second).sum(axis=1) > _STRAIGHT * lengths.prod(axis=0)
     return along & (lengths.min(axis=0) > _LEAST_MOVE_M)

@@ -23,13 +23,18 @@ class Series:
     def __init__(self, position: Array, reading_db: Array) -> None:
         self.samples = len(reading_db)
         self.rows = np.flatnonzero(~np.isnan(reading_db))
-        self.position, self.gain_db = position[self.rows], reading_db[self.rows].astype(float)
+        self._track, self.gain_db = position, reading_db[self.rows].astype(float)
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def position(self) -> Array:
+        """Not kept, since a copy for each link would be most of a long log's memory."""
+        return self._track if len(self) == self.samples else self._track[self.rows]
+
     def readings(self, part: Array | slice = slice(None)) -> Readings:
-        position, gain = self.position[part], self.gain_db[part, None]
+        position, gain = self._track[self.rows[part]], self.gain_db[part, None]
         unflagged = np.full_like(gain, np.nan)
         taken = Readings.from_samples(position, position[:, None], gain, unflagged, _NOISE_DB)
         taken.gain_db[self.clamped[part]] = self.gain_db.min()  # equal, but no mere repeats
