@@ -15,11 +15,11 @@ sys.path.append(str(ROOT / "benchmarks"))  # the tests fly a slice of its campai
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Graphs fly in real time, so one worker runs them in turn while the other does the rest."""
+    """Graphs fly in real time, so one worker runs them in turn. The rest is shared out by file."""
     for item in items:
         flies = "graph" in item.fixturenames
         if not item.get_closest_marker("xdist_group"):
-            item.add_marker(pytest.mark.xdist_group("graphs" if flies else "library"))
+            item.add_marker(pytest.mark.xdist_group("graphs" if flies else item.module.__name__))
         if flies:
             item.add_marker(pytest.mark.slow)
 

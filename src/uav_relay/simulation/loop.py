@@ -21,13 +21,13 @@ class Simulation:
         self.planner = make_planner(planner, mission) if isinstance(planner, str) else planner
         self.agent, self.world = Agent(mission, self.planner), World(scenario)
         self.recorder = Recorder(mission)
+        """The track of `run`."""
         self.measurement = self.world.measure(0.0, scenario.start)
         """The one that the agent gets next."""
 
     def step(self) -> Agent:
         """Fly for one sample period. The agent then shows what it estimated and planned."""
         command = self.agent.step(self.measurement)
-        self.recorder.add(self.agent.estimate, self.agent.reference.phase, self.planner.answer)
         self.measurement = self.world.advance(command)
         return self.agent
 
@@ -36,10 +36,11 @@ class Simulation:
         planner = self.planner
         while True:
             measurement = self.measurement
-            self.step()
+            agent = self.step()
+            self.recorder.add(agent.estimate, agent.reference.phase, planner.answer)
             for watch in watchers:
                 watch(measurement)
-            if self.agent.reference.phase is Phase.HOVER:
+            if agent.reference.phase is Phase.HOVER:
                 break
         flown = self.recorder.finish(
             self.name, planner.status, planner.answer, planner.requires_los

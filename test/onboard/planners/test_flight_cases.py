@@ -227,7 +227,7 @@ def test_a_change_that_promises_no_gain_updates_the_answer_and_keeps_the_station
         measurement.gain_db += 6
         return measurement
 
-    phases = {flight.step().reference.phase for _ in range(100)}
+    phases = {flight.step().reference.phase for _ in range(99)}  # and one is already measured
     flight.world.emulator.measure = stronger
     phases |= {flight.step().reference.phase for _ in range(200)}
     after = flight.planner.answer
