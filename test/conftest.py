@@ -18,8 +18,7 @@ def pytest_collection_modifyitems(items):
     """Graphs fly in real time, so one worker runs them in turn. The rest is shared out by file."""
     for item in items:
         flies = "graph" in item.fixturenames
-        if not item.get_closest_marker("xdist_group"):
-            item.add_marker(pytest.mark.xdist_group("graphs" if flies else item.module.__name__))
+        item.add_marker(pytest.mark.xdist_group("graphs" if flies else item.module.__name__))
         if flies:
             item.add_marker(pytest.mark.slow)
 

@@ -147,7 +147,7 @@ def test_a_return_point_is_no_corner(load, tmp_path, name, places):
         (items(polygon(*BOX))[:-20], "line 7: expected a whole mission item"),
         (points(lat_lon(30, 40), *CORNERS), "not closed"),
         (points(*(at[::-1] for at in [*CORNERS, CORNERS[0]])), "are swapped"),
-        ("", "encloses nothing"),
+        ("", "it has 0 points"),
     ],
     ids=range(8),
 )

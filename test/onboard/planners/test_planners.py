@@ -145,7 +145,6 @@ def test_equipotential_on_half_the_paper_suite(shared, objective, least):
     ],
 )
 @pytest.mark.slow
-@pytest.mark.xdist_group("graphs")  # that worker would else be done minutes earlier
 def test_a_sample_of_the_suites(shared, suite, planner, least):
     """Each floor is the whole suite's score in docs/results.md, less a sample's scatter."""
     assert least < scores(shared, suite, planner, "*-00")[0] < 1.02

@@ -77,9 +77,11 @@ def _items(rows: Rows) -> dict[str, Any]:
 def _outline(rows: Rows, path: Path) -> dict[str, Any]:
     """A fence is its return point and then a closed outline. A .poly file is the outline alone."""
     points = [point for _, point in rows]
-    if len(points) > 2 and points[1] == points[-1]:
+    if len(points) < 3:
+        raise InputError(f"it has {len(points)} points, and an outline needs at least 3")
+    if points[1] == points[-1]:
         return {"the outline": {"polygon": points[1:]}}
-    if points[:1] == points[-1:] or path.suffix.lower() == ".poly":
+    if points[0] == points[-1] or path.suffix.lower() == ".poly":
         return {"the outline": {"polygon": points}}
     raise InputError(
         "the outline is not closed, so its first point may be a corner or the return point; "
