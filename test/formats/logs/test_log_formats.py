@@ -4,53 +4,17 @@ from datetime import datetime, timedelta
 from functools import partial
 
 import numpy as np
-import pyproj
 import pytest
 
 openpyxl = pytest.importorskip("openpyxl", reason="needs the logs extra")
 
 from support import autopilot_logs
+from support.flight_table import CLOCK, COUNTS, DBM, LAT, LON, PLACE, TRACK, UP, T, check, text
 
 from uav_relay.core.errors import InputError
-from uav_relay.formats.logs.layout import Layout
-from uav_relay.formats.logs.reader import read_log
 
-T = np.arange(60.0)
-TRACK = np.column_stack([4 * T, -3 * T, 20 + T / 2])
-LON, LAT, _ = pyproj.Geod(ellps="WGS84").fwd(
-    0 * T - 3.7, 0 * T + 40.4, 0 * T + np.degrees(np.arctan2(4, -3)), 5 * T
-)
-UP = TRACK[:, 2]
-COUNTS = np.random.default_rng(0).integers(90, 150, len(T))
-DBM = np.rint(COUNTS / 1.9 - 127)
-CLOCK = [datetime(2025, 4, 2, 9, 30) + timedelta(seconds=t) for t in T]
 ROWS = list(zip(*(column.tolist() for column in (T, LAT, LON, UP, COUNTS))))
-PLACE = {"lat": LAT, "lon": LON, "alt": UP}
 WRITERS = [getattr(autopilot_logs, name) for name in ("tlog", "old_tlog", "dataflash", "ulog")]
-
-
-def text(table, mark=",", header=True):
-    rows = [table] * header + list(zip(*table.values()))
-    return "".join(mark.join(map(str, row)) + "\n" for row in rows)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def parse(content, second=None, **layout):
-        for name, each in {"log": content, "second": second or ""}.items():
-            (tmp_path / name).write_bytes(each.encode() if isinstance(each, str) else each)
-        return read_log(
-            tmp_path / "log", Layout(second_file=second and tmp_path / "second", **layout)
-        )
-
-    return parse
-
-
-def check(log, dbm=DBM, said=None, track=TRACK):
-    assert log.t == pytest.approx(T, abs=1e-3)
-    assert log.position == pytest.approx(track, abs=0.05)
-    np.testing.assert_allclose(log.reading_db, np.reshape(dbm, (len(T), -1)), atol=0.01)
-    assert said is None or said in "\n".join(log.account.lines())
 
 
 @pytest.mark.parametrize("write", WRITERS)

@@ -63,7 +63,7 @@ def samples(
 def _blanks_are_losses(table: Table, rows: Array, t: Array, heard: Array) -> bool:
     """Not if the logger also writes rows of another kind, such as a fix or an SNR alone.
 
-    Those come when no reading is due, or fill a column that the readings' rows leave empty.
+    Those come when no reading is due, or have a number where the readings' rows have none.
     """
     times = np.unique(t[heard])
     if heard.all() or len(times) < 2:
@@ -73,7 +73,8 @@ def _blanks_are_losses(table: Table, rows: Array, t: Array, heard: Array) -> boo
     within = (t[~heard] >= times[0]) & (t[~heard] <= times[-1])
     undue = (within & (around < _OVERDUE * np.median(steps))).sum()
     early = rows < len(table.top)
-    filled, heard_early = (table.top != "").to_numpy()[rows[early]], heard[early]
+    numbers = np.column_stack([table.top_numbers(index) for index in table.top])
+    filled, heard_early = np.isfinite(numbers[rows[early]]), heard[early]
     own_column = filled[~heard_early].any(axis=0) & ~filled[heard_early].any(axis=0)
     return not (undue > 0.1 * within.sum() or (heard_early.any() and own_column.any()))
 
@@ -134,12 +135,16 @@ def _one_measure_each(table: Table, signals: list[int], one_link: bool) -> list[
     chosen = []
     for group in by_link.values():
         bare = [index for index in group if is_bare(table.name(index))]
-        chosen.append(min(bare or group, key=lambda k: "rsrp" not in table.name(k).lower()))
+        chosen.append(min(bare or group, key=lambda k: _preference(table.name(k))))
         table.account.guessed[
             f"{table.columns.listed(group)} measure the same link; "
             f"'{table.name(chosen[-1])}' is used (--column rssi=NAME)"
         ] += len(group) > 1
     return chosen
+
+
+def _preference(name: str) -> list[bool]:
+    return [measure not in name.lower() for measure in ("rsrp", "rssi")]
 
 
 def _column_links(table: Table, signals: list[int]) -> list[str]:

@@ -31,7 +31,7 @@ ROLE_NAMES = {
     "transmitter tx txid sender from sendername source beacon target peer cell cellid pci bssid "
     "mac ssid radio name id",
 }
-_AIRCRAFT = "aircraft|drone|uav|uas|vehicle|copter|osd|rx|receiver"
+_AIRCRAFT = "aircraft|drone|uav|uas|vehicle|copter|osd"
 # Words before or after a name that leave its meaning as it is.
 _NEUTRAL = (
     f"(?:{_AIRCRAFT}|field|header|pose|position|pos|gps|gnss|rtk|local|enu|current|custom"
@@ -58,7 +58,7 @@ _OTHER_UNITS = {"v", "mv", "a", "ma", "mah", "w", "mw", "hz", "khz", "mhz", "rad
 _OTHER_QUANTITIES = re.compile(
     r"volt|current|temp(erature)?|roll|pitch|ptch|yaw|heading|hdg|course|azimuth|angle|gimbal|speed"
     r"|vel(ocity)?|(v|mag|acc|gyro?)?[xyz]|lat(itude)?|lon(gitude)?|lng|long|alt(itude)?|height"
-    r"|rc|thr|rud|ail|ele"
+    r"|rc|thr|rud|ail|ele|tilt|vario|freq(uency)?|err(or)?|offset|bias|drift"
 )
 _WORD = re.compile(r"(?i)path[\W_]*loss|[^\W_]+")
 _CAMEL = re.compile("(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")

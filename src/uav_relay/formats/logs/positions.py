@@ -87,14 +87,28 @@ def _plan(table: Table) -> Array:
             [to_numbers(halves[k], None) for k in ((0, 1) if lon_first else (1, 0))]
         )
     rank = fit(table.name(north), "lat")
-    if "lat" in roles and rank and rank[0] and "lat" not in columns.given:
+    open_choice = "lat" in roles and "lat" not in columns.given
+    if open_choice and rank and rank[0]:
         # Where no name says whose position it is, the aircraft's is the one that changes most.
         pairs = [(east, north), *zip(columns.candidates("lon"), columns.candidates("lat"))]
         east, north = max(pairs, key=lambda pair: _spread(table, pair))
         columns.roles.update(lon=east, lat=north)
         guessed[f"'{table.name(north)}' is the aircraft's (--column lat=NAME)"] += 1
     values = table.numbers([east, north])
-    return np.column_stack([table.filled(k, values[k], r) for k, r in zip((east, north), roles)])
+    plan = np.column_stack([table.filled(k, values[k], r) for k, r in zip((east, north), roles)])
+    if open_choice and not any(map(_changes, plan.T)):
+        others = [k for k in columns.others if {"lat", "latitude"} & set(words(table.name(k)))]
+        if moving := [k for k, lat in table.numbers(others).items() if _changes(lat)]:
+            raise InputError(
+                f"'{table.name(north)}' never changes, but {columns.listed(moving)} does; "
+                "name the aircraft's with --column lat=NAME --column lon=NAME --column z=NAME"
+            )
+    return plan
+
+
+def _changes(degrees: Array) -> bool:
+    known = degrees[np.nan_to_num(degrees) != 0]
+    return bool((known != known[:1]).any())
 
 
 def _spread(table: Table, pair: tuple[int, int]) -> float:
@@ -103,10 +117,20 @@ def _spread(table: Table, pair: tuple[int, int]) -> float:
     return float(fixes.std(axis=0).sum()) if len(fixes) else 0.0
 
 
+def _own_height(columns: Columns) -> None:
+    """Of heights that only a prefix tells apart, the aircraft's begins as its latitude does."""
+    rank = fit(columns.names[columns.require("z")], "z")
+    if "lat" in columns.roles and rank and rank[0] and not columns.given & {"z", "alt", "down"}:
+        prefix = words(columns.names[columns.roles["lat"]])[:1]
+        heights = [columns.roles["z"], *columns.candidates("z")]
+        columns.roles["z"] = min(heights, key=lambda k: words(columns.names[k])[:1] != prefix)
+
+
 def _heights(table: Table, in_mavlink_units: bool) -> tuple[Array, float | None]:
     """Metres up, and the ground among them if the log has a height above it."""
     columns, guessed = table.columns, table.account.guessed
-    first = columns.require("z")
+    _own_height(columns)
+    first = columns.roles["z"]
     heights = table.numbers([first, *columns.candidates("z")])
     live = [index for index, z in heights.items() if np.nan_to_num(z).any()]
     index = live[0] if live and not columns.given & {"z", "alt", "down"} else first

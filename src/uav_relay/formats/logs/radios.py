@@ -16,10 +16,16 @@ Links = tuple[list[str], Array]
 
 _NO_CELL = 2**31 - 1  # Android's "unknown"
 # What a column holds of a cell, best first. The rest of its name says which cell of the row.
-_CODES = ("physical(cell|layer)?(identity|id)|pci|psc", "cell(identity|id)|cid|(?<=\\d)id", "cell")
+_CODES = (
+    "phys(ical)?(cell|layer)?(identity|id)|pcid?|psc",
+    "cell(identity|id)|cid|(?<=\\d)id",
+    "cell",
+)
 _CHANNELS = ("(e|u|nr)?arfcn",)
 _LEVELS = ("(ss)?rsrp", "rxlev(el)?|level|rscp|signal(strength)?")
 _WIDEBAND_LEVELS = ("(eutran)?(carrier)?rssi",)
+_NO_RANK = r"(?<!p)cell|serving|^lte(dbm)?$|dbm?(?=\d*$)"
+_HEXADECIMAL = r"(?i)(0x)?[\da-f]{0,9}[a-f][\da-f]{0,9}"
 _DEVICE = re.compile(r"(\bue|user|phone|modem|device)\d")  # numbered too, but no ranks
 
 
@@ -98,7 +104,7 @@ def _by_rank(table: Table, patterns: tuple[str, ...]) -> dict[str, int]:
         for index, name in enumerate(names):
             if re.search(pattern, name) and not why_no_signal(table.name(index)):
                 rest = re.sub(pattern, "", name, count=1)
-                found.setdefault(re.sub("(?<!p)cell|serving|dbm?$", "", rest), index)
+                found.setdefault(re.sub(_NO_RANK, "", rest), index)
     return found
 
 
@@ -115,6 +121,9 @@ def _cells(table: Table, index: dict[str, int], rows: Array, unit: str | None) -
     sector = [index[name] for name in ("cellid", "node") if name in index and "cellid" in index]
     wanted = [each[rank] for each in (codes, channels) for rank in ranks if rank in each]
     values = _read(table, rows, [levels[rank] for rank in ranks], wanted + sector)
+    for column in {codes[rank] for rank in ranks}:
+        if table.top[column].str.fullmatch(_HEXADECIMAL).any():
+            values[column] = _from_hexadecimal(table.text(column))[rows]
     parts = []
     for rank in ranks:
         dbm = to_dbm(values[levels[rank]], table.name(levels[rank]), unit, account)
@@ -134,6 +143,12 @@ def _cells(table: Table, index: dict[str, int], rows: Array, unit: str | None) -
     account.left_out["reading without a cell"] += int((~named).sum())
     account.guessed["each cell is a link, whatever its rank in a row"] += 1
     return _by_cell(heard[named].copy(), len(rows), table)
+
+
+def _from_hexadecimal(cells: pd.Series) -> Array:
+    """As modems print a cell's identity."""
+    digits = cells.str.extract(r"(?i)^\s*(?:0x)?([\da-f]{1,10})\s*$")[0]
+    return digits.map(lambda each: int(each, 16), na_action="ignore").to_numpy(float)
 
 
 def _by_cell(heard: pd.DataFrame, rows: int, table: Table) -> Links:

@@ -20,7 +20,7 @@ from uav_relay.formats.logs.links import samples
 from uav_relay.formats.logs.names import is_above_sea, names_a_gain, signal_words
 from uav_relay.formats.logs.positions import fill_gaps, find_pair, positions_at, read_track
 from uav_relay.formats.logs.table import Table
-from uav_relay.formats.logs.times import in_order, on_one_clock, seconds
+from uav_relay.formats.logs.times import dated, in_order, on_one_clock, seconds
 from uav_relay.geometry.geodesy import Origin
 
 _MOST_LISTED = 12  # names of columns in one line of the account
@@ -73,12 +73,13 @@ def _read(path: Path, layout: Layout, origin: Origin | None, account: Account) -
             position = fill_gaps(t, position[rows], account)
         else:
             track.columns.drop("link")
-            _tell(track, len(t))
             radio.columns.drop("x", "y", "z", "lat", "lon")
             radio.columns.require("time")
             fix_t, t = t, seconds(radio)
             if layout.second_file:  # one file has one clock
+                fix_t, t = dated(track, fix_t), dated(radio, t)
                 t = on_one_clock(track, fix_t, radio, t, layout.time_offset_s or 0.0)
+            _tell(track, len(fix_t))
             rows = np.argsort(t, kind="stable")[: np.isfinite(t).sum()]
             account.left_out["row without a time"] += len(t) - len(rows)
             t, position = t[rows], positions_at(t[rows], fix_t, position)

@@ -10,6 +10,8 @@ from uav_relay.formats.logs.names import unit
 from uav_relay.formats.logs.table import Table
 
 RECENT_S = 1e9  # since 1970; a later time is a date, and an earlier one counts from some start
+_LATEST_S = 4e9
+_IN_STEP_S = 2.0  # two clocks that differ steadily, though one gives whole seconds
 # Each unit's name, its seconds, and the step from which the next one is likelier.
 _UNITS = [
     ("seconds", 1.0, 20),
@@ -27,7 +29,7 @@ _ZONE_STEP_S, _FARTHEST_ZONE_S = 1800, 14 * 3600
 def seconds(table: Table, rows: int = 0) -> Array:
     """From the log's own zero, NaN where unknown. `rows` is for a log without times."""
     guessed, index = table.account.guessed, table.columns.roles.get("time")
-    if index is None:
+    if index is None or table.top[index].str.fullmatch(r"[?:\s-]*").all():  # a clock never set
         guessed["rows are in order and 1 s apart, with no time (--column time=NAME)"] += 1
         return np.arange(float(rows))
     clock = is_clock(table.top[index])
@@ -76,7 +78,7 @@ def _guess_unit(size: float, step: float, account: Account) -> float:
     for _, scale, _ in _UNITS:
         # Since 1970, every recent date is between 1e9 and 4e9 seconds. So is half an hour
         # since boot in microseconds, which only the step tells apart.
-        if RECENT_S <= size * scale < 4e9 and step * scale < _LONGEST_STEP_S:
+        if RECENT_S <= size * scale < _LATEST_S and step * scale < _LONGEST_STEP_S:
             return scale
     if (30_000 < size < 70_000 or size < 1) and step < 5e-4:
         account.guessed["times are a spreadsheet's days"] += 1
@@ -121,7 +123,7 @@ def on_one_clock(track: Table, fix_t: Array, radio: Table, t: Array, offset_s: f
             t += DAY_S * round((starts[0] - starts[1] - offset_s) / DAY_S)
         t -= track_offset_s
         by_gps = track.utc_offset_s is not None or radio.utc_offset_s is not None
-        guessed["the files are joined by GPS time; a time without a zone is UTC"] += by_gps
+        guessed["the files are joined by GPS time or UTC; a time without a zone is UTC"] += by_gps
     t = t + offset_s
     apart_s = start - np.nanmin(t)
     hint = f"if the two began together, give --time-offset={offset_s + apart_s:.3f}"
@@ -135,6 +137,25 @@ def on_one_clock(track: Table, fix_t: Array, radio: Table, t: Array, offset_s: f
     if inside < 0.5:
         doubt = "the clocks agree, though most readings have no position"
         guessed[doubt if dated and not zone_s else f"{doubt}; {hint}"] += 1
+    return t
+
+
+def dated(table: Table, t: Array) -> Array:
+    """The times of a table that may have UTC beside a clock of its own, as apps' exports do."""
+    columns = table.columns
+    if "time" in columns.given or _tells_the_hour(table, t):
+        return t
+    for index in sorted(columns.candidates("time"), key=lambda k: "local" in table.name(k).lower()):
+        written = is_clock(table.top[index])
+        utc = to_clock(table.text(index)) if written else table.numbers([index])[index]
+        if RECENT_S < np.nanmedian(utc) < _LATEST_S:
+            # The table's own clock is often the finer one, so it is kept if it runs with UTC.
+            low, middle, high = np.nanpercentile(utc - t, [5, 50, 95])
+            if high - low < _IN_STEP_S:
+                table.utc_offset_s = float(middle)
+                return t
+            columns.roles["time"] = index
+            return utc
     return t
 
 
