@@ -80,6 +80,13 @@ def test_a_clock_that_was_never_set_is_no_time(read):
     check(read(text({"time": ["??:??:??"] * len(T), **PLACE, "rssi": DBM})), said="1 s apart")
 
 
+def test_a_clock_that_was_never_set_joins_no_files(read):
+    unset, kept = {"time": ["??:??:??"] * len(T)}, {"time": T}
+    for track, radio in [(unset, kept), (kept, unset)]:
+        with pytest.raises(InputError, match="no column for time"):
+            read(text(track | PLACE), text(radio | {"rssi": DBM}))
+
+
 def test_text_in_few_foreign_bytes_cut_short_or_named(read):
     table = text({"time (µs)": 2e6 * T, "lat (°)": LAT, "lon (°)": LON, "alt": UP, "rssi": DBM})
     assert read(table.encode("cp1252")).t == pytest.approx(2 * T)

@@ -20,7 +20,7 @@ from uav_relay.formats.logs.links import samples
 from uav_relay.formats.logs.names import is_above_sea, names_a_gain, signal_words
 from uav_relay.formats.logs.positions import fill_gaps, find_pair, positions_at, read_track
 from uav_relay.formats.logs.table import Table
-from uav_relay.formats.logs.times import dated, in_order, on_one_clock, seconds
+from uav_relay.formats.logs.times import dated, drop_unset_clock, in_order, on_one_clock, seconds
 from uav_relay.geometry.geodesy import Origin
 
 _MOST_LISTED = 12  # names of columns in one line of the account
@@ -116,6 +116,7 @@ def _sources(path: Path, layout: Layout, account: Account) -> list[tuple[Path, T
             if tables[0].columns.headless:
                 guess_roles(tables[0])
             find_pair(tables[0])
+            drop_unset_clock(tables[0])
         files.append([(each, table) for table in tables])
     every = [table.columns for file in files for _, table in file]
     names = [name for each in every for name in each.typed_names if name]

@@ -26,10 +26,17 @@ _LONGEST_STEP_S = 600.0
 _ZONE_STEP_S, _FARTHEST_ZONE_S = 1800, 14 * 3600
 
 
+def drop_unset_clock(table: Table) -> None:
+    """A column of ??:??:?? is no time."""
+    index = table.columns.roles.get("time")
+    if index is not None and table.top[index].str.fullmatch(r"[?:\s-]*").all():
+        table.columns.drop("time")
+
+
 def seconds(table: Table, rows: int = 0) -> Array:
     """From the log's own zero, NaN where unknown. `rows` is for a log without times."""
     guessed, index = table.account.guessed, table.columns.roles.get("time")
-    if index is None or table.top[index].str.fullmatch(r"[?:\s-]*").all():  # a clock never set
+    if index is None:
         guessed["rows are in order and 1 s apart, with no time (--column time=NAME)"] += 1
         return np.arange(float(rows))
     clock = is_clock(table.top[index])
@@ -112,9 +119,9 @@ def _flown_m(position: Array) -> float:
 def on_one_clock(track: Table, fix_t: Array, radio: Table, t: Array, offset_s: float) -> Array:
     """A second file's times on the clock of the positions, by GPS time where a log has that."""
     guessed = track.account.guessed
-    dated = _tells_the_hour(track, fix_t) and _tells_the_hour(radio, t)
+    by_the_hour = _tells_the_hour(track, fix_t) and _tells_the_hour(radio, t)
     start, end = np.nanmin(fix_t), np.nanmax(fix_t)
-    if dated:
+    if by_the_hour:
         track_offset_s = track.utc_offset_s or 0.0
         t = t + (radio.utc_offset_s or 0.0)
         starts = start + track_offset_s, np.nanmin(t)
@@ -128,7 +135,7 @@ def on_one_clock(track: Table, fix_t: Array, radio: Table, t: Array, offset_s: f
     apart_s = start - np.nanmin(t)
     hint = f"if the two began together, give --time-offset={offset_s + apart_s:.3f}"
     zone_s = _ZONE_STEP_S * round(apart_s / _ZONE_STEP_S)
-    if dated and 0 < abs(zone_s) <= _FARTHEST_ZONE_S:
+    if by_the_hour and 0 < abs(zone_s) <= _FARTHEST_ZONE_S:
         hint = f"if their time zones differ, give --time-offset={offset_s + zone_s:g}, or {hint}"
     inside = ((t >= start) & (t <= end)).sum() / np.isfinite(t).sum()
     if np.nanmin(t) > end or np.nanmax(t) < start:
@@ -136,7 +143,7 @@ def on_one_clock(track: Table, fix_t: Array, radio: Table, t: Array, offset_s: f
         raise InputError(f"its times begin {abs(apart_s):,.0f} s {side} the positions'; {hint}")
     if inside < 0.5:
         doubt = "the clocks agree, though most readings have no position"
-        guessed[doubt if dated and not zone_s else f"{doubt}; {hint}"] += 1
+        guessed[doubt if by_the_hour and not zone_s else f"{doubt}; {hint}"] += 1
     return t
 
 
