@@ -11,8 +11,12 @@ calibration:
   user_2: {tx_power_dbm: 14, antenna_db: 2}
 # For a radio that names links by address: see docs/drone.md.
 # addresses: {base: radio_status, user_1: "02:00:00:aa:bb:01", user_2: "02:00:00:aa:bb:02"}
-objective: sum_rate  # or balancing, sensing
-radio: {uav_power_dbm: 20, base_power_dbm: 20, bandwidth_hz: 20e6, noise_dbm_per_hz: -167}
+objective: balancing  # or demand, with demand_mbps; or sum_rate
+radio: {preset: wifi_2g4}  # see docs/links.md
+# What you know beforehand. It need not be right.
+# known:
+#   city: town.geojson
+#   users: {user_1: {lat: 47.3990, lon: 8.5470, error_m: 30}}
 flight:
   min_altitude_m: 40  # without a range sensor, above everything inside the geofence
   max_altitude_m: 120

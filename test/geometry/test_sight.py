@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from uav_relay.geometry.footprints import Footprints
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.simulation.cities.generator import Generated, generate
 from uav_relay.simulation.range_sensor import RangeSensor
 

@@ -7,7 +7,7 @@ from uav_relay.geometry.footprints import Footprints
 from uav_relay.geometry.landscape import Landscape
 from uav_relay.geometry.terrain import HeightGrid
 from uav_relay.geometry.tin import Tin
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.simulation.cities.generator import Generated, generate
 from uav_relay.simulation.range_sensor import RangeSensor
 

@@ -104,6 +104,9 @@ def parser() -> argparse.ArgumentParser:
         "-o", "--out", type=Path, default=Path("scenario.yaml"), help="default: scenario.yaml"
     )
     init.add_argument("--users", type=int, default=4)
+    init.add_argument(
+        "--radio", metavar="PRESET", help="such as wifi_2g4 (default), halow, lora_long_fast, paper"
+    )
     init.add_argument("--seed", type=int, default=0, help="another seed gives other places")
     init.add_argument("--force", action="store_true", help="overwrite the file")
     _city_options(init)
@@ -125,6 +128,7 @@ def parser() -> argparse.ArgumentParser:
     replay.add_argument(
         "--mission", type=Path, help="a mission file: objective, radio, base station"
     )
+    replay.add_argument("--radio", metavar="PRESET", help="such as wifi_2g4, to give a rate")
     _log_options(replay)
 
     doctor = command("doctor", "Say what is installed, what is missing, and how to get it.")

@@ -19,6 +19,8 @@ from uav_relay.evaluation.baselines.exhaustive import best_in_full_los
 from uav_relay.evaluation.benchmark.draws import LEGAL_CEILING_M, low_floor
 from uav_relay.formats.cities import CityFile
 from uav_relay.formats.cities.imported import Imported
+from uav_relay.link.presets import DEFAULT_PRESET
+from uav_relay.link.radio import Radio
 from uav_relay.onboard.mission import MAX_USERS
 from uav_relay.simulation.cities.sites import pick_sites
 from uav_relay.simulation.scenario import build_scenario
@@ -32,18 +34,20 @@ city: {city}  # relative to this file
 
 # [east, north, up] in metres; or {{lat: .., lon: .., height: ..}}, which counts from the ground.
 base_station: {base}  # its antenna
-users:  # outdoors; the drone is never told where they are
+users:  # outdoors; the drone is told only what `known` says
 {users}
 
-objective: sum_rate  # or balancing, sensing
-radio:
-  uav_power_dbm: 30
-  base_power_dbm: {base_power:.2f}
-  bandwidth_hz: 1e9
-  noise_dbm_per_hz: -150
+known:  # what the operator knows, and may have wrong
+  city: {city}
+  # users:
+  #   user_1: {{position: {first_user}, error_m: 30}}  # or {{lat: .., lon: .., error_m: ..}}
+
+objective: {objective}
+{demand}radio:
+  preset: {radio}  # {presets}
 channel:  # `uav-relay replay LOG.csv` fits this block to your own radio
   # map: scenario.npz  # ray-traced gains from `uav-relay trace`, in place of the formula
-  # frequency_ghz: 5  # sets the loss at 1 m to that of free space; or give loss_at_1m_db
+  # loss_at_1m_db: 40  # if absent, that of free space at the radio's frequency
   exponent: 2.0  # mean LOS loss = the loss at 1 m + 10 * exponent * log10(distance)
   nlos_loss_db: 30  # added where a building blocks the link
   noise_db: 2.24  # standard deviation of each reading
@@ -69,6 +73,7 @@ def main(arguments: Namespace) -> int:
         raise InputError(f"{out}: a scenario's name ends in .yaml")
     if out.exists() and not arguments.force:
         raise InputError(f"{out}: already there; choose another with -o, or give --force")
+    radio = validate(Radio, {"preset": arguments.radio or DEFAULT_PRESET}, "--radio")
     entry = city_entry(arguments.city, arguments)
     options = validate(CityFile, entry, "city") if "file" in entry else None
     if options and options.crop:
@@ -89,7 +94,7 @@ def main(arguments: Namespace) -> int:
         ground_m = float(imported.city.ground(nodes[:1, :2])[0])
         floor = low_floor(imported.city) + math.ceil(ground_m)
         ceiling = LEGAL_CEILING_M + math.floor(ground_m)
-        text = _scenario(entry, imported, nodes, floor, ceiling)
+        text = _scenario(entry, imported, radio, nodes, floor, ceiling)
         # Leave the search some room: the narrowest opening at the very ceiling is no first run.
         data = parse_yaml(text, str(out))
         data["flight"]["max_altitude_m"] = max(floor + 0.7 * (ceiling - floor), nodes[0, 2] + 5)
@@ -101,7 +106,12 @@ def main(arguments: Namespace) -> int:
 
 
 def _scenario(
-    entry: dict[str, Any], imported: Imported, nodes: Array, floor: float, ceiling: float
+    entry: dict[str, Any],
+    imported: Imported,
+    radio: Radio,
+    nodes: Array,
+    floor: float,
+    ceiling: float,
 ) -> str:
     # JSON is YAML, and keeps any file name as text.
     values = {key: json.dumps(value, ensure_ascii=False) for key, value in entry.items()}
@@ -114,7 +124,22 @@ def _scenario(
         else "# origin: {lat: 48.137, lon: 11.575}  # would put this city on the map",
         base=nodes[0].tolist(),
         users="\n".join(f"  - {user}" for user in nodes[1:].tolist()),
-        base_power=30 + 10 * math.log10(len(nodes) - 1),
+        first_user=nodes[1].tolist(),
+        **_service(radio, len(nodes) - 1),
         floor=floor,
         ceiling=ceiling,
     )
+
+
+def _service(radio: Radio, users: int) -> dict[str, str]:
+    """The lines about the radio, and what to ask of it."""
+    words = {"radio": str(radio.preset), "presets": "see docs/links.md; keys that you add here win"}
+    if not radio.rates_mbps:
+        power = f"\n  base_power_dbm: {radio.uav_power_dbm + 10 * math.log10(users):.2f}"
+        words["presets"] += power
+        return words | {"objective": "sum_rate  # or balancing, sensing", "demand": ""}
+    fair_mbps = radio.rates_mbps[-1][1] / 2 / users  # if both hops run at the top rate
+    return words | {
+        "objective": "demand  # or balancing, sum_rate",
+        "demand": f"demand_mbps: {fair_mbps:.2g}  # for every user, or {{user_1: .., ..}}\n",
+    }

@@ -25,6 +25,8 @@ _MOST_LINES = 12
 
 def main(arguments: Namespace) -> int:
     path = arguments.recording
+    if arguments.radio:  # in place of a recorded radio, all of whose keys are given
+        arguments.changes = {"radio": {"preset": arguments.radio}} | arguments.changes
     is_bag = path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES or path.name == "metadata.yaml"
     given = [flag for key, flag in _FOR_LOGS.items() if getattr(arguments, key) not in (None, [])]
     if is_bag and given:

@@ -27,7 +27,7 @@ def main(arguments: Namespace) -> int:
     path = Path(arguments.scenario)
     options = _options(arguments)
     scenario = load_scenario(arguments.scenario, arguments.changes | _NO_MAP)
-    options = options.for_channel(scenario.settings.channel)
+    options = options.on_the_carrier(scenario.settings.channel, scenario.settings.radio)
     bundled = find_scenario(arguments.scenario) != path
     out: Path = arguments.out or Path(path.name if bundled else path).with_suffix(".npz")
     _check_target(out)

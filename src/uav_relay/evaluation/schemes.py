@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from uav_relay.evaluation.baselines.exhaustive import (
 )
 from uav_relay.evaluation.baselines.genie import Genie
 from uav_relay.onboard.planners.registry import PLANNERS
-from uav_relay.onboard.signals import Answer, Status, likely_clear
+from uav_relay.onboard.signals import NOTHING, Status, likely_clear
 from uav_relay.simulation.loop import Simulation
 from uav_relay.simulation.result import Result, Track, true_value_so_far
 from uav_relay.simulation.scenario import Scenario
@@ -24,6 +25,7 @@ from uav_relay.simulation.truth import Truth
 
 Row = dict[str, Any]
 CURVE_STEP_S = 5.0
+_ROUNDING = 1e-6
 _ON_THE_SURFACE = 0.05  # the two sides may differ by this share at a start that was rounded
 
 
@@ -74,9 +76,7 @@ def placed_result(scenario: Scenario, name: str) -> Result:
     placement, truth = place(scenario, name)
     gain, clear = truth.gain_db(truth.end[None]), truth.clear(truth.end[None])
     blocked = tuple(link for link, seen in zip(scenario.links, clear[0]) if not seen)
-    silent = tuple(link for link, db in zip(scenario.links, gain[0]) if np.isnan(db))
-    split = truth.objective.power_split(gain[0])
-    answer = Answer(truth.end, truth.value, split, blocked=blocked, silent=silent)
+    answer = replace(truth.answer, blocked=blocked)
     point, value = truth.end[None], np.array([truth.value])
     track = Track(np.zeros(1), point, np.array(["hover"]), gain, 1.0 * clear, gain, point, value)
     found = None if placement.position is None else answer
@@ -120,6 +120,7 @@ def evaluate(scenario: Scenario, name: str) -> Row:
         row |= {"status": "hit", "curve": [0.0]}
     return row | {
         "value": 0.0 if crashed else truth.value,
+        "mbps": 0.0 if crashed else scenario.settings.radio.mbps(truth.value),
         "full_los": truth.full_los,
         **dict(zip("xyz", truth.end.tolist())),
         "weakest_snr_db": 10 * math.log10(weakest) if weakest > 0 else None,
@@ -138,6 +139,8 @@ def as_in_the_paper(scenario: Scenario) -> bool:
     if flight.range_sensor_m or not (flight.start and scenario.settings.channel.los_labels):
         return False
     truth = Truth(scenario, scenario.emulator(), start[None], start)
+    if not truth.objective.two_sided:
+        return False
     backhaul, users = truth.objective.sides(truth.gain_db(start[None])[0])
     return truth.full_los and math.isclose(backhaul, users, rel_tol=_ON_THE_SURFACE)
 
@@ -153,7 +156,8 @@ def _flight_figures(result: Result, truth: Truth) -> Row:
         "flight_time_s": float(track.t[-1]),
         "hits": truth.hits,
         "broken_limits": " ".join(truth.broken_limits()),
-        "covered": interval[0] <= truth.value <= interval[1] if interval else None,
+        "covered": _holds(interval, truth.value) if interval else None,
+        "users_covered": _users_covered(result, truth),
         "interval_width": (interval[1] - interval[0]) / truth.value
         if interval and truth.value
         else None,
@@ -166,6 +170,24 @@ def _flight_figures(result: Result, truth: Truth) -> Row:
         .round(5)
         .tolist(),
     }
+
+
+def _holds(interval: tuple[float, float], value: float) -> bool:
+    """A table's top rate is both an interval's end and the truth, but for rounding."""
+    return (
+        interval[0] * (1 - _ROUNDING) - NOTHING <= value <= interval[1] * (1 + _ROUNDING) + NOTHING
+    )
+
+
+def _users_covered(result: Result, truth: Truth) -> float | None:
+    """The share of the users whose own interval holds."""
+    said = result.answer.users if result.answer else {}
+    held = [
+        _holds(user.interval_mbps, truth.answer.users[name].mbps)
+        for name, user in said.items()
+        if user.interval_mbps
+    ]
+    return float(np.mean(held)) if held else None
 
 
 def _brier(result: Result, truth: Truth) -> float | None:

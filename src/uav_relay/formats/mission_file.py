@@ -31,17 +31,30 @@ def load_mission(path: Path, changes: Mapping[str, Any] = {}) -> Mission:
         if isinstance(flight := data.get("flight") or {}, dict):
             zero = validate(Origin, data["origin"], "origin") if data.get("origin") else None
             data["flight"] = REAL_RATES | local_fences(flight, path.parent, zero)
-        mission = validate(Mission, data, "")
+        mission = validate(Mission, data | {"known": None}, "")
         if not geodetic:
             refuse_degrees({"base_station": mission.base_station}, mission.origin)
         elif mission.base_ground_m:
             east, north, height = mission.base_station
             raised = (east, north, height + mission.base_ground_m)
             mission = mission.model_copy(update={"base_station": raised})
+        if data.get("known") is not None:
+            mission = _with_known(mission, data["known"], path.parent)
         registry.check(mission)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return mission
+
+
+def _with_known(mission: Mission, block: Any, folder: Path) -> Mission:
+    from uav_relay.formats.cities import read_entry  # Shapely is slow to load
+    from uav_relay.formats.known import with_known
+
+    origin = mission.origin
+    mission, _ = with_known(
+        mission, block, lambda city, near: read_entry(city, folder, origin, near)
+    )
+    return validate(Mission, dict(mission), "")
 
 
 def parse_mission(text: str, source: str, changes: Mapping[str, Any] = {}) -> Mission:

@@ -20,6 +20,7 @@ from uav_relay.hindsight.pad import in_the_air
 from uav_relay.hindsight.review import Review
 from uav_relay.hindsight.weak_links import weak_links
 from uav_relay.onboard.mission import make_objective
+from uav_relay.onboard.planners.answers import answer_at
 from uav_relay.onboard.signals import likely_clear
 
 _SMOOTHING = 21  # samples; without it the best point would be the luckiest reading
@@ -62,7 +63,8 @@ class Analysis:
         """(n,) the objective in bit/s/Hz if `rated`, and else the weakest link's gain in dB."""
         if not self.rated:
             return self.gain_db.min(axis=1).astype(float)
-        objective, starts = make_objective(self.known.mission), range(0, len(self.gain_db), _CHUNK)
+        objective = make_objective(self.known.mission).for_ranking()
+        starts = range(0, len(self.gain_db), _CHUNK)
         return np.concatenate(
             [objective.value(self.gain_db[k : k + _CHUNK].astype(float)) for k in starts]
         )
@@ -129,7 +131,7 @@ class Analysis:
                 "its level would show whether it was blocked throughout."
             )
         if len(links) > 1 and (unsaid := self.known.unsaid):
-            lines.append(f"A rate needs the radio: give --mission, or {' '.join(unsaid)}")
+            lines.append(f"A rate needs the radio: give --radio, --mission, or {' '.join(unsaid)}")
         if frozen := [name for name, link in zip(links, fit.links) if link.series.frozen]:
             lines.append(f"The readings hardly ever change on {_listed(frozen)}, so say nothing.")
         if odd := [f"{n} ({db:+.0f} dB)" for n, db in zip(links, fit.offset_db) if abs(db) > 3]:
@@ -177,10 +179,12 @@ class Analysis:
     def _best_point(self) -> dict[str, Any]:
         log, best = self.log, self.best
         point: dict[str, Any] = dict.fromkeys(
-            ("position", "geodetic", "time_s", "predicted_bps_per_hz")
+            ("position", "geodetic", "time_s", "predicted_bps_per_hz", "predicted_mbps")
         )
         point |= {
             "power_split": {},
+            "users": {},
+            "short_links_db": {},
             "blocked_links": [],
             "undecided_links": [],
             "unheard_links": [],
@@ -188,11 +192,20 @@ class Analysis:
         if best is None:
             return point
         if self.rated:
-            shares = make_objective(self.known.mission).power_split(
-                self.gain_db[best].astype(float)
-            )
-            point["predicted_bps_per_hz"] = float(self.value[best])
-            point["power_split"] = dict(zip(log.links[1:], shares.tolist()))
+            mission, gain_db = self.known.mission, self.gain_db[best].astype(float)
+            answer = answer_at(log.position[best], gain_db, make_objective(mission), mission.links)
+            point["predicted_bps_per_hz"] = answer.value
+            point["predicted_mbps"] = mission.radio.mbps(answer.value)
+            point["power_split"] = dict(zip(log.links[1:], answer.power_split.tolist()))
+            point["short_links_db"] = answer.short_db
+            for link, (name, user) in enumerate(answer.users.items(), 1):
+                placed = bool(self.fit.placed[link])
+                point["users"][name] = {
+                    "mbps": user.mbps,
+                    "interval_90_mbps": None,
+                    "position": self.fit.nodes[link].tolist() if placed else None,
+                    "error_m": float(self.fit.doubt_m[link]) if placed else None,
+                }
         return point | {
             "position": log.position[best].tolist(),
             "geodetic": self._geodetic(log.position[best]),

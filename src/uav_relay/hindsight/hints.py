@@ -17,7 +17,8 @@ from uav_relay.formats.mission_file import load_mission
 from uav_relay.geometry.geodesy import Geodetic
 from uav_relay.hindsight.far_end import Site
 from uav_relay.link.radio import Radio
-from uav_relay.onboard.mission import Calibration, Flight, Mission
+from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.mission import Calibration, Mission
 from uav_relay.onboard.planners import registry
 
 LEAST_READINGS = 5
@@ -26,6 +27,7 @@ _HIGHEST_START_M = 200.0
 _BAND, _POWERS = ("bandwidth_hz", "noise_dbm_per_hz"), ("uav_power_dbm", "base_power_dbm")
 _SETTINGS = (
     *("objective", "radio", "estimator", "origin", "base_station", "calibration", "flight"),
+    "demand_mbps",
     *("flight.min_altitude_m", "flight.max_altitude_m"),
 )
 
@@ -78,7 +80,12 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
     base = hints.base_link or (mission.links[0] if hints.mission_file else None)
     log = _arrange(log, base)
 
-    plain = validate(Calibration, {"tx_power_dbm": hints.tx_power_dbm or 0}, "--tx-power-dbm")
+    tx_power_dbm = hints.tx_power_dbm
+    if tx_power_dbm is None and mission.radio.preset:
+        tx_power_dbm = mission.radio.uav_power_dbm
+        words = f"the far ends transmit at {tx_power_dbm:g} dBm, as the drone does (--tx-power-dbm)"
+        log.account.guessed[words] += not (log.holds_gains or mission.calibration)
+    plain = validate(Calibration, {"tx_power_dbm": tx_power_dbm or 0}, "--tx-power-dbm")
     calibration = {name: mission.calibration.get(name, plain) for name in log.links}
     if not log.holds_gains:
         for link, name in enumerate(log.links):
@@ -87,7 +94,7 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
         powers = dict.fromkeys(_POWERS, hints.tx_power_dbm)
         radio = powers | mission.radio.model_dump(exclude_unset=True)
         mission = mission.model_copy(update={"radio": validate(Radio, radio, "--tx-power-dbm")})
-    stated = hints.tx_power_dbm is not None or log.holds_gains
+    stated = tx_power_dbm is not None or log.holds_gains
     powered = {n for n, c in mission.calibration.items() if "tx_power_dbm" in c.model_fields_set}
     power_known = np.array([stated or name in powered for name in log.links])
 
@@ -98,6 +105,9 @@ def prepare(path: Path, hints: Hints) -> tuple[Log, Known]:
         if not sites[0].plan and (mission.origin or not log.geodetic):
             sites[0] = Site(ground + z, 0.1 + doubt, (x, y))
     mission = mission.model_copy(update={"links": tuple(log.links), "calibration": calibration})
+    if isinstance(demands := mission.demand_mbps, dict):
+        for name in set(log.links[1:]) - demands.keys():
+            raise InputError(f"demand_mbps: none is given for the log's link {name}")
     return log, Known(mission, sites, power_known, None if doubt else ground)
 
 
@@ -106,6 +116,8 @@ def _bare_mission(changes: Mapping[str, Any]) -> Mission:
     blank = {"links": ["base", "user"], "base_station": [0, 0, 0]}
     anywhere = {"flight": {"min_altitude_m": 0, "max_altitude_m": 10_000}}
     given = override({}, changes.items())
+    if isinstance(demands := given.get("demand_mbps"), dict):
+        blank["links"] = ["base", *demands]
     if "calibration" in given:
         raise InputError("--set calibration: give it in a mission file, with --mission")
     mission = validate(Mission, override(blank | anywhere, changes.items()), "--set")

@@ -1,155 +1,29 @@
-"""All that onboard code is told: never the city, the users' positions or the channel."""
+"""All that onboard code is told: what the operator knows, and never the truth."""
 
-import math
 import re
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
-from uav_relay.core.settings import Coordinate, Point, Settings
+from uav_relay.core.errors import InputError, suggest
+from uav_relay.core.settings import Point, Settings
 from uav_relay.geometry.fence import MAX_FENCE_M, Fence
 from uav_relay.geometry.geodesy import Origin
+from uav_relay.geometry.height_map import HeightMap
+from uav_relay.link.airtime import IN_TURNS
 from uav_relay.link.objectives import OBJECTIVES, Objective
 from uav_relay.link.radio import Radio
+from uav_relay.onboard.limits import DEFAULT_BAND_M, Flight
 
 MAX_USERS = 256
 BASE_LINK = "base"
-DEFAULT_BAND_M = {"min_altitude_m": 30.0, "max_altitude_m": 120.0}
-"""The floor and the ceiling, above the ground at the base station."""
-MAX_CORNERS = 1000
-_THINNEST_M = 0.3  # a lamp post
-_LEAST_ROOM_M = 2.0  # to brake in, between the clearance and the end of the sensor's sight
-_LEAST_DEPTH_M = 1.0  # the same up and down, where the drone may creep
-_WIDE_ROOM_M = 5.0  # the same, where a wide clearance decides which obstacles can be allowed for
 _ADDRESS = re.compile(
     r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|radio_status(:(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d))?",
     re.IGNORECASE,
 )
 
-Corners = Annotated[
-    tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3, max_length=MAX_CORNERS)
-]
-
-
-class Flight(Settings):
-    start: Point | None = None
-    """Where a simulated drone starts; above the base station if absent."""
-    min_altitude_m: float = Field(DEFAULT_BAND_M["min_altitude_m"], ge=-10_000, le=10_000)
-    """The floor. It binds the whole track, spiral included."""
-    max_altitude_m: float = Field(DEFAULT_BAND_M["max_altitude_m"], ge=-10_000, le=10_000)
-    """The ceiling."""
-    speed_mps: float = Field(10.0, ge=0.1, le=100)
-    """Top speed."""
-    sample_hz: float = Field(3.2, ge=0.2, le=100)
-    """Measurements per second."""
-    budget_m: float = Field(3500.0, gt=0, le=1e6)
-    """Everything flown in one search, the return to the answer included."""
-    budget_s: float = Field(600.0, gt=0, le=86_400)
-    """Time for one search, the return included."""
-    climb_mps: float | None = Field(None, ge=0.05, le=100)
-    """Top climb rate."""
-    descent_mps: float | None = Field(None, ge=0.05, le=100)
-    """Top descent rate."""
-    accel_mps2: float | None = Field(None, ge=0.05, le=1000)
-    """Top acceleration."""
-    range_sensor_m: float | None = Field(None, ge=5, le=200)
-    """Reach of the obstacle sensor; null if there is none."""
-    range_sensor_elevation_deg: tuple[float, float] = (-90.0, 90.0)
-    """The lowest and the highest that the sensor looks, from the level. It must see all round."""
-    range_sensor_step_deg: float = Field(0.5, ge=0.05, le=10)
-    """The angle between the sensor's neighbouring beams, round the compass."""
-    thinnest_obstacle_m: float | None = Field(None, ge=0.01, le=100)
-    """The width of the thinnest upright obstacle to allow for; as a rule 0.3 if absent."""
-    clearance_m: float = Field(3.0, ge=0, le=50)
-    """Distance that the guard keeps from obstacles."""
-    geofence: Corners | None = None
-    """Corners [x, y] of a polygon that the drone stays inside."""
-    keep_out: tuple[Corners, ...] = ()
-    """Polygons that the drone stays out of."""
-    geofence_radius_m: float | None = Field(None, ge=5, le=100_000)
-    """Greatest horizontal distance from the base station."""
-
-    @model_validator(mode="after")
-    def _consistent(self) -> "Flight":
-        floor, ceiling = self.min_altitude_m, self.max_altitude_m
-        if floor > ceiling:
-            raise ValueError(
-                f"the floor (min_altitude_m {floor:g}) is above the ceiling "
-                f"(max_altitude_m {ceiling:g})"
-            )
-        if self.start and not floor <= self.start[2] <= ceiling:
-            raise ValueError(
-                f"start is at {self.start[2]:g} m, not between the floor (min_altitude_m "
-                f"{floor:g}) and the ceiling (max_altitude_m {ceiling:g})"
-            )
-        self._check_sensor()
-        self._check_polygons()
-        return self
-
-    def _check_sensor(self) -> None:
-        low, high = self.range_sensor_elevation_deg
-        if not -90 <= low < 0 < high <= 90:
-            raise ValueError(
-                "range_sensor_elevation_deg must be [lowest, highest], from -90 to 90, "
-                "with the level between them"
-            )
-        if self.range_sensor_m and self.range_sensor_m < self.clearance_m + _LEAST_ROOM_M:
-            raise ValueError("range_sensor_m must exceed clearance_m by 2 m or more")
-        if self.sight_m < self.clearance_m + _LEAST_ROOM_M:
-            raise ValueError(
-                f"beams that are {self.range_sensor_step_deg:g} degrees apart "
-                f"(range_sensor_step_deg) are sure to find thinnest_obstacle_m only within "
-                f"{self.sight_m:.1f} m, which must exceed clearance_m by 2 m or more"
-            )
-        depth_m = self.sight_m * math.sin(math.radians(min(-low, high)))
-        if depth_m < self.clearance_m + _LEAST_DEPTH_M:
-            raise ValueError(
-                f"range_sensor_elevation_deg lets the sensor see only {depth_m:.1f} m "
-                f"{'under' if -low < high else 'over'} the drone, which must exceed clearance_m "
-                "by 1 m or more"
-            )
-
-    def _check_polygons(self) -> None:
-        polygons = {f"keep_out[{k}]": corners for k, corners in enumerate(self.keep_out)}
-        if sum(map(len, polygons.values())) > MAX_CORNERS:
-            raise ValueError(f"keep_out has over {MAX_CORNERS} corners in all")
-        polygons |= {"geofence": self.geofence} if self.geofence else {}
-        for name, corners in polygons.items():
-            import shapely
-
-            if not shapely.Polygon(corners).is_valid:
-                raise ValueError(f"{name} crosses itself or encloses nothing")
-
-    @property
-    def says_its_sensor(self) -> bool:
-        """Whether `range_sensor_m` was given, if only as null."""
-        return "range_sensor_m" in self.model_fields_set
-
-    @property
-    def sight_m(self) -> float:
-        """Within this distance the sensor cannot miss the thinnest obstacle."""
-        step = math.radians(self.range_sensor_step_deg)
-        usual = max(_THINNEST_M / step, self.clearance_m + _WIDE_ROOM_M)
-        sure = self.thinnest_obstacle_m / step if self.thinnest_obstacle_m else usual
-        return min(self.range_sensor_m, sure) if self.range_sensor_m else math.inf
-
-    @property
-    def period_s(self) -> float:
-        return 1 / self.sample_hz
-
-    @property
-    def up_mps(self) -> float:
-        return min(self.climb_mps or self.speed_mps, self.speed_mps)
-
-    @property
-    def down_mps(self) -> float:
-        return min(self.descent_mps or self.speed_mps, self.speed_mps)
-
-    @property
-    def agility_mps2(self) -> float:
-        """The acceleration that commands use: 1 g where the vehicle has no limit of its own."""
-        return self.accel_mps2 or 9.81
+Demand = Annotated[float, Field(gt=0, le=1e7)]
 
 
 class EstimatorSettings(Settings):
@@ -161,6 +35,20 @@ class EstimatorSettings(Settings):
     """Loss from a building, assumed until a link shows its own."""
     max_range_m: float = Field(700.0, ge=10, le=100_000)
     """A link weaker than the base station's would be at this distance starts as blocked."""
+
+
+class KnownUser(Settings):
+    position: Point
+    """Where the user's antenna is said to be."""
+    error_m: float = Field(30.0, ge=0, le=100_000)
+    """One standard deviation, east and north."""
+
+
+class Known(Settings):
+    """What the operator knows. Any of it may be wrong."""
+
+    city: HeightMap | None = None
+    users: dict[str, KnownUser] = Field(default_factory=dict)
 
 
 class Common(Settings):
@@ -175,8 +63,11 @@ class Common(Settings):
     base_ground_m: float | None = Field(None, ge=-9000, le=9000)
     """Among hills, the ground's height at the base station; absent if all ground is at 0."""
     objective: str = Field("sum_rate", pattern=r"^[\w.-]+$")
-    """sum_rate, balancing, sensing, or the name of a plug-in."""
+    """demand, balancing, sum_rate, sensing, or the name of a plug-in."""
+    demand_mbps: Demand | dict[str, Demand] | None = None
+    """What every user wants, or each by name."""
     radio: Radio = Radio()
+    known: Known = Known()
     flight: Flight = Field(default={}, validate_default=True)  # type: ignore[assignment]
     estimator: EstimatorSettings = EstimatorSettings()
     planners: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -207,6 +98,13 @@ class Common(Settings):
         if not area.area:
             raise ValueError("flight.keep_out covers all that the geofence allows")
         return area.buffer(0)  # without the lines and points where two shapes only touch
+
+    @field_validator("demand_mbps", mode="plain")
+    @classmethod
+    def _one_or_each(cls, given: Any) -> Any:
+        """A union's error would name its branches, and not the user."""
+        kind: Any = dict[str, Demand] if isinstance(given, dict) else Demand | None
+        return TypeAdapter(kind).validate_python(given)
 
     @field_validator("flight", mode="wrap")
     @classmethod
@@ -262,6 +160,28 @@ class Mission(Common):
             raise ValueError("addresses: every link needs an address of its own")
         return self
 
+    @model_validator(mode="after")
+    def _names_its_users(self) -> "Mission":
+        users, demands = self.links[1:], self.demand_mbps
+        each = demands if isinstance(demands, dict) else {}
+        for key, names in (("known.users", self.known.users), ("demand_mbps", each)):
+            for name in names:
+                if name not in users:
+                    raise ValueError(f"{key}: '{name[:40]}' is no user; {suggest(name, users)}")
+        if self.objective == "demand" and demands is None:
+            raise ValueError("demand_mbps: missing; the objective demand needs it")
+        if isinstance(demands, dict) and (unsaid := [name for name in users if name not in each]):
+            raise ValueError(f"demand_mbps: none is given for {unsaid[0]}")
+        return self
+
+    @property
+    def demands_mbps(self) -> dict[str, float]:
+        """By user; empty if there are none."""
+        demands = self.demand_mbps
+        if isinstance(demands, dict):
+            return {name: demands[name] for name in self.links[1:]}
+        return dict.fromkeys(self.links[1:], demands) if demands else {}
+
     def as_json(self) -> str:
         """With every default filled in, but for the range sensor: that nobody may assume."""
         unsaid = not (self.flight.says_its_sensor or self.flight.range_sensor_m)
@@ -273,9 +193,17 @@ class Mission(Common):
         return {at.lower().replace("-", ":"): name for name, at in self.addresses.items()}
 
 
-def make_objective(mission: Common) -> Objective:
-    objective = OBJECTIVES.load(mission.objective)(mission.radio)
-    if isinstance(mission, Mission) and mission.calibration:
-        entries = (mission.calibration.get(name, Calibration()) for name in mission.links)
+def make_objective(mission: Mission) -> Objective:
+    name, radio = mission.objective, mission.radio
+    kind = OBJECTIVES.load(name)
+    if radio.sharing == "airtime" and name not in IN_TURNS:
+        raise InputError(
+            f"objective: {name} divides the drone's power, so it needs radio.sharing: power"
+        )
+    objective = (IN_TURNS[name] if radio.sharing == "airtime" else kind)(radio)
+    if name == "demand":
+        objective.demand = np.array(list(mission.demands_mbps.values())) / radio.mbps(1.0)
+    if mission.calibration:
+        entries = (mission.calibration.get(link, Calibration()) for link in mission.links)
         objective.antenna_db = np.array([entry.antenna_db for entry in entries])
     return objective

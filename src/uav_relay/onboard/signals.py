@@ -12,7 +12,8 @@ CLEAR = 0.9
 """From this probability of LOS a link is called clear."""
 BLOCKED = 1 - CLEAR
 """Under this one it is called blocked. Between the two, the readings cannot tell."""
-_NOTHING = 1e-20  # an objective gives far less than this where nobody is served
+NOTHING = 1e-20
+"""An objective gives far less than this where nobody is served."""
 
 
 def likely_clear(los: Any) -> Any:
@@ -109,6 +110,18 @@ class Command:
 
 
 @dataclass(slots=True)
+class Service:
+    """What one user gets at an answer, and where the planner takes that user to be."""
+
+    mbps: float
+    interval_mbps: tuple[float, float] | None = None
+    """A 90% interval."""
+    position: Array | None = None
+    error_m: float | None = None
+    """One standard deviation, east and north."""
+
+
+@dataclass(slots=True)
 class Answer:
     """The best point so far, and what the planner expects there."""
 
@@ -127,6 +140,9 @@ class Answer:
     """Each link's probability of LOS there, from a planner that gives one."""
     further_gain: float | None = None
     """The share of the value that one more leg was expected to add at the end, up to 1."""
+    users: dict[str, Service] = field(default_factory=dict)
+    short_db: dict[str, float] = field(default_factory=dict)
+    """What the links lack that are too weak there to carry anything."""
 
     @property
     def full_los(self) -> bool:
@@ -134,7 +150,7 @@ class Answer:
 
     def usable(self, require_los: bool) -> bool:
         """Whether anything is relayed here. A blocked link counts only under `require_los`."""
-        return self.value > _NOTHING and (self.full_los or not require_los)
+        return self.value > NOTHING and (self.full_los or not require_los)
 
     @property
     def undecided(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from uav_relay.formats.bags.messages import Encoder
 from uav_relay.geometry.square import Square
+from uav_relay.link.units import spoken
 from uav_relay.onboard.mission import Mission
 from uav_relay.simulation.result import Track
 
@@ -54,7 +55,7 @@ def belief_markers(find: Callable[[str], Any], mission: Mission, track: Track) -
         colors=[colour(r=r, g=g, b=b, a=_ALPHA) for r, g, b in tints],
     )
     words = f"believed rate at {height_m:.0f} m\n"
-    words += f"purple {steps[0]:.3g}, yellow {steps[-1]:.3g} bit/s/Hz"
+    words += "purple {}, yellow {}".format(*map(spoken, mission.radio.mbps(steps[[0, -1]])))
     legend = marker("belief_legend", _TEXT, (_TEXT_M,) * 3, 1.0, text=words)
     legend.pose.position = encode.point(centres[0])
     return [tiles, legend]

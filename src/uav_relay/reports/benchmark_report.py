@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from uav_relay.core.files import remove, write, write_csv, write_json
 from uav_relay.evaluation.benchmark.scores import GROUP, RUN_COLUMNS, column, grouped
 from uav_relay.evaluation.schemes import CURVE_STEP_S, Row
+from uav_relay.link.units import rounded, spoken, unit_for
 from uav_relay.reports import page
 from uav_relay.reports.lettering import label
 
@@ -56,8 +57,9 @@ def save_report(
         parts += [page.heading("Scores"), page.table(score_table(fixed))]
         if honest := [row for row in fixed if row["covered"] is not None]:
             parts += [page.heading("What the planner says of itself"), page.table(_claims(honest))]
+    unit, per_mbps = unit_for(column(summary, "mbps").max(initial=0))
     for title, key, scale in (
-        ("Capacity, Gbit/s", "gbps", 1),
+        (f"Capacity, {unit}", "mbps", per_mbps),
         ("Path length, km", "path_length_m", 1e-3),
     ):
         if fixed:
@@ -81,13 +83,16 @@ def save_report(
 def score_table(summary: Sequence[Row]) -> list[list[str]]:
     """The summary for people: a header, then rows."""
     labels = _labels(summary)
-    table = [[*labels, "runs", "score (95% CI)", "full LOS", "path m", "hits", "failed"]]
+    table = [
+        [*labels, "runs", "score (95% CI)", "mean rate", "full LOS", "path m", "hits", "failed"]
+    ]
     for row in summary:
         low, high = row["score_low"], row["score_high"]
         interval = "" if low is None else f" ({page.span(low, high, '%', 1)})"
         table.append(
             [_cell(row[key]) for key in labels]
             + [str(row["runs"]), _cell(row["score"], ".1%") + interval]
+            + ["–" if row["mbps"] is None else spoken(row["mbps"])]
             + [_cell(row["full_los"], ".0%"), _cell(row["path_length_m"], ",.0f")]
             + [_cell(row["hits"], ""), str(row["failed"])]
         )
@@ -98,6 +103,7 @@ def _claims(summary: Sequence[Row]) -> list[list[str]]:
     labels = _labels(summary)
     columns = {
         "90% interval holds": "covered",
+        "each user's holds": "users_covered",
         "its median width": "interval_width",
         "claims of full LOS that are true": "claim_holds",
         "score of the worst tenth, at most": "score_p10",
@@ -128,7 +134,7 @@ def _pivot(summary: Sequence[Row], key: str, scale: float) -> list[list[str]]:
         summary, ("experiment", "objective", "city")
     ).items():
         values = {row["planner"]: row[key] for row in group}
-        cells = ["–" if values.get(p) is None else f"{values[p] * scale:,.3f}" for p in planners]
+        cells = ["–" if values.get(p) is None else rounded(values[p] * scale) for p in planners]
         table.append([", ".join(filter(None, (experiment or objective, city))), *cells])
     return table
 
@@ -147,7 +153,7 @@ def _figures(
         name, flown = experiment or objective, [row for row in group if "curve" in row]
         axis = _AXIS_NAMES.get(sweep, sweep)
         if sweep:
-            yield f"{name}: capacity", _panels(group, colours, _capacity, axis, "capacity, Gbit/s")
+            yield f"{name}: capacity", _panels(group, colours, _capacity, axis, "capacity, Mbit/s")
             if flown:
                 yield (
                     f"{name}: time to converge",
@@ -192,9 +198,7 @@ def _by_point(runs: list[Row], key: str) -> tuple[list[Any], list[Any]]:
 
 
 def _capacity(axes: Any, runs: list[Row], **style: Any) -> None:
-    ticks, rates = _by_point(
-        [r | {"gbps": r["value"] * r["bandwidth_hz"] / 1e9} for r in runs], "gbps"
-    )
+    ticks, rates = _by_point(runs, "mbps")
     axes.plot(ticks, [rate.mean() for rate in rates], "o-", ms=4, **style)
 
 

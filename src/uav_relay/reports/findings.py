@@ -1,27 +1,19 @@
 """What a report works out beyond the result: the drone's belief, the optimum and the true map."""
 
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
-from uav_relay.evaluation.baselines.exhaustive import Grid, exhaustive_3d
+from uav_relay.evaluation.optimum import find_optimum
 from uav_relay.geometry.city import City
 from uav_relay.geometry.square import Square
+from uav_relay.link.units import unit_for
 from uav_relay.onboard.planners.adaptive.rate_map import RateMap
 from uav_relay.simulation.result import Result
 
 _CELLS = 56  # along a side: about a street's width on a usual flight
-_MOST_GAINS = 2e7  # some seconds of search for the optimum
 _LEVELS, _HEADROOM_M, _APART_M = 5, 20.0, 4.0  # of the heights that are offered beside the answer's
-
-
-@dataclass(frozen=True)
-class Optimum:
-    position: Array
-    value: float
 
 
 class Findings:
@@ -29,30 +21,11 @@ class Findings:
         self.result = result
         self.belief: RateMap | None = result.track.rate_map(result.mission)
         self.city: City | None = result.truth.scenario.city if result.truth else None
-        self.optimum: Optimum | None = None
-        self.no_optimum = self._find_optimum()
-        """Why a simulation has none."""
-
-    def _find_optimum(self) -> str:
-        if (truth := self.result.truth) is None:
-            return ""
-        settings, links = truth.scenario.settings, truth.emulator.links
-        if links[0] in settings.channel.silent or set(links[1:]) <= set(settings.channel.silent):
-            return "The base station or every user is silent, so nothing can be relayed."
-        if settings.channel.airframe_db and truth.emulator.heading_rad:
-            return "It is known only for a drone that points east, and this one turned."
-        users = tuple(map(tuple, truth.emulator.nodes[1:].tolist()))  # they may have been moved
-        scenario = replace(truth.scenario, settings=settings.model_copy(update={"users": users}))
-        if not scenario.radio_map and Grid(scenario).most_gains > _MOST_GAINS:
-            return "It would take too long to find for a report. Run the planner exhaustive_3d."
-        try:
-            position = exhaustive_3d(scenario).position
-        except InputError as error:  # a plug-in channel need only hold where the drone flew
-            return f"It cannot be found: {error}."
-        if position is None:
-            return "No point of the grid is within the flight limits and outdoors."
-        self.optimum = Optimum(position, float(truth.values(position[None])[0]))
-        return ""
+        self.optimum, self.no_optimum = find_optimum(result.truth) if result.truth else (None, "")
+        values = [answer.value for answer in (result.answer, self.optimum) if answer]
+        self.unit, per_mbps = unit_for(result.mission.radio.mbps(max(values, default=0.0)))
+        self.scale = result.mission.radio.mbps(per_mbps)
+        """Turns bit/s/Hz into `unit`."""
 
     @cached_property
     def nodes(self) -> Array:

@@ -12,6 +12,7 @@ from uav_relay.core.vectors import Array
 from uav_relay.hindsight.analysis import Analysis
 from uav_relay.hindsight.block import as_yaml
 from uav_relay.hindsight.holdout import EVERY, RIVALS, RUN
+from uav_relay.link.units import shortfalls, spoken, unit_for
 from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page
 from uav_relay.reports.colours import BLOCKED_COLOUR, CLEAR_COLOUR
@@ -38,8 +39,10 @@ def verdict(analysis: Analysis) -> str:
     value = analysis.value[analysis.best]
     unit = "dB of gain" if analysis.known.power_known.any() else "dBm"
     words += f", {summary['time_s']:.1f} s into the log, with "
-    words += f"{value:.3f} bit/s/Hz" if analysis.rated else f"{value:.1f} {unit}"
+    words += spoken(summary["predicted_mbps"]) if analysis.rated else f"{value:.1f} {unit}"
     words += " on the weakest link" * (len(summary["links"]) > 1 and not analysis.rated)
+    if short_db := summary["short_links_db"]:
+        words += f". There {shortfalls(short_db)}"
     if blocked := summary["blocked_links"]:
         words += f". Blocked there: {', '.join(blocked)}"
     if undecided := summary["undecided_links"]:
@@ -161,6 +164,11 @@ def _thin(rows: Array, most: int = MOST_POINTS) -> Array:
 def _flight_figure(analysis: Analysis) -> Figure:
     log, value, best, figure = analysis.log, analysis.value, analysis.best, page.new_figure(12, 5)
     axes = figure.subplot_mosaic([["map", "value"], ["map", "height"]])
+    unit = f"least {_quantity(analysis)}"
+    if analysis.rated:
+        mbps = analysis.known.mission.radio.mbps(value)
+        unit, per_mbps = unit_for(mbps.max())
+        value = mbps * per_mbps
     rows = _thin(np.arange(len(log.t)))
     clear = analysis.all_clear[rows]
     groups = (
@@ -180,7 +188,7 @@ def _flight_figure(analysis: Analysis) -> Figure:
     axes["map"].set(xlabel="east, m", ylabel="north, m")
     axes["map"].set_aspect("equal", "datalim")
     axes["map"].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
-    axes["value"].set(ylabel="bit/s/Hz" if analysis.rated else f"least {_quantity(analysis)}")
+    axes["value"].set(ylabel=unit)
     axes["height"].set(xlabel="time, s", ylabel="height, m")
     return figure
 

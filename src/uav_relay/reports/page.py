@@ -24,15 +24,15 @@ _HEAD = (
 )
 
 
-def rounded(value: float) -> str:
-    """Three digits, or a whole number."""
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
 def span(low: float, high: float, kind: str = "g", digits: int = 3) -> str:
     """An interval, with as many more digits as it takes to tell its ends apart."""
-    ends = ([f"{end:.{count}{kind}}" for end in (low, high)] for count in range(digits, 17))
+    ends = ([_digits(end, count, kind) for end in (low, high)] for count in range(digits, 17))
     return " to ".join(next((pair for pair in ends if pair[0] != pair[1]), [f"{low}", f"{high}"]))
+
+
+def _digits(value: float, count: int, kind: str) -> str:
+    whole = kind == "g" and 10**count - 0.5 <= value < 1e15  # which "g" writes with an exponent
+    return f"{value:,.0f}" if whole else f"{value:.{count}{kind}}"
 
 
 def new_figure(width: float, height: float) -> Figure:

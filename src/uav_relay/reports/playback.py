@@ -124,14 +124,19 @@ def _rate(findings: Findings, rows: Array, t: Array) -> Spec:
     if findings.optimum:
         curves.append(("optimum", np.full(len(t), findings.optimum.value), "#111111", "dot"))
     data = [
-        {"x": plots.numbers(t), "y": plots.rates(values), "name": name, "mode": "lines"}
+        {
+            "x": plots.numbers(t),
+            "y": plots.rates(findings.scale * values),
+            "name": name,
+            "mode": "lines",
+        }
         | {"line": {"color": colour, "dash": dash, "width": 1.6}}
         for name, values, colour, dash in curves
     ]
     cursor = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 1}}
     layout = {
         "xaxis": {"title": {"text": "time, s"}},
-        "yaxis": {"title": {"text": "bit/s/Hz"}, "rangemode": "tozero"},
+        "yaxis": {"title": {"text": findings.unit}, "rangemode": "tozero"},
         "shapes": [cursor | {"x0": 0, "x1": 0}],
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},

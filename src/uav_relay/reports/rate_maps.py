@@ -33,7 +33,7 @@ def section(findings: Findings) -> tuple[str, Spec]:
             rates["true"] = truth.values_over(layers[0, :, :2], np.array(list(heights)))
     if not rates:
         return page.paragraph("The drone heard too little for a map."), {}
-    shown = np.concatenate([rate[np.isfinite(rate)] for rate in rates.values()])
+    shown = findings.scale * np.concatenate([rate[np.isfinite(rate)] for rate in rates.values()])
     scale = {"zmin": float(shown.min(initial=0)), "zmax": float(shown.max(initial=0))}
     figures = {
         name: _figure(findings, name, rate.reshape(-1, square.cells, square.cells), scale)
@@ -71,8 +71,14 @@ def _figure(findings: Findings, name: str, rate: Array, scale: Spec) -> Spec:
         "colorscale": "Viridis",
         **scale,
         "hoverongaps": False,
-        "hovertemplate": "%{z:.3g} bit/s/Hz<br>%{x:.0f} m east, %{y:.0f} m north<extra></extra>",
-        "colorbar": {"title": {"text": "bit/s/Hz"}, "orientation": "h", "thickness": 10, "ypad": 2},
+        "hovertemplate": f"%{{z:.3r}} {findings.unit}<br>%{{x:.0f}} m east, %{{y:.0f}} m north"
+        "<extra></extra>",
+        "colorbar": {
+            "title": {"text": findings.unit},
+            "orientation": "h",
+            "thickness": 10,
+            "ypad": 2,
+        },
     }
     marks = dict(findings.marks)
     if name == "true":
@@ -98,7 +104,7 @@ def _figure(findings: Findings, name: str, rate: Array, scale: Spec) -> Spec:
         "margin": {"l": 55, "r": 10, "t": 65, "b": 130},
     }
     data = [heat, line, *(plots.mark(key, points[:, :2]) for key, points in marks.items())]
-    return {"data": data, "layout": layout, "layers": plots.rates(rate)}
+    return {"data": data, "layout": layout, "layers": plots.rates(findings.scale * rate)}
 
 
 def _line(points: Array, colour: str, width: float) -> Spec:

@@ -3,12 +3,13 @@
 from importlib.util import find_spec
 
 from uav_relay.core.libraries import CORE, install_command
+from uav_relay.link.units import rounded, spoken
 from uav_relay.onboard.signals import BLOCKED, CLEAR, Answer
 from uav_relay.reports import headline, page, playback, plots, rate_maps
 from uav_relay.reports.city_figures import flight_figure
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.link_figures import MOST_LINKS, LinkPanels
-from uav_relay.reports.verdict import verdict
+from uav_relay.reports.verdict import unserved, verdict
 from uav_relay.simulation.result import Result
 
 
@@ -26,7 +27,9 @@ def render(result: Result) -> str:
     cards, words = headline.figures(findings), verdict(result)
     parts = [
         *([page.alarm(words), cards] if result.hits else [cards, page.paragraph(words)]),
+        *map(page.paragraph, unserved(result)),
         *(page.paragraph(": ".join(line)) for line in (truth.scenario.warnings if truth else ())),
+        _users_table(result, result.answer) if result.answer and result.answer.users else "",
         page.heading("Why here?"),
         page.paragraph(headline.reason(findings)),
         maps,
@@ -43,14 +46,29 @@ def render(result: Result) -> str:
     return page.page("The drone hit an obstacle. " * bool(result.hits) + title, parts)
 
 
+def _users_table(result: Result, answer: Answer) -> str:
+    users, demands = answer.users.values(), result.mission.demands_mbps
+    columns = {"user": list(answer.users), "expected": [spoken(user.mbps) for user in users]}
+    if all(user.interval_mbps for user in users):
+        columns["90% interval"] = [" to ".join(map(spoken, u.interval_mbps or ())) for u in users]
+    if demands:
+        columns["demand"] = [spoken(demands[name]) for name in answer.users]
+    if result.truth:
+        columns["truly"] = [spoken(result.truth.answer.users[n].mbps) for n in answer.users]
+    return page.table([list(columns), *zip(*columns.values())])
+
+
 def _links_table(result: Result, answer: Answer) -> str:
     truth, links = result.truth, result.mission.links
     milliwatts = 10 ** (result.mission.radio.uav_power_dbm / 10)
-    shares = [f"{s:.0%}, {page.rounded(s * milliwatts)} mW" for s in answer.power_split.tolist()]
+    shares = [f"{s:.0%}, {rounded(s * milliwatts)} mW" for s in answer.power_split.tolist()]
     columns = {"link": list(links), "the drone says": [_state(answer, name) for name in links]}
     if truth:
         columns["truly"] = ["clear" if c else "blocked" for c in truth.clear(truth.end[None])[0]]
-    columns["transmit power"] = ["", *shares]
+    if result.mission.radio.sharing == "airtime":
+        columns["share of the drone's airtime"] = ["", *(f"{s:.0%}" for s in answer.power_split)]
+    else:
+        columns["transmit power"] = ["", *shares]
     words = (
         "A link is clear if it has line of sight (LOS). At the answer, the links are as follows."
     )

@@ -1,9 +1,12 @@
 """A search's outcome in words."""
 
+from uav_relay.evaluation.optimum import find_optimum
+from uav_relay.link.units import shortfalls, spoken
 from uav_relay.onboard.signals import Answer, Status
 from uav_relay.simulation.result import Result
 from uav_relay.simulation.truth import Truth
 
+_MOST_USERS = 12
 _WHY = {
     Status.CONVERGED: "more flying was not worth it",
     Status.BUDGET: "the budget ran out",
@@ -15,14 +18,40 @@ _WHY = {
 
 
 def summary(result: Result) -> str:
-    """The verdict, and in a simulation the truth."""
-    if (truth := result.truth) is None:
-        return verdict(result)
-    struck = "ground and building" if truth.scenario.city.terrain else "building"
-    return (
-        f"{verdict(result)}\nTrue value {truth.value:.3f} bit/s/Hz; {result.track.length_m:,.0f} m "
-        f"flown in {result.summary['flight_time_s']:.0f} s; {struck} hits: {truth.hits}."
-    )
+    """The verdict, what each user gets, and in a simulation the truth."""
+    lines = [verdict(result), *unserved(result)]
+    if result.answer and result.answer.users:
+        users = [f"{name} {spoken(user.mbps)}" for name, user in result.answer.users.items()]
+        lines.append(
+            f"Predicted: {', '.join(users[:_MOST_USERS])}" + ", …" * (len(users) > _MOST_USERS)
+        )
+    if truth := result.truth:
+        struck = "ground and building" if truth.scenario.city.terrain else "building"
+        lines.append(
+            f"True value {_rate(result, truth.value)}; {result.track.length_m:,.0f} m "
+            f"flown in {result.summary['flight_time_s']:.0f} s; {struck} hits: {truth.hits}."
+        )
+    return "\n".join(lines)
+
+
+def unserved(result: Result) -> list[str]:
+    """Which links carry nothing at the answer, and in a simulation whether any point would do."""
+    lines, truth = [], result.truth
+    if result.answer and result.answer.short_db:
+        lines.append(f"At the best point found, {shortfalls(result.answer.short_db)}.")
+    if truth and truth.answer.short_db:
+        best = find_optimum(truth)[0]
+        if best and not best.usable(require_los=False):
+            lines.append(f"No point can serve the users: at the best, {shortfalls(best.short_db)}.")
+        elif not lines:
+            lines.append(f"Where the drone ended, {shortfalls(truth.answer.short_db)}.")
+    return lines
+
+
+def _rate(result: Result, value: float) -> str:
+    mission = result.mission
+    words = spoken(mission.radio.mbps(value)) + " each" * (mission.objective == "balancing")
+    return words + f" ({value:.3f} bit/s/Hz)" * (not mission.radio.rates_mbps)
 
 
 def verdict(result: Result) -> str:
@@ -43,21 +72,23 @@ def _outcome(result: Result) -> str:
     place = " ({:.1f}, {:.1f}, {:.1f})".format(*answer.position) if answer else ""
     flown = len(result.track.t) > 1
     if answer and result.found:
-        words = f"Full LOS at{place}, with {answer.value:.3f} bit/s/Hz predicted."
+        words = f"Full LOS at{place}, with {_rate(result, answer.value)} predicted."
     elif answer and answer.full_los:
         words = f"The planner takes{place} to be in full LOS, but it is not."
     elif answer and not flown:
         words = f"The best point is{place}, with these blocked: {', '.join(answer.blocked)}."
     elif answer:
-        words = f"The best point flown is{place}, with {answer.value:.3f} bit/s/Hz predicted."
+        words = f"The best point flown is{place}, with {_rate(result, answer.value)} predicted."
         words += _obstructions(answer)
     else:
         blocked = ", ".join(n for n in summary["blocked_links"] if n not in summary["silent_links"])
-        words = "No full-LOS point was found" + (f"; blocked: {blocked}." if blocked else ".")
+        words = "No point was found that serves the users" + (
+            f"; blocked: {blocked}." if blocked else "."
+        )
     if answer and not result.success:
         words += (
             " That will not do, as LOS is required."
-            if answer.usable(False)
+            if answer.usable(False) and result.require_los
             else " It serves nobody."
         )
     if summary["silent_links"]:

@@ -22,5 +22,7 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     for key, value in changes.items():
         if key.startswith("city.") and "city" in content:
             content["city"] = as_block(content["city"])
+        if key.startswith("known.city.") and isinstance(known := content.get("known"), Mapping):
+            content["known"] = {**known, "city": as_block(known.get("city"))}
         content = override(content, [(key, value)])
     return content

@@ -7,7 +7,7 @@ import numpy as np
 from uav_relay.core.vectors import Array, true_cells
 from uav_relay.geometry.city import City
 from uav_relay.geometry.sight import beam_directions
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 
 # Rings crowd towards straight down, where a mast is seen end on. Walls above need few.
 _RINGS_DEG = np.array(

@@ -63,8 +63,9 @@ class Result:
 
     @property
     def success(self) -> bool:
-        """Whether there is a usable answer, and nothing was hit."""
+        """Whether the answer is usable, by the truth too where known, and nothing was hit."""
         usable = self.answer is not None and self.answer.usable(self.require_los)
+        usable &= self.truth is None or self.truth.answer.usable(require_los=False)
         return usable and (self.found or not self.require_los) and not self.hits
 
     @property
@@ -95,6 +96,7 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The content of result.json."""
         answer, mission, track = self.answer, self.mission, self.track
+        mbps = mission.radio.mbps
         summary: dict[str, Any] = {
             "format": FORMAT,
             "status": self.status.value,
@@ -107,6 +109,12 @@ class Result:
             "geodetic": self._geodetic(answer.position) if answer else None,
             "predicted_bps_per_hz": answer.value if answer else None,
             "interval_90_bps_per_hz": answer.interval if answer else None,
+            "predicted_mbps": mbps(answer.value) if answer else None,
+            "interval_90_mbps": [*map(mbps, answer.interval)]
+            if answer and answer.interval
+            else None,
+            "users": {name: self._user(name) for name in mission.links[1:]},
+            "short_links_db": answer.short_db if answer else {},
             "power_split": dict(zip(mission.links[1:], answer.power_split.tolist()))
             if answer
             else None,
@@ -121,6 +129,18 @@ class Result:
         if self.truth:
             summary["truth"] = self.truth.summary()
         return summary | {"mission": mission.model_dump(mode="json")}
+
+    def _user(self, name: str) -> dict[str, Any]:
+        """Where the planner does not place a user, the operator's word stands."""
+        served = self.answer.users.get(name) if self.answer else None
+        located = served if served and served.position is not None else None
+        place = located or self.mission.known.users.get(name)
+        return {
+            "mbps": served and served.mbps,
+            "interval_90_mbps": served and served.interval_mbps,
+            "position": place and np.array(place.position).tolist(),
+            "error_m": place and place.error_m,
+        }
 
     def _geodetic(self, position: Array) -> dict[str, float] | None:
         """The height is above the ground there; without the truth, above the base station's."""

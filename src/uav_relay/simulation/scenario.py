@@ -1,11 +1,12 @@
 """The scenario file, and the world that it describes."""
 
+import math
 import os
 import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,14 @@ from uav_relay.core.errors import InputError, suggest
 from uav_relay.core.files import BUNDLED, locate, read_yaml
 from uav_relay.core.settings import Point, validate
 from uav_relay.core.vectors import Array
-from uav_relay.formats.cities import CityFile, is_city_file, read_city
+from uav_relay.formats.cities import CityFile, is_city_file, read_entry
 from uav_relay.formats.cities.imported import Imported
 from uav_relay.formats.cities.placing import is_local
+from uav_relay.formats.known import check_on_the_map, with_known
 from uav_relay.geometry.city import City, mapped
 from uav_relay.geometry.geodesy import Origin, in_polar_ice
-from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Flight, Mission
+from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.mission import BASE_LINK, MAX_USERS, Common, Mission
 from uav_relay.onboard.planners import registry
 from uav_relay.simulation import places
 from uav_relay.simulation.changes import changed
@@ -36,6 +39,7 @@ from uav_relay.simulation.cities.generator import Generated, generate
 
 DEFAULT_SCENARIO = BUNDLED / "demo.yaml"
 WORLDS = BUNDLED / "worlds"
+_SAME_BAND = 0.1  # carriers this near lose within a decibel of each other
 _SENSOR_M = 30.0  # the default sensor's reach, as a small lidar has
 _SENSOR_ROOM_M = 20.0  # its least reach beyond the clearance, to brake in
 
@@ -69,11 +73,20 @@ class Scenario:
     city: City
     account: Account = field(default_factory=Account)
     radio_map: RadioMap | None = None
+    known_account: Account = field(default_factory=Account)
 
     @property
     def warnings(self) -> list[tuple[str, str]]:
         """All that a user should know before trusting a result, each with its subject."""
         lines = [("City", note) for note in self.account.warnings()]
+        own = self.known_account is not self.account
+        lines += [("Known city", note) for note in self.known_account.warnings() if own]
+        carrier, traced = (
+            self.settings.radio.frequency_ghz,
+            self.radio_map and self.radio_map.frequency_ghz,
+        )
+        if carrier and traced and not math.isclose(carrier, traced, rel_tol=_SAME_BAND):
+            lines.append(("Radio", f"works at {carrier:g} GHz, but the map is for {traced:g} GHz"))
         if off := [
             link for link, on in zip(self.links, mapped(self.city, self.nodes[:, :2])) if not on
         ]:
@@ -97,11 +110,11 @@ class Scenario:
         height = min(max(flight.min_altitude_m, z + 5), flight.max_altitude_m)
         return np.array(flight.start or (x, y, height), float)
 
-    @property
+    @cached_property
     def mission(self) -> Mission:
         """The part that onboard code may know."""
         shared = {name: getattr(self.settings, name) for name in Common.model_fields}
-        return Mission(links=self.links, **shared)
+        return validate(Mission, {"links": self.links, **shared}, "")
 
     def emulator(self) -> Emulator:
         return Emulator(self.city, self.nodes, self.links, _model(self), self.settings.seed)
@@ -143,19 +156,35 @@ def build_scenario(data: dict[str, Any], path: Path) -> Scenario:
             validate(ScenarioFile, data, "")
         imported, origin = city_of(data, path.parent)
         local = places.in_metres(data, path.parent, origin, imported.city)
-        settings = validate(ScenarioFile, local, "")
-        registry.check(settings)
+        settings = _on_its_carrier(validate(ScenarioFile, local | {"known": None}, ""))
+        settings, known_account = with_known(
+            settings,
+            data.get("known"),
+            lambda city, near: load_city(city, path.parent, origin, near),
+        )
         radio_map = load_map(settings.channel, path.parent)
         if radio_map:
             radio_map.check(imported.city, settings.channel)
             flight = fenced_to_grid(settings, radio_map.low, radio_map.high)
             settings = settings.model_copy(update={"flight": flight})
-        scenario = Scenario(path.stem, settings, imported.city, imported.account, radio_map)
+        scenario = Scenario(
+            path.stem, settings, imported.city, imported.account, radio_map, known_account
+        )
+        registry.check(scenario.mission)
         _check_places(scenario)
         _check_channel(scenario)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return scenario
+
+
+def _on_its_carrier(settings: ScenarioFile) -> ScenarioFile:
+    """A formula takes the radio's frequency, unless the channel gives that or its own loss."""
+    channel, carrier = settings.channel, settings.radio.frequency_ghz
+    if not carrier or channel.map or channel.model_fields_set & {"frequency_ghz", "loss_at_1m_db"}:
+        return settings
+    given = channel.model_dump(exclude_unset=True) | {"frequency_ghz": carrier}
+    return settings.model_copy(update={"channel": validate(Channel, given, "channel")})
 
 
 def city_of(data: dict[str, Any], folder: Path) -> tuple[Imported, Origin | None]:
@@ -186,8 +215,7 @@ def load_city(
     """The city that a scenario's `city` entry names. `nodes` is (n, 2), for a crop."""
     if isinstance(source, dict) and "file" not in source and "preset" in source:
         return Imported(_generated(validate(Generated, source, "city")), origin)
-    options = validate(CityFile, source if isinstance(source, dict) else {"file": source}, "city")
-    return read_city(options.relative_to(folder), origin, nodes)
+    return read_entry(source, folder, origin, nodes)
 
 
 def load_map(channel: Channel, folder: Path) -> RadioMap | None:
@@ -226,6 +254,8 @@ def _check_places(scenario: Scenario) -> None:
     for key, point, height, inside in zip([*_node_keys(scenario), start], points, tall, indoors):
         if inside:
             raise InputError(f"{places.named(key, point)} is inside a building {height:g} m tall")
+    known = scenario.settings.known
+    check_on_the_map(known.users, scenario.city, scenario.settings, scenario.nodes[:, :2])
     if not scenario.settings.fence().contains(scenario.start):
         raise InputError(
             f"{start} is outside the geofence" + ", or in flight.keep_out" * bool(flight.keep_out)

@@ -8,6 +8,8 @@ import numpy as np
 from uav_relay.core.vectors import Array
 from uav_relay.geometry.city import City
 from uav_relay.onboard.mission import make_objective
+from uav_relay.onboard.planners.answers import answer_at
+from uav_relay.onboard.signals import Answer
 from uav_relay.simulation.channel.emulator import Emulator
 from uav_relay.simulation.scenario import Scenario
 
@@ -35,7 +37,7 @@ class Truth:
         body_m: float = 0,
     ) -> None:
         self.scenario, self.emulator = scenario, emulator
-        self.objective = make_objective(scenario.settings)
+        self.objective = make_objective(scenario.mission)
         self._positions, self.end, self._body_m = positions, end, body_m
         self._answering = np.array([n not in emulator.channel.silent for n in emulator.links])
         self._answering[0] = True
@@ -66,6 +68,12 @@ class Truth:
     @cached_property
     def value(self) -> float:
         return float(self.values(self.end[None])[0])
+
+    @cached_property
+    def answer(self) -> Answer:
+        """What the end point really gives."""
+        gain_db = self.gain_db(self.end[None])[0]
+        return answer_at(self.end, gain_db, self.objective, self.emulator.links)
 
     @cached_property
     def full_los(self) -> bool:
@@ -115,6 +123,9 @@ class Truth:
         return {
             "scenario": self.scenario.name,
             "bps_per_hz": self.value,
+            "mbps": self.objective.radio.mbps(self.value),
+            "users_mbps": {name: user.mbps for name, user in self.answer.users.items()},
+            "short_links_db": self.answer.short_db,
             "start_bps_per_hz": float(self.values(self._positions[:1])[0]),
             "full_los": self.full_los,
             "building_hits": self.hits,

@@ -2,7 +2,7 @@
 
 from uav_relay.core.vectors import ZERO, Array, limit, norm
 from uav_relay.onboard.flight.flight_limits import extrapolate, stopping_speed, usable, within_rates
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.signals import Command
 
 _CLOSING = 0.2  # the share of the acceleration that the guard leaves over

@@ -16,3 +16,7 @@ string[] links                # empty if the planner gives no probabilities of L
 float64[] los_probability     # clear from 0.9, blocked under 0.1; between, it cannot tell
 bool has_further_gain         # false until the search has stopped exploring
 float64 further_gain          # the share of the value that one more leg was expected to add
+float64 mbps                  # bps_per_hz times the bandwidth
+UserService[] users           # empty if the planner does not say
+string[] short_links          # too weak there to carry anything
+float64[] short_db            # what each of those lacks

@@ -37,7 +37,7 @@ def test_exhaustive_search_matches_trying_every_point(scene, channel):
         [scenario.city.blocked(np.tile(node, (len(points), 1)), points) for node in scenario.nodes]
     )
     gains = scenario.emulator().mean_gain_db(points, clear)
-    values, full_los = make_objective(scenario.settings).value(gains), clear.all(axis=1)
+    values, full_los = make_objective(scenario.mission).value(gains), clear.all(axis=1)
     assert schemes.optimum(scenario) == pytest.approx(values.max())
     assert schemes.full_los_optimum(scenario) == pytest.approx(values[full_los].max())
     assert schemes.place(scenario, "exhaustive_2d")[1].value == pytest.approx(

@@ -9,7 +9,7 @@ from campaign import draw, judge, trial
 from campaign.flight import Track
 
 from uav_relay.geometry.footprints import Footprints
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 
 
 @pytest.mark.slow

@@ -39,7 +39,7 @@ class Grid:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.nodes = scenario, scenario.nodes
-        self.objective = make_objective(scenario.settings)
+        self.objective = make_objective(scenario.mission).for_ranking()
         settings, flight = scenario.settings, scenario.settings.flight
         model = preset_model(settings.channel, settings.base_ground_m or 0.0)
         self._mean = MeanChannel(model, scenario.links, settings.seed)

@@ -15,7 +15,7 @@ class MapGrid:
 
     def __init__(self, scenario: Scenario, radio_map: RadioMap) -> None:
         self._scenario, self._emulator = scenario, scenario.emulator()
-        self._objective = make_objective(scenario.settings)
+        self._objective = make_objective(scenario.mission).for_ranking()
         flight, z = scenario.settings.flight, radio_map.z
         columns = np.stack(np.meshgrid(radio_map.x, radio_map.y), axis=-1).reshape(-1, 2)
         self._columns = columns[scenario.settings.fence().contains(columns)]

@@ -85,7 +85,11 @@ class _Problem:
         charge = np.zeros((count, rows))
         charge[:, 0] = multipliers[near] * big
 
-        sides = np.log(np.array(self.grid.objective.sides(self.grid.gains(x + _PROBES))) + 1e-30)
+        objective, gains = self.grid.objective, self.grid.gains(x + _PROBES)
+        bounds_on_value = (
+            objective.sides(gains) if objective.two_sided else [objective.value(gains)] * 2
+        )
+        sides = np.log(np.array(bounds_on_value) + 1e-30)
         slopes = (sides[:, 1:] - sides[:, :1]) / _PROBES[1, 0]
         matrix = sparse.bmat(
             [

@@ -93,13 +93,14 @@ def bare_scenario(
     # The paper gives the base station K times the drone's power for the sum rate. Sharing
     # equally divides each user's SNR by K, so there the base station gets 1/K.
     ratio_db = 10 * math.log10(len(nodes) - 1) * (1 if objective == "sum_rate" else -1)
+    powers = {"uav_power_dbm": power, "base_power_dbm": round(power + ratio_db + base_db, 2)}
     return {
         "format": 1,
         "city": city,
         "base_station": nodes[0].tolist(),
         "users": nodes[1:].tolist(),
         "objective": objective,
-        "radio": {"uav_power_dbm": power, "base_power_dbm": round(power + ratio_db + base_db, 2)},
+        "radio": {} if changes.get("radio.preset") else powers,  # a real radio has its own
     }
 
 
@@ -158,7 +159,7 @@ def _start_on_surface(scenario: Scenario) -> Array | None:
     base, users = scenario.nodes[0], scenario.nodes[1:].mean(axis=0)
     line = base + np.linspace(0, 1.5, 600)[:, None] * (users - base)
     heights = np.arange(flight.min_altitude_m + 25, flight.max_altitude_m, 5.0)
-    objective = make_objective(scenario.settings)
+    objective = make_objective(scenario.mission)
     for height in sorted(heights, key=lambda z: abs(z - flight.min_altitude_m - 100)):
         line[:, 2] = height
         backhaul, served = objective.sides(emulator.mean_gain_db(line))

@@ -41,6 +41,8 @@ def fingerprint(case: Case, planner: str) -> str:
         if plan := fence_path(content.get("flight"), case.path.parent):
             parts.append(digest(read_bytes(plan)))
         parts.append(city_digest(city_of(content, case.path.parent)[0].city))
+        if content.get("known"):
+            parts.append(digest(case.scenario().settings.known.model_dump_json().encode()))
     return json.dumps(parts, sort_keys=True)
 
 

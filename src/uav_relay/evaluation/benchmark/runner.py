@@ -42,7 +42,6 @@ def work(job: Job) -> list[Row]:
             common = {
                 "scenario": job.case.name,
                 "objective": scenario.settings.objective,
-                "bandwidth_hz": scenario.settings.radio.bandwidth_hz,
                 "optimum": optimum(scenario),
                 "full_los_optimum": full_los_optimum(scenario),
                 **job.case.labels,

@@ -15,7 +15,7 @@ RUN_COLUMNS = (
     *("scenario", *GROUP, "status", "value", "optimum", "full_los", "x", "y", "z"),
     *("path_length_m", "flight_time_s", "hits", "broken_limits", "covered", "survives_1m_drift"),
     *("los_precision", "los_recall", "weakest_snr_db", "converged_s", "compute_s", "error"),
-    *("interval_width", "claim_holds", "los_brier", "full_los_optimum"),
+    *("interval_width", "claim_holds", "los_brier", "full_los_optimum", "mbps", "users_covered"),
 )
 _MEANS = ("full_los", "path_length_m", "flight_time_s", "covered", "survives_1m_drift")
 _RESAMPLES = 2000
@@ -70,12 +70,12 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
             for name in (*_MEANS, "los_precision", "los_recall", "converged_s")
         }
         flown = any("hits" in row for row in group)
-        rates = [row.get("value", 0) * row["bandwidth_hz"] / 1e9 for row in scored]
+        mbps = _mean(np.array([row.get("mbps", 0.0) for row in scored]))
         summary.append(
             dict(zip(GROUP, key))
             | {"runs": len(group), "failed": sum(row["status"] == "failed" for row in group)}
             | dict(zip(("score", "score_low", "score_high"), figures))
-            | {"gbps": float(np.mean(rates)) if rates else None}
+            | {"gbps": mbps and mbps / 1e3}
             | means
             | {
                 "hits": int(column(group, "hits").sum()) if flown else None,
@@ -85,6 +85,8 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
                 "claim_holds": _mean(column(group, "claim_holds")),
                 "los_brier": _mean(column(group, "los_brier")),
                 "full_los_score": _full_los_score(group),
+                "mbps": mbps,
+                "users_covered": _mean(column(group, "users_covered")),
             }
         )
     return summary

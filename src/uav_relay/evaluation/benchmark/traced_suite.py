@@ -88,7 +88,7 @@ def _map_for(scenario: Scenario, nodes: Array, options: TraceOptions) -> _MapToT
     channel = scenario.settings.channel
     if "frequency_ghz" in channel.model_fields_set & options.model_fields_set:
         raise InputError("trace.frequency_ghz and channel.frequency_ghz: give only one")
-    options = options.for_channel(channel)
+    options = options.on_the_carrier(channel, scenario.settings.radio)
     axes = grid_axes(scenario.settings, nodes, options)
     return _MapToTrace(Tracer(options), scenario.city, nodes, axes)
 

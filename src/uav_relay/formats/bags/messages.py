@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay.core.vectors import Array
+from uav_relay.core.vectors import ZERO, Array
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.base import Planner
-from uav_relay.onboard.signals import Answer, Estimate, Measurement, Phase, Reference
+from uav_relay.onboard.signals import Answer, Estimate, Measurement, Phase, Reference, Service
 
 FRAME = "map"
 _UNKNOWN, _CLEAR, _BLOCKED = range(3)
@@ -132,6 +132,23 @@ class Encoder:
             los_probability=self._floats(list(a.los.values())),
             has_further_gain=a.further_gain is not None,
             further_gain=a.further_gain or 0.0,
+            mbps=float(mission.radio.mbps(a.value)),
+            users=[self._service(name, user) for name, user in a.users.items()],
+            short_links=list(a.short_db),
+            short_db=self._floats(list(a.short_db.values())),
+        )
+
+    def _service(self, name: str, user: Service) -> Any:
+        low, high = user.interval_mbps or (0.0, 0.0)
+        return self._own("UserService")(
+            name=name,
+            mbps=float(user.mbps),
+            has_interval=user.interval_mbps is not None,
+            low_mbps=low,
+            high_mbps=high,
+            has_position=user.position is not None,
+            position=self.point(ZERO if user.position is None else user.position),
+            error_m=user.error_m or 0.0,
         )
 
     def state(self, t: float, name: str, planner: Planner, phase: Phase, answer: Any) -> Any:
@@ -216,4 +233,12 @@ def to_answer(message: Any) -> Answer | None:
         tuple(message.silent_links),
         dict(zip(message.links, map(float, message.los_probability))),
         message.further_gain if message.has_further_gain else None,
+        {user.name: _to_service(user) for user in message.users},
+        dict(zip(message.short_links, map(float, message.short_db))),
     )
+
+
+def _to_service(user: Any) -> Service:
+    interval = (user.low_mbps, user.high_mbps) if user.has_interval else None
+    place = (xyz(user.position), user.error_m) if user.has_position else (None, None)
+    return Service(user.mbps, interval, *place)

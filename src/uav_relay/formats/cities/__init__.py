@@ -3,11 +3,13 @@
 import re
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import check_file
+from uav_relay.core.settings import validate
 from uav_relay.core.vectors import Array
 from uav_relay.formats.cities import archives, crop, kinds
 from uav_relay.formats.cities.imported import Imported
@@ -15,7 +17,7 @@ from uav_relay.formats.cities.options import CityFile
 from uav_relay.formats.cities.reading import Reading
 from uav_relay.geometry.geodesy import Origin
 
-__all__ = ["CityFile", "is_city_file", "read_city"]
+__all__ = ["CityFile", "is_city_file", "read_city", "read_entry"]
 
 
 def read_city(options: CityFile, origin: Origin | None, nodes: Array | None = None) -> Imported:
@@ -41,6 +43,12 @@ def read_city(options: CityFile, origin: Origin | None, nodes: Array | None = No
         raise InputError(f"{path}: nested too deeply") from None
     except OSError as error:
         raise InputError(f"{error.filename or path}: {error.strerror}") from None
+
+
+def read_entry(entry: Any, folder: Path, origin: Origin | None, nodes: Array | None) -> Imported:
+    """The city that a file in `folder` names, by itself or in a block with options."""
+    options = validate(CityFile, entry if isinstance(entry, dict) else {"file": entry}, "city")
+    return read_city(options.relative_to(folder), origin, nodes)
 
 
 def is_city_file(path: Path) -> bool:

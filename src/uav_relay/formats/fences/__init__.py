@@ -9,7 +9,7 @@ from uav_relay.core.settings import LocalPath, Settings, validate
 from uav_relay.formats.fences import ardupilot, qgroundcontrol
 from uav_relay.formats.fences.zones import combined, in_metres
 from uav_relay.geometry.geodesy import Origin
-from uav_relay.onboard.mission import MAX_CORNERS
+from uav_relay.onboard.limits import MAX_CORNERS
 
 MAX_FENCE_BYTES = 20_000_000
 

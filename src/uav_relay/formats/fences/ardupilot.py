@@ -9,7 +9,7 @@ from typing import Any
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import validate
 from uav_relay.formats.fences.zones import MOST_ZONES, Zone
-from uav_relay.onboard.mission import MAX_CORNERS
+from uav_relay.onboard.limits import MAX_CORNERS
 
 _HEADER = "QGC WPL"
 _ITEM_FIELDS, _COMMAND, _SIZE, _PLACE = 12, 3, 4, slice(8, 10)

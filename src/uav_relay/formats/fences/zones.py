@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import validate
 from uav_relay.geometry.geodesy import Geodetic, Origin
-from uav_relay.onboard.mission import MAX_CORNERS
+from uav_relay.onboard.limits import MAX_CORNERS
 
 MOST_ZONES = 100
 """Of each shape."""

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from uav_relay.core.vectors import ZERO, Array, norm
-from uav_relay.onboard.mission import Flight, Mission
+from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.signals import Command
 
 MAX_SETPOINT_GAP_M = 50.0

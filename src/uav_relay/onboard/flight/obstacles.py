@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_relay.core.vectors import UP, Array, norm
 from uav_relay.onboard.flight.flight_limits import SLACK_M
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 
 _HIDDEN = 0.09  # of a return's range: between beams 5° apart, an edge may stand out this far
 _SCANS_KEPT = 3  # beams slip past an edge in one scan and catch it in the next

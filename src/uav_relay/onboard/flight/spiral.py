@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from uav_relay.core.vectors import UP, ZERO, Array, cross, norm, unit
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.signals import Reference
 
 _FLATTEST = 0.35  # least height of the spiral, as a share of its width

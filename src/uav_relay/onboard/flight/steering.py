@@ -8,7 +8,7 @@ from uav_relay.core.vectors import ZERO, Array, norm, unit
 from uav_relay.geometry.fence import Fence
 from uav_relay.onboard.flight.flight_limits import stop_horizon_s, stopping_speed, within_rates
 from uav_relay.onboard.flight.obstacles import Obstacles, free_distance, thinned
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 
 _STRAIGHT_M, _DETOUR_M = 0.3, 1.2  # room beyond the standoff, to go straight on and for a detour
 _COARSE_M = 0.5  # detours are chosen among returns this far apart

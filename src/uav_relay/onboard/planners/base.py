@@ -12,6 +12,7 @@ from uav_relay.core.vectors import UP, ZERO, Array, limit, norm, plausible
 from uav_relay.onboard.flight.flight_limits import paced, travel_time
 from uav_relay.onboard.inputs.hearing import Hearing
 from uav_relay.onboard.mission import Mission, make_objective
+from uav_relay.onboard.planners.answers import answer_at
 from uav_relay.onboard.planners.homing import ARRIVED_M, Homing
 from uav_relay.onboard.signals import (
     CLEAR,
@@ -41,6 +42,8 @@ class Planner(ABC):
         """Its top speed is the one that is flown, which the sensor or the budget may lower."""
         self.options = options or self.Options()
         self.objective = make_objective(mission)
+        self.ranking = self.objective.for_ranking()
+        """The objective to compare points by, since a table's rate is flat in places."""
         self.fence = mission.fence()
         self.status = Status.SEARCHING
         """`SEARCHING` until the drone hovers at its answer."""
@@ -54,7 +57,7 @@ class Planner(ABC):
         self._velocity, self._top_mps = ZERO, mission.flight.speed_mps
         self._hearing = Hearing(len(mission.links), mission.flight.period_s)
         self._vital = slice(int(self._needs_a_user), None)
-        self._held_enough = False
+        self._held_enough, self._offered = False, 0.0
         self._reason: Status | None = None
         self._homing = Homing(mission.flight, ZERO)
         self._checks: list[Array] = []
@@ -77,9 +80,10 @@ class Planner(ABC):
     def offer(self, estimate: Estimate) -> None:
         """Make the drone's position the answer if it is in full LOS and the best yet."""
         if self.full_los(estimate):
-            found = self.rate(estimate.position, estimate.gain_db)
-            if self.answer is None or found.value > self.answer.value:
-                self.answer = found
+            gain_db = np.where(self.answering, estimate.gain_db, np.nan)
+            worth = float(np.nan_to_num(self.ranking.value(gain_db)))
+            if self.answer is None or worth > max(self.answer.value, self._offered):
+                self.answer, self._offered = self.rate(estimate.position, gain_db), worth
 
     def full_los(self, estimate: Estimate) -> bool:
         """Whether the base station and every answering user are clear."""
@@ -89,9 +93,8 @@ class Planner(ABC):
     def rate(self, position: Array, gain_db: Array) -> Answer:
         """An answer at `position`, given the (links,) gains expected there."""
         gain_db = np.where(self.answering, gain_db, np.nan)
-        value = float(np.nan_to_num(self.objective.value(gain_db)))
-        split = self.objective.power_split(gain_db)
-        return Answer(position, value, split, silent=self.names(~self.answering))
+        answer = answer_at(position, gain_db, self.objective, self.mission.links)
+        return replace(answer, silent=self.names(~self.answering))
 
     def names(self, chosen: Array) -> tuple[str, ...]:
         return tuple(name for name, flag in zip(self.mission.links, chosen.tolist()) if flag)
@@ -156,7 +159,7 @@ class Planner(ABC):
     def restart(self) -> None:
         """Search again from here, with a new budget."""
         self.status, self._reason = Status.SEARCHING, None
-        self.flown_m = self.elapsed_s = 0.0
+        self.flown_m = self.elapsed_s = self._offered = 0.0
         self._homing.arrived = False
 
     def _account(self, estimate: Estimate) -> None:

@@ -4,7 +4,7 @@ import math
 
 from uav_relay.core.vectors import Array, norm
 from uav_relay.onboard.flight.flight_limits import stop_horizon_s
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.planners.progress import THERE_M, Standstill
 
 ARRIVED_M = 0.5

@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_relay.core.vectors import Array, norm
 from uav_relay.geometry.fence import Fence
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 
 _STUCK_S, _STUCK_SAMPLES = 12.0, 4  # longer than the guard takes to lead round a building's corner
 _STANDING_S = 20.0  # by then a second goal has been tried too

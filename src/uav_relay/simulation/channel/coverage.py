@@ -3,7 +3,8 @@
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import validate
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.mission import Common, Flight
+from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.mission import Common
 
 _ROUNDING_M = 0.01  # axes may be in single precision
 

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import Coordinate, Settings, validate
 from uav_relay.core.vectors import Array
+from uav_relay.link.radio import Radio
 from uav_relay.onboard.mission import Common
 from uav_relay.simulation.channel.channel import Channel
 from uav_relay.simulation.channel.coverage import fenced_to_grid
@@ -39,12 +40,14 @@ class TraceOptions(Settings):
     residue_db: float = Field(40.0, ge=0, le=150)
     """How far under free space a point lies that no path reaches."""
 
-    def for_channel(self, channel: Channel) -> "TraceOptions":
-        """At the channel's frequency, if that is given and these options give none."""
-        if "frequency_ghz" not in channel.model_fields_set - self.model_fields_set:
+    def on_the_carrier(self, channel: Channel, radio: Radio) -> "TraceOptions":
+        """At the channel's frequency or else the radio's, if these options give none."""
+        stated = "frequency_ghz" in channel.model_fields_set
+        carrier = channel.frequency_ghz if stated else radio.frequency_ghz
+        if "frequency_ghz" in self.model_fields_set or not carrier:
             return self
-        given = self.model_dump(exclude_unset=True) | {"frequency_ghz": channel.frequency_ghz}
-        return validate(TraceOptions, given, "channel")
+        given = self.model_dump(exclude_unset=True) | {"frequency_ghz": carrier}
+        return validate(TraceOptions, given, "channel" if stated else "radio")
 
     @field_validator("rays", mode="before")
     @classmethod

@@ -9,6 +9,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from uav_relay.core.errors import InputError
+from uav_relay.link.units import shortfalls, spoken
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.registry import PLANNERS
@@ -146,10 +147,13 @@ class SearchAction:
 def _outcome(planner: Planner) -> tuple[int, str]:
     answer = planner.answer
     if answer is None or not answer.usable(require_los=False):
-        return Code.NO_FULL_LOS, "no point was found that serves the users"
+        return Code.NO_FULL_LOS, "no point was found that serves the users" + (
+            f"; {shortfalls(answer.short_db)}" if answer and answer.short_db else ""
+        )
     if not answer.usable(planner.requires_los):
+        rate = spoken(planner.mission.radio.mbps(answer.value))
         return Code.NO_FULL_LOS, (
-            f"hovering at the best point found, with {answer.value:.3f} bit/s/Hz "
+            f"hovering at the best point found, with {rate} "
             f"predicted; LOS is required, and these are blocked: {', '.join(answer.blocked)}"
         )
     return Code.NONE, ""

@@ -81,7 +81,8 @@ class SearchPlanner(MissionNode):
             self.await_mission()
 
     def begin(self) -> None:
-        self._options(self.default_planner)
+        name = self.default_planner  # one that cannot fly this mission says so on the ground
+        registry.PLANNERS.load(name)(self.mission, self._options(name))
         self._watchdog = Watchdog(self, "estimates are silent")
 
     def _options(self, name: str) -> Any:

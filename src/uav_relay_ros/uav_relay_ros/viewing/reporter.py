@@ -65,7 +65,7 @@ class Reporter(MissionNode):
 
     def _on_sample(self) -> None:
         state = self._follower.state
-        best = state.answer.bps_per_hz if state.answer.valid else None
+        best = state.answer.mbps if state.answer.valid else None
         self._progress.show(state.elapsed_s, state.flown_m, best)
         self.report(OK, "following the search")
         if not self._follower.searching:

@@ -7,6 +7,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_relay.core.vectors import UP, cross, plausible, unit
 from uav_relay.formats.bags.messages import to_estimate, to_reference, xyz
+from uav_relay.link.units import spoken
 from uav_relay.onboard.mission import make_objective
 from uav_relay.onboard.planners.equipotential.surface_patch import Patch
 from uav_relay.onboard.signals import Estimate, likely_clear
@@ -112,7 +113,8 @@ class Visualiser(MissionNode):
         return lines("links", 0.8, e.position, ends, tints)
 
     def _patch(self, e: Estimate) -> Marker:
-        if np.isnan(e.gain_db[0]) or np.isnan(e.gain_db[1:]).all():
+        unheard = np.isnan(e.gain_db[0]) or np.isnan(e.gain_db[1:]).all()
+        if unheard or not self._objective.two_sided:
             return absent("surface")
         patch = Patch(self._objective, e.gain_db, e.gradient)
         if not abs(patch.offset_m) < 4 * _PATCH_M:
@@ -127,7 +129,7 @@ class Visualiser(MissionNode):
 
     def _status(self, e: Estimate) -> Marker:
         state, clear = self._state, int(likely_clear(e.los).sum())
-        best = f"{state.answer.bps_per_hz:.2f} bit/s/Hz" if state.answer.valid else "none"
+        best = spoken(state.answer.mbps) if state.answer.valid else "none"
         text = f"{state.status}/{state.phase}\n{state.flown_m:.0f} m\n"
         text += f"LOS {clear}/{len(e.los)}\nbest {best}"
         return marker("status", Marker.TEXT_VIEW_FACING, 6, at=e.position + 25 * UP, text=text)

@@ -11,7 +11,8 @@ from uav_relay.link.objectives import Objective
 from uav_relay.onboard.belief.radio_belief import RadioBelief
 from uav_relay.onboard.belief.shadow_chain import CLEAR_STATES, chance_clear
 from uav_relay.onboard.belief.shadow_map import draw_states
-from uav_relay.onboard.signals import CLEAR, Answer
+from uav_relay.onboard.planners.answers import answer_at
+from uav_relay.onboard.signals import CLEAR, Answer, Service
 
 _DRAWS = 400
 _UNMODELLED_DB = 0.03  # keeps an interval from closing altogether
@@ -33,13 +34,29 @@ def assess(
     gains = _draw_gains(point, states, belief, rng)
     low, value, high = np.quantile(objective.value(gains), [0.05, 0.5, 0.95]).tolist()
     low, high = (value * (end / max(value, 1e-30)) ** belief.sparseness for end in (low, high))
-    split = objective.power_split(np.median(gains, axis=0))
+    typical = answer_at(point, np.median(gains, axis=0), objective, links)
+    rates = np.quantile(objective.radio.mbps(objective.rates(gains)), [0.05, 0.5, 0.95], axis=0)
+    ends = zip(
+        links[1:], rates.T.tolist(), belief.fit.nodes[1:].copy(), belief.location.doubt_m[1:]
+    )
+    users = {n: Service(q[1], (q[0], q[2]), at, float(doubt / 2**0.5)) for n, q, at, doubt in ends}
     clear = chance_clear(states[:, 0]) ** np.interp(belief.sharpness, (0, 1), _POWERS)
     clear *= (1 - belief.never_clear) * (1 - _DISGUISED * belief.disguise)
     los = {name: min(p, 1.0) for name, p, on in zip(links, clear.tolist(), belief.served) if on}
     blocked = tuple(name for name, chance in los.items() if chance < CLEAR)
     silent = tuple(name for name in links if name not in los)
-    return Answer(point, value, split, (low, high), blocked, silent, los)
+    return Answer(
+        point,
+        value,
+        typical.power_split,
+        (low, high),
+        blocked,
+        silent,
+        los,
+        None,
+        users,
+        typical.short_db,
+    )
 
 
 def _draw_gains(

@@ -41,9 +41,15 @@ class Candidates:
         self._require_los = require_los
         if require_los:
             self.discount = _WITHOUT_LOS
-        backhaul, users, slope = objective.linearise(self.clear_gains(around[None])[0])
-        tilt = slope / np.append(max(backhaul, 1e-30), np.full(len(slope) - 1, -max(users, 1e-30)))
-        self._balance_error = math.sqrt(max(tilt @ self._fit.gain_covariance(around) @ tilt, 1e-8))
+        tilt = np.zeros(len(belief.served))
+        if objective.two_sided:
+            backhaul, users, slope = objective.linearise(self.clear_gains(around[None])[0])
+            tilt = slope / np.append(
+                max(backhaul, 1e-30), np.full(len(slope) - 1, -max(users, 1e-30))
+            )
+        self._balance_error = math.sqrt(
+            max(float(tilt @ self._fit.gain_covariance(around) @ tilt), 1e-8)
+        )
         self._around, self._tilt = around, tilt
 
     def clear_gains(self, points: Array) -> Array:
@@ -56,10 +62,12 @@ class Candidates:
 
     def backhaul(self, points: Array) -> Array:
         """(n,) what the base station's link allows in LOS: a bound, wherever the users are."""
-        return np.log1p(self._objective.snr(self.clear_gains(points))[0]) / math.log(2)
+        return self._objective.sides(self.clear_gains(points))[0]
 
     def value(self, gain_db: Array) -> Array:
         """The expected objective. Doubt about the balance rounds off the ridge."""
+        if not self._objective.two_sided:
+            return self._objective.value(gain_db)
         backhaul, users = self._objective.sides(gain_db)
         gap = np.abs(np.log(backhaul + 1e-30) - np.log(users + 1e-30)) / self._balance_error
         error = min(self._balance_error, _GREATEST_ERROR)

@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_relay.core.vectors import UP, Array, norm
 from uav_relay.geometry.fence import Fence
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 
 CORNERS = 6
 _MAX_SHIFTS = 10

@@ -146,7 +146,7 @@ class Adaptive(Planner):
     def _candidates(self, position: Array) -> Candidates:
         self._belief.refresh()
         around = self.answer.position if self.answer else position
-        return Candidates(self._belief, self.objective, around, self.options.require_los)
+        return Candidates(self._belief, self.ranking, around, self.options.require_los)
 
     def _answer_at(self, point: Array) -> Answer:
         answer = assess(point.copy(), self._belief, self.objective, self.mission.links, self._rng)

@@ -7,7 +7,7 @@ import numpy as np
 from uav_relay.core.vectors import Array
 from uav_relay.link.objectives import Objective
 from uav_relay.onboard.belief.change_detector import ChangeDetector
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.planners.adaptive.options import AdaptiveOptions
 from uav_relay.onboard.signals import Estimate
 

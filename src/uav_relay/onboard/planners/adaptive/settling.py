@@ -6,7 +6,8 @@ import numpy as np
 
 from uav_relay.core.vectors import Array, norm
 from uav_relay.geometry.fence import Fence
-from uav_relay.onboard.mission import Flight, Mission
+from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
 from uav_relay.onboard.planners.adaptive.edge_check import CORNERS, EdgeCheck
 from uav_relay.onboard.planners.progress import THERE_M

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from uav_relay.core.vectors import Array, unit
-from uav_relay.onboard.mission import Flight, Mission
+from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
 from uav_relay.onboard.planners.adaptive.targets import Allowed
 from uav_relay.onboard.signals import Answer

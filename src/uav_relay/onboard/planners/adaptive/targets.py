@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from uav_relay.core.vectors import Array, norm, unit
 from uav_relay.onboard.flight.flight_limits import travel_time
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.planners.adaptive.candidates import Candidates
 
 Allowed = Callable[[Array], Array]

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from uav_relay import theory
+from uav_relay.core.errors import InputError
 from uav_relay.core.settings import Settings
 from uav_relay.core.vectors import UP, ZERO, Array, cross, limit, norm, unit
 from uav_relay.onboard.belief.history import History
@@ -78,6 +79,11 @@ class Equipotential(Planner):
 
     def __init__(self, mission: Mission, options: Any = None) -> None:
         super().__init__(mission, options)
+        if not self.objective.two_sided:
+            raise InputError(
+                "equipotential needs the paper's link model: radio.sharing: power, no rates_mbps, "
+                "and an objective other than demand"
+            )
         radius = self.options.radius_m
         if radius == "auto":
             estimator = mission.estimator

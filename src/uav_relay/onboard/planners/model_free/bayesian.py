@@ -16,6 +16,7 @@ from uav_relay.core.errors import require
 from uav_relay.core.vectors import Array, norm
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.model_free.survey import REACHED_M, Survey, SurveyOptions
+from uav_relay.onboard.signals import NOTHING, Service
 
 bayes_opt = require("bayes_opt", "bayes")
 
@@ -66,11 +67,14 @@ class Bayesian(Survey):
             with _quietly():
                 self._tell()
                 means = self._optimiser.predict([_parameters(m.position) for m in within])
-            self.answer = replace(within[means.argmax()], value=float(max(means.max(), 0)))
+            best = within[means.argmax()]
+            share = float(max(means.max(), 0)) / max(best.value, NOTHING)
+            users = {name: Service(share * user.mbps) for name, user in best.users.items()}
+            self.answer = replace(best, value=share * best.value, users=users)
 
     def _tell(self) -> None:
-        for found in self.measured[self._told :]:
-            self._optimiser.register(_parameters(found.position), found.value)
+        for found, worth in zip(self.measured[self._told :], self.worth[self._told :]):
+            self._optimiser.register(_parameters(found.position), worth)
         self._told = len(self.measured)
 
 

@@ -1,7 +1,6 @@
-"""What the model-free planners share: a box to search, goals to visit, and the measured rate."""
+"""What the blind surveys share: a box to search, and goals to visit."""
 
 from abc import abstractmethod
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,10 @@ from pydantic import Field
 from uav_relay.core.settings import Settings
 from uav_relay.core.vectors import Array, norm
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.planners.model_free.stretches import Measuring
 from uav_relay.onboard.planners.progress import Progress
-from uav_relay.onboard.signals import Answer, Estimate, Reference, Status, likely_clear
+from uav_relay.onboard.signals import Estimate, Reference, Status
 
-_STRETCH_SAMPLES = 8  # 3 dB of noise then averages to 1 dB, over 25 m at the default pace
 REACHED_M = 10.0
 """A goal is left from this near, before the drone has braked to a stop."""
 
@@ -26,8 +24,8 @@ class SurveyOptions(Settings):
     """The top of the search, above the floor."""
 
 
-class Survey(Planner):
-    """Flies from goal to goal, and rates each stretch of track by the mean of its readings."""
+class Survey(Measuring):
+    """Flies from goal to goal, and answers with the best stretch of track."""
 
     options: SurveyOptions
 
@@ -40,10 +38,6 @@ class Survey(Planner):
         if (fenced := self.fence.bounds) is not None:
             self.low[:2] = self.low[:2].clip(fenced[:2], fenced[2:])
             self.high[:2] = self.high[:2].clip(fenced[:2], fenced[2:])
-        self.measured: list[Answer] = []
-        """One for each stretch."""
-        self._stretch: list[Estimate] = []
-        self._weakest_db = 0.0
         self._progress = Progress(self.mission.flight, self.fence)
         self._goal: Array | None = None
 
@@ -53,9 +47,8 @@ class Survey(Planner):
 
     def search(self, estimate: Estimate) -> Reference | Status:
         position, goal = estimate.position, self._goal
-        self._stretch.append(estimate)
-        if len(self._stretch) == _STRETCH_SAMPLES:
-            self._measure()
+        if self.measure(estimate):
+            self.answer = self.measured[np.argmax(self.worth)]
         if (
             goal is None
             or norm(goal - position) < REACHED_M
@@ -65,20 +58,3 @@ class Survey(Planner):
                 return Status.CONVERGED
             goal = self._goal = self.fence.nearest(goal)
         return Reference(estimate.t, goal)
-
-    def _measure(self) -> None:
-        stretch, self._stretch = self._stretch, []
-        readings = np.array([estimate.reading_db for estimate in stretch])
-        heard = ~np.isnan(readings)
-        self._weakest_db = np.min(readings, initial=self._weakest_db, where=heard)
-        mean_db = np.nansum(readings, axis=0) / np.maximum(heard.sum(axis=0), 1)
-        gain_db = np.where(heard.any(axis=0), mean_db, self._weakest_db)
-        found = self.rate(stretch[len(stretch) // 2].position, gain_db)
-        clear = likely_clear(np.mean([estimate.los for estimate in stretch], axis=0))
-        self.measured.append(replace(found, blocked=self.names(~clear & self.answering)))
-        if self.answer is None or found.value > self.answer.value:
-            self.answer = self.measured[-1]
-
-    def reassess(self, position: Array, estimate: Estimate) -> Answer:
-        nearest = min(self.measured, key=lambda found: norm(found.position - position))
-        return replace(nearest, position=position)

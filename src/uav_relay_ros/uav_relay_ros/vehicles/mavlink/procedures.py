@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 from uav_relay.core.vectors import UP, ZERO
 from uav_relay.onboard.flight.flight_limits import stopping_speed
-from uav_relay.onboard.mission import Flight
+from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.signals import Command
 from uav_relay_ros.vehicles.mavlink.families import Family, Mode
 from uav_relay_ros.vehicles.mavlink.link import Link
