@@ -89,4 +89,4 @@ def test_a_yaml_example_is_taken(text, scene):
             path = scene(flight=yaml.safe_load(line), origin={"lat": 47.397, "lon": 8.545})
             assert load_scenario(path).mission.fenced_area().area > 10_000
     else:
-        assert load_scenario(scene(**block)).mission.planners
+        assert load_scenario(scene(**block)).mission != load_scenario(scene()).mission
