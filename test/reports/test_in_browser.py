@@ -76,7 +76,8 @@ def test_the_controls_move_the_drone_the_view_and_the_maps(browser, flown):
             height = float(page.input_value("#height").split()[0])
             heat = page.evaluate("document.getElementById('true').data[0]")
             cells = np.array([(x, heat["y"][10], height) for x in heat["x"]])
-            assert heat["z"][10] == pytest.approx(result.truth.values(cells), rel=0.03, abs=0.002)
+            mbps = result.mission.radio.mbps(result.truth.values(cells))
+            assert heat["z"][10] == pytest.approx(mbps, rel=0.03, abs=2)
             believed.append(page.evaluate("document.getElementById('believed').data[0].z"))
         assert believed[0] != believed[1]
 

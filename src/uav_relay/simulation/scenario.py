@@ -184,7 +184,9 @@ def _on_its_carrier(settings: ScenarioFile) -> ScenarioFile:
     if not carrier or channel.map or channel.model_fields_set & {"frequency_ghz", "loss_at_1m_db"}:
         return settings
     given = channel.model_dump(exclude_unset=True) | {"frequency_ghz": carrier}
-    return settings.model_copy(update={"channel": validate(Channel, given, "channel")})
+    channel = validate(Channel, given, "channel")
+    channel.model_fields_set.discard("frequency_ghz")  # so no advice names a line that is not there
+    return settings.model_copy(update={"channel": channel})
 
 
 def city_of(data: dict[str, Any], folder: Path) -> tuple[Imported, Origin | None]:

@@ -114,7 +114,7 @@ def test_the_papers_study_gives_its_tables_and_plots(cli):
     assert said.status == 0 and len(runs()) == 24
     report = Path("out/bench/report.html").read_text()
     for title in (
-        "Capacity, Gbit/s",
+        "Capacity, Mbit/s",
         "Path length, km",
         "Gain error",
         "Gradient error",
