@@ -59,6 +59,18 @@ def test_exhaustive_search_matches_a_separate_implementation(shared, suite):
     assert ratios == pytest.approx([1] * len(rows), abs=0.005)
 
 
+@pytest.mark.slow
+def test_the_optimum_in_mbps_matches_a_separate_implementation(shared):
+    folder = shared / "suites" / "district"
+    with (folder / "optimum.csv").open() as file:
+        rows = list(csv.DictReader(file))[::5]
+    assert {row["scenario"].split("-")[1] for row in rows} == {"demand", "balancing"}
+    for row in rows:
+        scenario = load_scenario(folder / f"{row['scenario']}.yaml")
+        mbps = scenario.mission.radio.mbps(schemes.optimum(scenario))
+        assert mbps == pytest.approx(float(row["mbps"]), rel=1e-4)
+
+
 @pytest.mark.parametrize("kind", ["town.geojson", "town.obj"])
 def test_on_a_map_the_optimum_is_the_best_safe_point_even_in_shadow(scene, tmp_path, kind):
     if kind == "town.obj":
