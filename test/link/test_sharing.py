@@ -54,7 +54,9 @@ def programme(name, rates, demand):
     gain = np.zeros(3 * count + 1)
     gain[-1 if name == "balancing" else slice(count)] = 1
     bounds = [(0, d if name == "demand" else None) for d in demand] + [(0, None)] * (2 * count + 1)
-    return -linprog(-gain, rows, np.append(np.zeros(3 * count), 1), bounds=bounds).fun
+    limits = np.append(np.zeros(3 * count), 1)
+    # Old SciPy's default solver stops short of the optimum.
+    return -linprog(-gain, rows, limits, bounds=bounds, method="highs").fun
 
 
 @pytest.mark.parametrize("table", [TABLE, None])
