@@ -123,7 +123,7 @@ def search():
         flown_s = flight.run().track.t[-1]
         paces.append(flown_s / (time.perf_counter() - began))
         slow_steps.append(np.quantile(steps, 0.99) * flight.scenario.mission.flight.sample_hz)
-    yield "search against its flight time, 8 users", paces, ">", 60
+    yield "search against its flight time, 8 users", paces, ">", 100
     yield "its planner's step over the sample period, worst p99", [max(slow_steps)], "<", 0.333
 
 

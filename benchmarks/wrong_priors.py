@@ -26,7 +26,6 @@ WRONG = [
     {PRIORS + "glitch": 0.3},
     {"estimator.noise_db": 8},
     {"estimator.blockage_db": 55},
-    {"estimator.max_range_m": 2500},
 ]
 
 

@@ -56,7 +56,7 @@ def test_the_true_map_is_the_truth_point_by_point(flown):
 def test_the_believed_map_is_the_planners_own_and_near_the_truth_where_it_flew(flown):
     result, planner = flown
     afresh = result.track.rate_map(result.mission)
-    own = type(afresh)(result.mission, planner._belief)
+    own = type(afresh)(result.mission, planner.belief, planner._served)
     layer = Square.round(result.track.position, 20).layer(result.answer.position[2])
     assert np.corrcoef(afresh.at(layer), own.at(layer))[0, 1] > 0.95
     assert afresh.at(result.answer.position[None]) == pytest.approx(result.answer.value, rel=0.1)

@@ -1,13 +1,11 @@
 """Readings along made-up tracks, for the beliefs to work on."""
 
-from types import SimpleNamespace
-
 import numpy as np
 
 from uav_relay import Mission
-from uav_relay.onboard.belief.history import History
+from uav_relay.onboard.belief.belief import Belief
 from uav_relay.onboard.belief.priors import Priors
-from uav_relay.onboard.belief.radio_belief import RadioBelief
+from uav_relay.onboard.belief.readings import Readings
 
 NODES = np.array([[0, 0, 10], [180, 60, 2], [210, 20, 2], [150, -10, 2.0]])
 LINKS = ("base", "a", "b", "c")
@@ -27,19 +25,11 @@ def free_space(points):
     return -45 - 20 * np.log10(np.linalg.norm(points[:, None] - NODES, axis=2))
 
 
-def history(points, reading_db, into=None):
+def readings(points, reading_db):
     """Without flags from the radio."""
-    into = History(reading_db.shape[1]) if into is None else into
-    for point, row in zip(points, reading_db):
-        into.add(SimpleNamespace(position=point, taken_at=point, reading_db=row, los=0.5))
-    return into
+    taken_at = np.broadcast_to(points[:, None], (*reading_db.shape, 3))
+    return Readings.from_samples(points, taken_at, reading_db, np.full(reading_db.shape, 0.5), 2.0)
 
 
-def believe(points, reading_db):
-    belief = RadioBelief(MISSION, Priors())
-    history(points, reading_db, belief.history)
-    for _ in range(6):
-        belief.locate()
-        belief.refit()
-    belief.refresh()
-    return belief
+def believe(points, reading_db, mission=MISSION):
+    return Belief(mission, Priors()).given(readings(points, reading_db), rounds=5)

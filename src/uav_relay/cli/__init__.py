@@ -74,6 +74,9 @@ def parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--record", action="store_true", help="also write an MCAP bag")
 
+    plan = command("plan", "Give the best point from what is known, with no flight.", "out/plan")
+    plan.add_argument("file", help="a mission or a scenario, with a 'known' block")
+
     bench = command("bench", "Score planners on many scenarios.", "out/bench")
     bench.add_argument(
         "source",

@@ -13,8 +13,8 @@ from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
 from uav_relay.core.vectors import Array, flown_m
+from uav_relay.hindsight.fit.track_segments import SEGMENT_M, TrackSegments
 from uav_relay.onboard.belief.priors import Priors
-from uav_relay.onboard.belief.track_segments import SEGMENT_M, TrackSegments
 
 SPREADS_DB = np.geomspace(0.05, 20, 31)
 # Each kind of shadowing has a distance, and a share that differs on the next visit, as lobes do.

@@ -8,16 +8,16 @@ import numpy as np
 from uav_relay.core.vectors import Array
 from uav_relay.hindsight.edges import Edges
 from uav_relay.hindsight.far_end import FarEnd, Site, shadowing
+from uav_relay.hindsight.fit import markov
+from uav_relay.hindsight.fit.shadow_chain import ShadowChain, chance_clear, flight_for_drift
+from uav_relay.hindsight.fit.track_segments import SEGMENT_M, TrackSegments, summarise
 from uav_relay.hindsight.habits import Scatter
 from uav_relay.hindsight.series import GLITCH_DB, Series
-from uav_relay.onboard.belief import markov
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.readings import split
-from uav_relay.onboard.belief.shadow_chain import ShadowChain, chance_clear, flight_for_drift
-from uav_relay.onboard.belief.track_segments import SEGMENT_M, TrackSegments, summarise
 from uav_relay.onboard.signals import CLEAR, likely_clear
 
-_CLEAR_STATES = 41  # real shadowing can be ten times the noise, which the planner's 9 would blur
+_CLEAR_STATES = 41  # real shadowing can be ten times the noise, which few states would blur
 _BURST = 4  # neighbouring segments are kept together, since they show the shadowing's distance
 _PIECE, _BATCH = 500, 20_000  # intervals in one chain; and readings at a time, for the memory
 _LONGEST_STEP = 8  # intervals, for a gap

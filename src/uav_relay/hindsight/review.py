@@ -8,17 +8,17 @@ import numpy as np
 
 from uav_relay.core.vectors import Array
 from uav_relay.hindsight.far_end import Site, shadowing
+from uav_relay.hindsight.fit.channel_fit import ChannelFit
+from uav_relay.hindsight.fit.track_segments import TrackSegments
 from uav_relay.hindsight.forecast import Forecast
 from uav_relay.hindsight.habits import Habits
 from uav_relay.hindsight.link_review import LinkReview
 from uav_relay.hindsight.series import Series
-from uav_relay.onboard.belief.channel_fit import ChannelFit
 from uav_relay.onboard.belief.priors import Priors
-from uav_relay.onboard.belief.track_segments import TrackSegments
 from uav_relay.onboard.mission import Mission
 
 # A log's heading is not held, so the antenna's pattern is left out and counts as shadowing.
-_PRIORS = Priors(pattern_db=0.01)
+_PRIORS = Priors(pattern_db=0.01, exponent_spread=0.4, user_gain_spread_db=12)
 _SEGMENTS, _FEWEST, _MOST = 3000, 80, 320  # for all links together, and for each; bounds the cost
 _ROUNDS, _UPDATES = 4, 12
 _ANY_LEVEL_DB = 30.0

@@ -143,6 +143,8 @@ class Answer:
     users: dict[str, Service] = field(default_factory=dict)
     short_db: dict[str, float] = field(default_factory=dict)
     """What the links lack that are too weak there to carry anything."""
+    contradicted: tuple[str, ...] = ()
+    """The keys of the mission's `known` that the readings do not bear out."""
 
     @property
     def full_los(self) -> bool:

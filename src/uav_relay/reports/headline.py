@@ -60,7 +60,7 @@ def reason(findings: Findings) -> str:
         return words
     backhaul, users = belief.sides(answer.position)
     rates = " and ".join(spoken(radio.mbps(side)) for side in (backhaul, users))
-    words += f" By the drone's readings these are {rates} here"
+    words += f" By what the drone knows, these are {rates} here"
     if users > _BALANCED * backhaul:
         return f"{words}, so the link to the base station sets the limit."
     if backhaul > _BALANCED * users:

@@ -52,10 +52,12 @@ def section(findings: Findings) -> tuple[str, Spec]:
 
 def _caption(findings: Findings, rates: dict[str, Array]) -> str:
     words = "Each cell of a map shows the rate that the drone would deliver from there."
-    if "believed" in rates:
+    if "believed" in rates and len(findings.result.track.t) < 2:
+        words += " The drone's map comes from what the operator knows alone."
+    elif "believed" in rates:
         words += (
-            " The drone's map comes from its own readings alone, so it is sharp near the white "
-            "track and vague far from it."
+            " The drone's map comes from its readings and what it was told, so it is sharp "
+            "near the white track and vague far from it."
         )
     if "true" in rates:
         words += " The true map shows the buildings' outlines, and is grey inside an obstacle."

@@ -10,20 +10,22 @@ from uav_relay.reports.city_figures import flight_figure
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.link_figures import MOST_LINKS, LinkPanels
 from uav_relay.reports.verdict import unserved, verdict
-from uav_relay.simulation.result import Result
+from uav_relay.simulation.result import PLAN, Result
 
 
 def render(result: Result) -> str:
     truth, track, findings = result.truth, result.track, Findings(result)
+    planned = result.planner == PLAN
     if find_spec("plotly"):
         maps, map_figures = rate_maps.section(findings)
         maps += '<p class="unscripted">The maps need JavaScript, in a browser of 2023 or later.</p>'
-        flight, flight_figures = playback.section(findings)
+        flight, flight_figures = ("", {}) if planned else playback.section(findings)
         scripts = plots.scripts(map_figures | flight_figures)
     else:
         maps = page.paragraph(f"The maps and the 3D view need Plotly: {install_command(CORE)}")
         flight = scripts = ""
     still = page.png(flight_figure(findings.city, track.position, track.phase, findings.marks))
+    picture = f'<div id="still">{page.wide(page.picture(still, "The flight"))}</div>'
     cards, words = headline.figures(findings), verdict(result)
     parts = [
         *([page.alarm(words), cards] if result.hits else [cards, page.paragraph(words)]),
@@ -34,14 +36,12 @@ def render(result: Result) -> str:
         page.paragraph(headline.reason(findings)),
         maps,
         _links_table(result, result.answer) if result.answer else "",
-        page.heading("The flight"),
-        f'<div id="still">{page.wide(page.picture(still, "The flight"))}</div>',
-        flight,
+        *([] if planned else [page.heading("The flight"), picture, flight]),
         page.table(_facts(result), header=False),
         *_readings(result),
         scripts,
     ]
-    name = truth.scenario.name if truth else "Replay"
+    name = truth.scenario.name if truth else "Before a flight" if planned else "Replay"
     title = f"{name}: {result.planner}, {result.mission.objective}"
     return page.page("The drone hit an obstacle. " * bool(result.hits) + title, parts)
 

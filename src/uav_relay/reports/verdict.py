@@ -3,7 +3,7 @@
 from uav_relay.evaluation.optimum import find_optimum
 from uav_relay.link.units import shortfalls, spoken
 from uav_relay.onboard.signals import Answer, Status
-from uav_relay.simulation.result import Result
+from uav_relay.simulation.result import PLAN, Result
 from uav_relay.simulation.truth import Truth
 
 _MOST_USERS = 12
@@ -71,7 +71,11 @@ def _outcome(result: Result) -> str:
     summary, answer = result.summary, result.answer
     place = " ({:.1f}, {:.1f}, {:.1f})".format(*answer.position) if answer else ""
     flown = len(result.track.t) > 1
-    if answer and result.found:
+    if answer and result.planner == PLAN:
+        low, high = (spoken(mbps) for mbps in summary["interval_90_mbps"])
+        words = f"From what is known, the best point is{place}, with {_rate(result, answer.value)}"
+        words += f" predicted, and {low} to {high} nine times in ten."
+    elif answer and result.found:
         words = f"Full LOS at{place}, with {_rate(result, answer.value)} predicted."
     elif answer and answer.full_los:
         words = f"The planner takes{place} to be in full LOS, but it is not."
@@ -93,6 +97,8 @@ def _outcome(result: Result) -> str:
         )
     if summary["silent_links"]:
         words += f" No answer from {', '.join(summary['silent_links'])}."
+    if answer and answer.contradicted:
+        words += f" The readings contradict {', '.join(answer.contradicted)}."
     if not flown:
         return words
     words += f" The search stopped because {_WHY[result.status]}"

@@ -19,6 +19,8 @@ from uav_relay.simulation.scenario import Scenario
 from uav_relay.simulation.truth import Truth
 
 FORMAT = 1
+PLAN = "plan"
+"""Stands for the planner of an answer that was worked out before any flight."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,15 @@ class Result:
     truth: Truth | None = None
     """Only a simulation has this."""
     require_los: bool = False
+
+    @classmethod
+    def unflown(cls, mission: Mission, planner: str, answer: Answer) -> "Result":
+        """Its track is the answer alone, with no reading."""
+        point, unknown = answer.position[None], np.full((1, len(mission.links)), np.nan)
+        los = np.array([[answer.los.get(name, np.nan) for name in mission.links]])
+        phase, value = np.array([Phase.HOVER.value]), np.array([answer.value])
+        track = Track(np.zeros(1), point, phase, unknown, los, unknown, point, value)
+        return cls(mission, planner, Status.CONVERGED, answer, track)
 
     @property
     def success(self) -> bool:
@@ -114,6 +125,7 @@ class Result:
             if answer and answer.interval
             else None,
             "users": {name: self._user(name) for name in mission.links[1:]},
+            "contradicted": answer.contradicted if answer else (),
             "short_links_db": answer.short_db if answer else {},
             "power_split": dict(zip(mission.links[1:], answer.power_split.tolist()))
             if answer

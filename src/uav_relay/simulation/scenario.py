@@ -97,7 +97,7 @@ class Scenario:
 
     @property
     def links(self) -> tuple[str, ...]:
-        return (BASE_LINK, *(f"user_{k + 1}" for k in range(len(self.settings.users))))
+        return link_names(len(self.settings.users))
 
     @property
     def nodes(self) -> Array:
@@ -118,6 +118,10 @@ class Scenario:
 
     def emulator(self) -> Emulator:
         return Emulator(self.city, self.nodes, self.links, _model(self), self.settings.seed)
+
+
+def link_names(users: int) -> tuple[str, ...]:
+    return (BASE_LINK, *(f"user_{k + 1}" for k in range(users)))
 
 
 def _model(scenario: Scenario) -> ChannelModel:

@@ -20,3 +20,4 @@ float64 mbps                  # bps_per_hz times the bandwidth
 UserService[] users           # empty if the planner does not say
 string[] short_links          # too weak there to carry anything
 float64[] short_db            # what each of those lacks
+string[] contradicted         # keys of the mission's `known` that the readings do not bear out

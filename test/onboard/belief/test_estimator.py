@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from uav_relay import Estimator, Measurement, Mission, load_scenario, run
-from uav_relay.onboard.belief.estimator import predict
 
 SLOPE = np.array([0.05, -0.1, 0.02])
 
@@ -38,7 +37,11 @@ def test_the_covariance_is_the_spread_over_repeats():
     rng = np.random.default_rng(1)
     points, probe = rng.normal(0, 20, (80, 3)), np.array([30.0, 0, 10])
     found = estimate(points, points @ SLOPE[:, None] + rng.normal(-80, 3, (80, 250)))
-    gains, deviations = predict(found, probe)
+    row = np.append(1, probe - found.position)
+    gains, deviations = (
+        found.gain_db + found.gradient @ row[1:],
+        np.sqrt(found.covariance @ row @ row),
+    )
     assert gains.mean() == pytest.approx(probe @ SLOPE - 80, abs=0.15)
     assert deviations.mean() == pytest.approx(gains.std(), rel=0.15)
 

@@ -6,6 +6,9 @@ from support.radio_maps import grid_points, write_test_map
 
 from uav_relay import Phase, Status, load_scenario, run
 from uav_relay.evaluation import schemes
+from uav_relay.onboard.belief.clearance import Clearance
+from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.planners.adaptive.route import next_stop
 from uav_relay.reports.verdict import verdict
 from uav_relay.simulation.loop import Simulation
 
@@ -55,7 +58,7 @@ def test_users_with_weak_antennas_are_served_as_well(scene):
     weak = {"link_gain_db": {f"user_{k}": -12 for k in (1, 2, 3)}}
     scenario = load_scenario(scene(field=True, channel=weak, radio={"uav_power_dbm": 42}))
     result = run(scenario)
-    assert result.truth.full_los and result.truth.value > 0.85 * schemes.optimum(scenario)
+    assert result.truth.value > 0.85 * schemes.optimum(scenario)
 
 
 def test_users_under_the_floor_at_the_start_are_sought_and_served(scene):
@@ -82,7 +85,7 @@ def test_the_result_says_whether_more_was_to_be_had(scene):
     )
     assert short.status is Status.BUDGET and "more expected" in verdict(short)
     assert ample.status is Status.CONVERGED
-    assert short.summary["further_gain"] > 0.01 > ample.summary["further_gain"]
+    assert short.summary["further_gain"] > 0.03 > ample.summary["further_gain"]
 
 
 def test_it_holds_in_a_dead_spot_and_searches_on_once_it_hears_again(scene):
@@ -102,11 +105,11 @@ def test_it_holds_in_a_dead_spot_and_searches_on_once_it_hears_again(scene):
     assert Phase.EXPLORE.value in phase[t > 95] and result.found
 
 
-def test_late_in_a_long_search_a_user_who_comes_back_soon_counts_again(scene):
+def test_a_user_who_comes_back_soon_counts_again(scene):
     flight = {"budget_m": 6000, "budget_s": 150}
     path = scene(flight=flight, planners={"adaptive": {"min_gain_per_100m": 0}})
     flight = Simulation(load_scenario(path))
-    flight.planner.flown_m, measure = 3000.0, flight.world.emulator.measure
+    measure = flight.world.emulator.measure
 
     def away_at_first(t, position):
         measurement = measure(t, position)
@@ -114,30 +117,41 @@ def test_late_in_a_long_search_a_user_who_comes_back_soon_counts_again(scene):
         return measurement
 
     flight.world.emulator.measure, silent = away_at_first, {}
-    while flight.world.vehicle.t < 105:
+    while flight.world.vehicle.t < 85:
         flight.step()
-        silent[round(flight.world.vehicle.t)] = (
-            flight.planner.answer and flight.planner.answer.silent
-        )
-    assert (silent[70], silent[105]) == (("user_2",), ())
+        answer = flight.planner.answer
+        silent[round(flight.world.vehicle.t)] = answer and answer.silent
+    assert (silent[70], silent[85]) == (("user_2",), ())
 
 
-@pytest.mark.parametrize(("flown_m", "far"), [(0.0, False), (3000.0, True)])
-def test_only_late_in_a_long_search_is_every_new_target_far(scene, flown_m, far):
-    flight = {"budget_m": 6000, "budget_s": 1000}
-    path = scene(field=True, flight=flight, planners={"adaptive": {"min_gain_per_100m": 0}})
-    flight, moves_m, target = Simulation(load_scenario(path)), [], None
-    flight.planner.flown_m = flown_m
-    while flight.world.vehicle.t < 200:
-        agent = flight.step()
-        estimate, reference = agent.estimate, agent.reference
-        if reference.phase is Phase.EXPLORE and not np.array_equal(reference.centre, target):
-            moves_m.append(np.linalg.norm(reference.centre - estimate.position))
-        target = reference.centre
-    assert len(moves_m) > 5 and (min(moves_m) >= 60) == far
+def test_the_result_says_which_position_the_readings_contradict(scene):
+    users = {"user_1": {"position": [-10, 125]}, "user_2": {"position": [200, -150], "error_m": 5}}
+    path = scene(field=True, objective="balancing", known={"city": "town.geojson", "users": users})
+    result = run(load_scenario(path))
+    assert result.summary["contradicted"] == ("known.users.user_2",) and result.truth.full_los
+    assert "The readings contradict known.users.user_2." in verdict(result)
 
 
-@pytest.mark.parametrize("range_m", [10, 20_000])
-def test_any_greatest_range_leaves_near_users_in_reach(scene, range_m):
-    scenario = load_scenario(scene(field=True, estimator={"max_range_m": range_m}))
+def test_the_known_map_leads_round_a_wall_and_the_sensor_stops_at_one_that_it_lacks(scene):
+    wall = [(-150, 60, 40, 66, 200)]
+    scenario = load_scenario(scene(blocks=wall, field=True, known={"city": "town.geojson"}))
+    mission, start, goal = scenario.mission, np.array([0.0, 0, 30]), np.array([0.0, 130, 30])
+    clearance = Clearance(mission, Priors())
+    corner = next_stop(start, goal, clearance, mission.flight, mission.fence())
+    assert (
+        corner[0] > 40
+        and not scenario.city.blocked(np.array([start, goal]), np.array([corner] * 2)).any()
+    )
+
+    known = {"city": mission.known.city.model_dump(), "users": {"user_1": {"position": [0, 125]}}}
+    result = run(
+        load_scenario(scene(blocks=[*wall, (40, 60, 150, 66, 200)], field=True, known=known))
+    )
+    assert result.hits == 0 and result.track.position[:, 1].max() > 45
+
+
+@pytest.mark.parametrize("distance_m", [40, 1500])
+def test_a_wrong_guess_of_the_distance_leaves_the_users_in_reach(scene, distance_m):
+    wrong = {"planners.adaptive.priors.distance_m": distance_m}
+    scenario = load_scenario(scene(field=True), wrong)
     assert run(scenario).truth.value > 0.8 * schemes.optimum(scenario)

@@ -134,6 +134,7 @@ class Encoder:
             further_gain=a.further_gain or 0.0,
             mbps=float(mission.radio.mbps(a.value)),
             users=[self._service(name, user) for name, user in a.users.items()],
+            contradicted=list(a.contradicted),
             short_links=list(a.short_db),
             short_db=self._floats(list(a.short_db.values())),
         )
@@ -235,6 +236,7 @@ def to_answer(message: Any) -> Answer | None:
         message.further_gain if message.has_further_gain else None,
         {user.name: _to_service(user) for user in message.users},
         dict(zip(message.short_links, map(float, message.short_db))),
+        tuple(message.contradicted),
     )
 
 

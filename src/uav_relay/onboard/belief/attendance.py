@@ -3,7 +3,6 @@
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.belief.history import History
 
 _GAP_SAMPLES = 12  # dropouts alone hardly ever leave so many in a row
 _PATIENCE_SAMPLES = 100  # a silence that no weakness is known to explain is borne this long
@@ -11,12 +10,11 @@ _SAME_PLACE_M = 1.5
 _AUDIBLE_DB = 10.0  # this far above the weakest reading, a link is always heard
 
 
-def present(history: History, hopeful: bool) -> Array:
+def present(position: Array, reading: Array, hopeful: bool) -> Array:
     """(links,) false for a user who is taken to be away, until it is heard again.
 
     One who has never been heard counts only while the search is `hopeful`.
     """
-    reading, position = history.reading_db, history.position
     heard = ~np.isnan(reading)
     rows = np.arange(len(reading))[:, None]
     silence = rows - np.maximum.accumulate(np.where(heard, rows, -1))

@@ -9,10 +9,7 @@ _BLOCK_SAMPLES, _BLOCK_READINGS = 24, 12  # the second of the best link, for a s
 _LEAST_FRESH = 4  # readings in a block, for its level to count
 _SIGMAS = 6.0  # so that noise alone raises no alarm in a day's hover
 _MEDIAN_ERROR = 1.25  # the error of a median over that of a mean
-_ALWAYS, _NEVER = (
-    0.75,
-    0.05,
-)  # shares of the best link's readings, between which a link only flickers
+_ALWAYS, _NEVER = 0.75, 0.05  # of the best link's readings; between these, a link only flickers
 
 
 class ChangeDetector:

@@ -107,10 +107,3 @@ class Estimator:
         taken_at = position if taken_at is None else taken_at
         spread = partial(_covariance, sums, fit, factor, offset)
         return Estimate(measurement.t, position, reading, taken_at, los, gain, fit[:, 1:], spread)
-
-
-def predict(estimate: Estimate, position: Array) -> tuple[Array, Array]:
-    """Each link's LOS gain at another point, and its standard deviation, in dB."""
-    row = np.concatenate([[1.0], position - estimate.position])
-    variance = estimate.covariance @ row @ row
-    return estimate.gain_db + estimate.gradient @ row[1:], np.sqrt(np.maximum(variance, 0))

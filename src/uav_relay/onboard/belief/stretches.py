@@ -1,82 +1,119 @@
-"""The readings averaged over stretches of track, and where they jump between two stretches."""
+"""A flight's readings in a bounded number of stretches, each as even as it can be."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.belief.densities import bell
-from uav_relay.onboard.belief.readings import Readings, split
+from uav_relay.onboard.belief.gaussians import distances
+from uav_relay.onboard.belief.readings import Readings
 
-_LENGTH_M = 12.0  # under a street's width, so that most stretches hold no edge
-_MOST = 120  # bounds the cost of a long flight
-_UNHEARD_DB = 6.0  # how far under the floor an unheard link is put, and the doubt of that
-_GUESS_DB = 40.0  # the doubt of a stretch without a fresh reading
-_SCATTER = 3.0  # noise variances within a stretch, beyond which it holds an edge
-_DRIFT_DB, _JUMP_DB = 1.2, 10.0  # the usual change between two stretches, without and with a jump
-_FIRST_JUMP, _NEXT_JUMP = 0.07, 0.8  # chances of a jump after a calm step and after a jump
+MOST = 100
+"""The cost of an update grows with the cube of this."""
+_STEP_M = 3.0  # a step this long between two samples counts as one of the noise's size
+_ALIKE = 7.0  # squared steps: noise alone seldom differs by more
+_LATE = 2.5  # times the usual gap between readings: a longer silence is no dropout
+_LOOK_M = 22.0  # over which a link's errors are one; set for the least error of the users' places
+_NO_READING = 1e4  # dB²
+_SAMPLES, _SILENT, _MISSED, _CLEAR, _BLOCKED, _COUNT, _SUM, _SQUARES = range(8)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Stretches:
-    """Arrays are (stretches, links)."""
+    """Arrays are (links, stretches)."""
 
     position: Array
     """(stretches, 3)"""
     gain_db: Array
+    """The mean reading. Where the link is unheard, what the gain lies under."""
     variance: Array
-    """Of `gain_db`."""
-    noise: Array
-    """The part of that variance that is the readings' noise."""
+    """Of that. It is large across an edge, and huge where nothing was due."""
+    count: Array
+    """Of fresh readings."""
+    unheard: Array
     label: Array
     """The radio's own flag, where the whole stretch has the same; else NaN."""
-    unheard: Array
-    """Where `gain_db` is only a guess at a link under the radio's floor."""
 
     @classmethod
-    def of(cls, readings: Readings) -> "Stretches":
-        starts = split(readings.flown_m(), _LENGTH_M, _MOST)
+    def none(cls, links: int) -> "Stretches":
+        nothing = np.empty((links, 0))
+        return cls(np.empty((0, 3)), nothing, nothing, nothing, nothing > 0, nothing)
 
-        def total(values: Array) -> Array:
-            return np.add.reduceat(np.nan_to_num(values), starts, dtype=float)
-
-        gain = np.where(readings.dips(), np.nan, readings.gain_db)
-        samples, count = np.diff(starts, append=len(gain))[:, None], total(~np.isnan(gain))
-        divisor, missing = np.maximum(count, 1), total(readings.missing)
-        mean, noise = total(gain) / divisor, readings.noise_db**2 / divisor
-        edge = total(gain**2) / divisor - mean**2 - _SCATTER * readings.noise_db**2
-        censored = _UNHEARD_DB * np.maximum(2 * missing / samples - 1, 0)
-        variance = noise + np.maximum(edge, 0) + censored**2
-
-        # One missing reading is a gap. Two or more, and no other, say "weak here".
-        mean[count == 0] = readings.floor_db - _UNHEARD_DB
-        gaps, rows = (count == 0) & (missing < 2), np.arange(len(mean))
-        variance[count == 0] = _GUESS_DB**2
-        for column, gap in zip(mean.T, gaps.T):
-            if not gap.all():
-                column[gap] = np.interp(rows[gap], rows[~gap], column[~gap])
-        clear, blocked = total(readings.label == 1) > 0, total(readings.label == 0) > 0
-        label = np.where(clear != blocked, clear, np.nan)
-        return cls(
-            total(readings.position) / samples, mean, variance, noise, label, (count == 0) & ~gaps
+    @classmethod
+    def of(cls, readings: Readings, importance: Array) -> "Stretches":
+        """`importance` is (samples,), about 1. Where it is high, more detail is kept."""
+        gain, noise_db = np.where(readings.dips(), np.nan, readings.gain_db), readings.noise_db
+        fresh, zeroed = ~np.isnan(gain), np.nan_to_num(gain)
+        columns = [np.ones(gain.shape), *_gaps(readings.missing)]
+        columns += [readings.label == 1, readings.label == 0, fresh, zeroed, zeroed**2]
+        late = (readings.taken_at - readings.position[:, None]) * fresh[..., None]
+        position = readings.position + late.sum(axis=1) / fresh.sum(axis=1, keepdims=True).clip(1)
+        sums, places = _joined(
+            np.stack(columns, 1), np.column_stack([position, importance]), noise_db
         )
 
-    def jumps(self) -> Array:
-        """(stretches - 1, links) the chance of a jump. Jumps come in bursts, as a Markov chain."""
-        step = np.diff(self.gain_db, axis=0).clip(-4 * _JUMP_DB, 4 * _JUMP_DB)
-        calm = self.noise[1:] + self.noise[:-1] + _DRIFT_DB**2
-        ratio = bell(step, np.sqrt(calm + _JUMP_DB**2)) / (bell(step, np.sqrt(calm)) + 1e-12)
-        ratio[np.abs(np.diff(self.label, axis=0)) == 1] = 1e6
-        odds, usual = np.empty_like(ratio), _FIRST_JUMP / (1 - _NEXT_JUMP)
-        before = after = np.full(ratio.shape[1], usual)
-        for n, each in enumerate(ratio):
-            odds[n] = before * each
-            before = _next_odds(odds[n])
-        for n in reversed(range(len(ratio))):  # the chain is reversible
-            odds[n] *= after / usual
-            after = _next_odds(after * ratio[n])
-        return odds / (1 + odds)
+        samples, silent, missed, clear, blocked, count, total, squares = sums.transpose(1, 2, 0)
+        divisor, noise = np.maximum(count, 1), noise_db**2
+        mean, unheard = total / divisor, (silent > 0) & (count == 0)
+        # What is missed near the radio's floor lay under it, and the more often, the farther.
+        under_db = readings.floor_db - noise_db * np.sqrt(np.log1p(missed.clip(1) / divisor))
+        hidden = np.where(mean < readings.floor_db + 2 * noise_db, missed, silent)
+        shift_db = (under_db - mean) / (hidden + divisor)
+        uneven = np.maximum(squares / divisor - mean**2 - 2 * noise, 0)
+        uneven += np.maximum(hidden * count * shift_db**2 - noise, 0)
+        return cls(
+            places[:, :3] / samples[0][:, None],
+            np.where(count > 0, mean + hidden * shift_db, under_db),
+            np.select([count > 0, unheard], [noise / divisor + uneven, noise / 2], _NO_READING),
+            count,
+            unheard,
+            np.where((clear > 0) != (blocked > 0), clear > 0, np.nan),
+        )
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    @property
+    def heard(self) -> Array:
+        return self.count > 0
 
 
-def _next_odds(odds: Array) -> Array:
-    return (_FIRST_JUMP + _NEXT_JUMP * odds) / (1 - _FIRST_JUMP + (1 - _NEXT_JUMP) * odds)
+def looks(position: Array) -> Array:
+    """(stretches,) the share of an independent look that each one is."""
+    return 1 / np.exp(distances(position, position) / -_LOOK_M).sum(axis=1)
+
+
+def _gaps(missing: Array) -> tuple[Array, Array]:
+    """(samples, links) the readings that were due: in a long silence, and in any gap."""
+    rows = np.arange(len(missing))[:, None]
+    before = np.maximum.accumulate(np.where(missing, -1, rows))
+    length = np.minimum.accumulate(np.where(missing, len(missing), rows)[::-1])[::-1] - before
+    gaps = (rows[1:] - before[:-1])[~missing[1:] & (before[:-1] >= 0)]
+    usual = np.median(gaps) if len(gaps) else 1
+    return (length > _LATE * usual + 1) / usual, (length > 1.5 * usual) / usual
+
+
+def _joined(sums: Array, places: Array, noise_db: float) -> tuple[Array, Array]:
+    """Ward's clustering of neighbours, on (samples, kinds, links) and (samples, 4) sums."""
+    while len(sums) > 1:
+        samples, count = sums[:, _SAMPLES, :1], sums[:, _COUNT]
+        means = places / samples
+        cost = np.square(np.diff(means[:, :3], axis=0) / _STEP_M) * _pairs(samples)
+        jumps = np.square(np.diff(sums[:, _SUM] / count.clip(1), axis=0) / noise_db) * _pairs(count)
+        fades = _ALIKE * np.abs(np.diff(sums[:, _SILENT] / samples, axis=0))
+        cost = cost.sum(axis=1) + (np.maximum(jumps - _ALIKE, 0) + fades).sum(axis=1) - _ALIKE
+        cost *= np.where(cost > 0, np.maximum(means[1:, 3], means[:-1, 3]), 1)
+        cost += 1e-9 * (np.arange(len(cost)) % 2)  # so that a hover has least pairs too
+        excess = len(sums) - MOST
+        limit = max(np.partition(cost, excess - 1)[excess - 1], 0) if excess > 0 else 0
+        padded = np.concatenate([[np.inf], cost, [np.inf]])
+        join = (cost <= limit) & (cost < padded[:-2]) & (cost <= padded[2:])
+        if not join.any():
+            break
+        starts = np.flatnonzero(np.append(True, ~join))
+        sums, places = np.add.reduceat(sums, starts), np.add.reduceat(places, starts)
+    return sums, places
+
+
+def _pairs(count: Array) -> Array:
+    return count[1:] * count[:-1] / np.maximum(count[1:] + count[:-1], 1)

@@ -1,15 +1,14 @@
 """LOS state, gain, gradient and their uncertainty, per link."""
 
-import math
-
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from uav_relay.core.vectors import plausible
 from uav_relay.formats.bags.messages import to_measurement, xyz
 from uav_relay.formats.bags.setup_note import estimator_note
-from uav_relay.onboard.belief.estimator import Estimator, predict
+from uav_relay.onboard.belief.estimator import Estimator
 from uav_relay.onboard.inputs.stamp_order import StampOrder
+from uav_relay.onboard.planners.adaptive.forecaster import Forecaster
 from uav_relay.onboard.signals import Estimate, Measurement
 from uav_relay_msgs.msg import Measurements
 from uav_relay_msgs.srv import Predict
@@ -34,9 +33,12 @@ class ChannelEstimator(MissionNode):
     def begin(self) -> None:
         settings = declare_settings(self, "estimator", self.mission.estimator)
         self.mission = self.mission.model_copy(update={"estimator": settings})
-        self._estimator = Estimator(self.mission)
+        self._start_afresh()
         self._watchdog = Watchdog(self, "measurements are silent")
         self.publisher(topics.SETUP).publish(String(data=estimator_note(settings)))
+
+    def _start_afresh(self) -> None:
+        self._estimator, self._forecaster = Estimator(self.mission), Forecaster(self.mission)
 
     def _on_measurements(self, message: Measurements) -> None:
         links = self.mission.links
@@ -49,9 +51,10 @@ class ChannelEstimator(MissionNode):
         admitted = self._order.admit(measurement.t, measurement)
         if self._order.rewound:
             self.get_logger().warning("The clock jumped back: starting afresh.")
-            self._estimator = Estimator(self.mission)
+            self._start_afresh()
         for measurement in admitted:
             self._latest = self._estimator.update(measurement)
+            self._forecaster.add(self._latest)
             self._estimates.publish(encode.estimate(self._latest, links))
             self._watchdog.feed()
             self.report(OK, "estimating")
@@ -63,16 +66,17 @@ class ChannelEstimator(MissionNode):
                 "the position is not finite" if self._latest else "no measurements yet"
             )
             return response
-        for name, gain, deviation in zip(self.mission.links, *predict(self._latest, position)):
-            if math.isfinite(gain):
-                response.links.append(name)
-                response.gain_db.append(gain)
-                response.deviation_db.append(deviation)
+        for name, (gain, deviation, los) in self._forecaster.at(position).items():
+            response.links.append(name)
+            response.gain_db.append(gain)
+            response.deviation_db.append(deviation)
+            response.los_probability.append(los)
         response.success = True
         return response
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         if self.ready:
-            self._estimator, self._latest, self._order = Estimator(self.mission), None, StampOrder()
+            self._start_afresh()
+            self._latest, self._order = None, StampOrder()
         response.success = True
         return response

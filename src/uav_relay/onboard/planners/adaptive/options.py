@@ -2,14 +2,15 @@
 
 from pydantic import Field
 
-from uav_relay.core.settings import Settings
+from uav_relay.core.settings import Settings, validate
 from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.mission import Mission
 
 
 class AdaptiveOptions(Settings):
     margin_m: float = Field(1.0, ge=0, le=30)
     """Distance that the hover point keeps from any shadow's edge."""
-    min_gain_per_100m: float = Field(0.001, ge=0, le=1)
+    min_gain_per_100m: float = Field(0.004, ge=0, le=1)
     """Stop when no flight promises this share of the value per 100 m."""
     search_again: bool = True
     """Search again when a link changes during the hover."""
@@ -24,3 +25,7 @@ class AdaptiveOptions(Settings):
     require_los: bool = False
     """Answer with a point in full LOS if one is found, even if another has a better rate."""
     priors: Priors = Priors()
+
+
+def options_of(mission: Mission) -> AdaptiveOptions:
+    return validate(AdaptiveOptions, mission.planners.get("adaptive"), "planners.adaptive")

@@ -6,9 +6,9 @@ import numpy as np
 
 from uav_relay.core.vectors import Array, norm
 from uav_relay.geometry.fence import Fence
+from uav_relay.onboard.belief.belief import Belief
 from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.planners.adaptive.candidates import Candidates
 from uav_relay.onboard.planners.adaptive.edge_check import CORNERS, EdgeCheck
 from uav_relay.onboard.planners.progress import THERE_M
 from uav_relay.onboard.signals import Answer, Estimate, likely_clear
@@ -25,11 +25,11 @@ class Settling:
         mission: Mission,
         fence: Fence,
         answer: Answer,
-        candidates: Candidates,
+        belief: Belief,
         margin_m: float,
     ) -> None:
         chances = np.array([answer.los.get(name, 0.0) for name in mission.links])
-        self._watched, self._belief = likely_clear(chances), candidates.belief
+        self._watched, self._belief = likely_clear(chances), belief
         margin_m *= self._watched.any()
         self._check = EdgeCheck(fence.nearest(answer.position), margin_m, mission.flight, fence)
         self._was_low = np.zeros(len(chances), bool)
@@ -61,8 +61,8 @@ class Settling:
     def _clear(self, estimate: Estimate) -> bool | None:
         """Whether the links that are clear at the answer are clear here; None if in doubt."""
         reading_db, belief = estimate.reading_db, self._belief
-        loss_db = belief.fit.gains(estimate.position[None])[0] - reading_db
-        low = (loss_db > _SHADOW_SIGMAS * belief.error_db) & self._watched
+        loss_db = belief.gain.typical(estimate.position[None])[:, 0] - reading_db
+        low = (loss_db > _SHADOW_SIGMAS * belief.spread_db(1)) & self._watched
         fresh = ~np.isnan(reading_db) & (reading_db != self._last_db)
         twice = low & fresh & self._was_low  # one low reading may be a glitch
         self._was_low, self._last_db = np.where(fresh, low, self._was_low), reading_db

@@ -1,4 +1,4 @@
-"""Each link's gain where it is clear: a Gaussian posterior round the locator's likeliest peak.
+"""Each link's gain where it is clear: a Gaussian posterior round each far end's likeliest place.
 
 The gain is a level, a slope in log distance, and the antenna's pattern in elevation and in
 bearing. Links share all but the level. How far the levels differ, and how deep the pattern is,
@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from uav_relay.core.vectors import Array
+from uav_relay.hindsight.fit.track_segments import TrackSegments
 from uav_relay.onboard.belief.priors import Priors
-from uav_relay.onboard.belief.track_segments import TrackSegments
 from uav_relay.onboard.mission import Mission
 
 # Each link's parameters are x, y, z and its level at 100 m. Then come the shared ones: the
@@ -27,9 +27,7 @@ _WIDER = 1.6  # the locator has read the same readings, so its doubt is widened 
 _STRAY_SIGMAS, _STRAY_DB = 3.5, 4.5  # farther from the locator than this, a link is on another peak
 _LEAST_DB = 0.08  # no spread is fitted under this, so that each can grow again
 _UNEXPLAINED = (0.5, 0.01)  # the shadowing's variance that may be pattern: elevation, bearing
-_NULL_DB = 6.0  # an antenna that is this deaf straight down is so; a lesser fit may be chance
 _DEEPEST = 10  # times the pattern's prior, so that a tiny one leaves the pattern out
-_LOOK_M = 100.0
 _LEAN, _PATTERN_LEAN = 1 / 3, 0.15  # imagined terms at zero: for any spread, and per pattern term
 
 
@@ -67,8 +65,6 @@ class ChannelFit:
         self._base_db = self._users_db = priors.user_gain_spread_db / 2
         self._elevation_db, self._bearing_db = priors.pattern_db, priors.pattern_db / 3
         self.shadowing_db = priors.shadowing_db
-        self._look_samples = _LOOK_M * mission.flight.sample_hz / mission.flight.speed_mps
-        self._noise_db = mission.estimator.noise_db
 
     @property
     def nodes(self) -> Array:
@@ -92,32 +88,6 @@ class ChannelFit:
         terms = _terms((axes - self.nodes.T[..., None]).astype("f", order="C"))
         shape_db = self._theta[_SHAPE].astype("f").dot(terms.reshape(len(terms), -1))
         return shape_db.reshape(terms.shape[1:]).T + self.level_db
-
-    def shape(self, squared: Array, up: Array) -> Array:
-        """A clear gain above its level, from squared distance and height, whatever the bearing."""
-        tilt, null = self._theta[_ELEVATION].tolist()
-        spreading_db = self._priors.exponent * (20 - 5 * np.log10(squared))
-        if tilt + null > -_NULL_DB:
-            return spreading_db
-        sine2 = up * up / squared
-        return spreading_db + sine2 * (tilt + null * sine2 * sine2)
-
-    def gain_covariance(self, point: Array) -> Array:
-        """(links, links) of the clear gains at one point."""
-        jacobian = self._jacobian(point)
-        return jacobian @ self._covariance @ jacobian.T
-
-    def insight(self, points: Array, crowding: Array, point: Array, weights: Array) -> Array:
-        """(links, n) the variance of `weights · gains(point)` that 100 m in LOS there removes.
-
-        `crowding` is how many independent looks the shadowing there has already had.
-        """
-        local = self._model(self._theta, points[None])[1]
-        shared = (self._covariance @ (weights @ self._jacobian(point)))[self._index]
-        own = self._covariance[self._index[:, :, None], self._index[:, None]]
-        variance = ((local @ own) * local).sum(axis=2) + self._noise_db**2 / self._look_samples
-        variance += (self.shadowing_db * (1 + crowding)) ** 2
-        return (local @ shared[..., None])[..., 0] ** 2 / variance
 
     def anchor(self, mean: Array, covariance: Array) -> None:
         """Take a posterior of each x, y and level as the prior. A link far from it goes back."""
@@ -143,7 +113,6 @@ class ChannelFit:
         return rows @ self._theta, np.sqrt(np.diag(rows @ self._covariance @ rows.T))
 
     def update(self, data: TrackSegments) -> None:
-        self._noise_db = data.noise_db
         variance = data.noise_db**2 / np.maximum(data.count, 1e-9)
         weight = 1 / (variance + self.shadowing_db**2 * data.crowding)
         precision, pull = self._prior()
@@ -155,12 +124,6 @@ class ChannelFit:
 
     def _own(self, theta: Array) -> Array:
         return theta[:-_SHARED].reshape(self._links, _OWN)
-
-    def _jacobian(self, point: Array) -> Array:
-        jacobian = np.zeros((self._links, len(self._theta)))
-        local = self._model(self._theta, point[None, None])[1][:, 0]
-        np.put_along_axis(jacobian, self._index, local, axis=1)
-        return jacobian
 
     def _model(
         self, theta: Array, position: Array, blocked: Array | float = 0.0

@@ -1,0 +1,218 @@
+"""What is known of every link, anywhere. The manual's page on the method states the model."""
+
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import ndtr
+
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.belief.clear_gain import ClearGain
+from uav_relay.onboard.belief.clearance import Clearance
+from uav_relay.onboard.belief.evidence import ODD, Evidence, free_space_db, spreading_db
+from uav_relay.onboard.belief.gaussians import bell, normalised, offsets_between
+from uav_relay.onboard.belief.loss import WILD, LossFit, Z, cells
+from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.belief.readings import Readings
+from uav_relay.onboard.belief.shadows import Kernel, Shadows
+from uav_relay.onboard.belief.stretches import Stretches, looks
+from uav_relay.onboard.belief.whereabouts import WORLDS, Locator
+from uav_relay.onboard.mission import Mission, make_objective
+
+_MISFIT_DB = 1.5  # of a clear stretch, against a far end that is only roughly placed
+_REFLECTIONS_DB = 3.2  # the most that they add to a clear link; any more is shadowing
+_LEAST_SHADOW_DB = 4.0  # a ray that grazes an edge loses 6 dB
+_SHOWN = (0.25, 0.5)  # of the loss's prior doubt: under the first, the shadows' kind has been seen
+_MAPPED = 8  # worlds whose rays are followed through the map, which is slow
+_LEAST_TRUST = 0.02  # under this, the map is not followed at all
+_WAVES, _LUCK_M = 8, 40.0  # of a draw's luck, and the distance over which that changes
+_STALE_SAMPLES = 8  # after so many without a reading, a link counts as at the floor
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Arrays are (draws, n, links)."""
+
+    gain_db: Array
+    clear: Array
+
+    def only(self, point: int) -> "Draws":
+        return Draws(self.gain_db[:, [point]], self.clear[:, [point]])
+
+
+class Belief:
+    """A value: it begins as the priors, and `given` makes a new one from a flight's readings."""
+
+    def __init__(self, mission: Mission, priors: Priors, seed: int = 0) -> None:
+        self._mission, self._priors, self._seed = mission, priors, [seed, 0]
+        self.clearance = Clearance(mission, priors)
+        self._locator = Locator(mission, priors, self.clearance)
+        self._losses = LossFit(priors, mission.estimator.blockage_db)
+        self._objective = make_objective(mission).for_ranking()
+        self.loss, self.shadowing_db = self._losses.prior, priors.shadowing_db
+        self._noise_db = mission.estimator.noise_db
+        self._infer(Stretches.none(len(mission.links)), None)
+
+    def given(self, readings: Readings, rounds: int = 1) -> "Belief":
+        """From all readings so far. It starts from this one's answers, so one round may do."""
+        belief, seen = copy(self), Stretches.of(readings, self._importance(readings))
+        belief._noise_db = readings.noise_db
+        for _ in range(rounds):
+            belief._infer(seen, belief.gain.ends)
+        return belief
+
+    def draw(self, points: Array, count: int = WORLDS) -> Draws:
+        """An even count of mean gains that (n, 3) points may have, all points jointly."""
+        gain, rng = self.gain, np.random.default_rng(self._seed)
+        offsets, world = gain.offsets(points), np.arange(count) % WORLDS
+        expected, clear_db = self._expected(gain.ends, offsets), gain.at(points, offsets)
+        usual, usual_db = expected.mean(axis=0), clear_db.mean(axis=0)
+        added, left = self.shadows.at(points, self._luck(2 * self.seen.position, count, rng))
+        # Near a stretch, what was measured there takes the place of what each world expects.
+        z = usual + added + left * (expected[world] - usual + self._luck(points, count, rng))
+        if_blocked = usual_db + left * (clear_db[world] - usual_db) - self.loss(z)
+        shadowing_db, spread_db = gain.shadowing(points, self.lasting)
+        if_clear = (clear_db + shadowing_db)[world] + spread_db * self._luck(points, count, rng)
+        seen_clear = rng.permutation(np.arange(count) + 0.5)[:, None] / count > self._never_clear
+        gain_db, clear = np.where(z > 0, if_clear, if_blocked), (z > 0) & seen_clear[..., None]
+        return Draws(gain_db.swapaxes(1, 2), clear.swapaxes(1, 2))
+
+    def if_clear(self, point: Array) -> tuple[Array, Array]:
+        """(links,) the mean and the standard deviation of each gain there, were it clear."""
+        shadowing_db, spread_db = self.gain.shadowing(point[None], 1.0)
+        gain_db = (self.gain.at(point[None], self.gain.offsets(point[None])) + shadowing_db)[..., 0]
+        return gain_db.mean(axis=0), np.hypot(gain_db.std(axis=0), spread_db[:, 0])
+
+    @property
+    def doubt_m(self) -> Array:
+        """(links,) the median distance of a far end from `gain.middle`, on the map."""
+        return np.median(self._apart_m, axis=0)
+
+    @property
+    def error_m(self) -> Array:
+        """(links,) the standard deviation about `gain.middle`, east and north."""
+        return np.sqrt(np.square(self._apart_m).mean(axis=0) / 2)
+
+    @property
+    def _apart_m(self) -> Array:
+        return np.linalg.norm((self.gain.ends - self.gain.middle)[..., :2], axis=2)
+
+    @property
+    def lasting(self) -> float:
+        """The share of the shadowing's variance that is reflections, and so part of the mean."""
+        shown = np.interp(self.loss.doubt_db / self._losses.prior.doubt_db, _SHOWN, (1, 0))
+        return float(
+            shown * self.loss.reflective * min(_REFLECTIONS_DB / self.shadowing_db, 1) ** 4
+        )
+
+    def spread_db(self, readings: int) -> float:
+        """Of the mean of so many clear readings about the clear gain, which is itself in doubt."""
+        return (self._noise_db**2 / readings + self.shadowing_db**2 + _MISFIT_DB**2) ** 0.5
+
+    def _infer(self, seen: Stretches, last: Array | None) -> None:
+        """The far ends, the clear gains, the losses and the shadows, each given the others."""
+        priors, self.seen, self._seed = self._priors, seen, [self._seed[0], self._seed[1] + 1]
+        rng, mission = np.random.default_rng([*self._seed, 1]), self._mission
+        evidence = Evidence(
+            seen, mission, self.clearance, priors.exponent, self.loss, self.spread_db(3)
+        )
+        self.found = self._locator.locate(evidence, last, rng)
+        known = self.loss, self.shadowing_db, free_space_db(mission), priors
+        self.gain = gain = ClearGain(seen, self._roughly_clear(), self.found.ends, *known, rng)
+        self.shadowing_db = gain.fitted_shadowing_db()
+
+        offsets = gain.offsets(seen.position)
+        expected, clear_db = self._expected(gain.ends, offsets), gain.at(seen.position, offsets)
+        expected, residual_db = (
+            expected.mean(axis=0),
+            (seen.gain_db - clear_db.mean(axis=0)).astype("f"),
+        )
+        even = seen.variance < 2 * self._noise_db**2
+        weight = 2 * even * looks(seen.position) / np.sqrt(len(even))  # links share buildings
+        spread_db = (self.shadowing_db**2 + self._noise_db**2 / 2) ** 0.5
+        self.loss = self._losses.fit(cells(expected, residual_db), seen.unheard, weight, spread_db)
+        kernel = Kernel(gain.middle, self.doubt_m, self.loss.reflective, priors)
+        likelihood = self._likelihood(residual_db, clear_db.var(axis=0))
+        self.shadows = Shadows(seen.position, kernel, expected, likelihood)
+        self._never_clear = self._weak_or_hidden()
+
+    def _weak_or_hidden(self) -> Array:
+        """(links,) the chance that what seems clear is the top of a shadow, and no weak antenna."""
+        priors, level_db = self._priors, self.gain.level_db.mean(axis=0)
+        usual_db = np.median(np.append(level_db[0] + priors.user_gain_db, level_db[1:]))
+        short_db, spread_db = usual_db - level_db, priors.user_gain_spread_db
+        weak = priors.alone * bell(short_db, spread_db**2) + bell(short_db, spread_db**2 / 4)
+        blocked = self.loss.densities(self.shadowing_db + _MISFIT_DB, odd=0)[1]
+        hidden = priors.never_clear * normalised(blocked).take(cells(np.zeros(1), -short_db))
+        flagged = (self.seen.label == 1).any(axis=1)
+        return hidden / (hidden + weak + 1e-30) * (short_db > _LEAST_SHADOW_DB) * ~flagged
+
+    def _importance(self, readings: Readings) -> Array:
+        """(samples,) detail is worth keeping where the rate was high."""
+        rows = np.arange(len(readings.gain_db))[:, None]
+        fresh = np.maximum.accumulate(np.where(np.isnan(readings.gain_db), 0, rows))
+        gain_db = np.take_along_axis(readings.gain_db, fresh, axis=0)
+        gain_db[np.isnan(gain_db) | (rows - fresh > _STALE_SAMPLES)] = readings.floor_db
+        value = self._objective.value(uniform_filter1d(gain_db, 3, axis=0))
+        return 0.15 + 2.5 * (value.argsort().argsort() / len(value)) ** 3
+
+    def _expected(self, ends: Array, offsets: Array) -> Array:
+        """(worlds, links, n) the clearance before any stretch is weighed."""
+        clearance, trust = self.clearance, self.found.map_trust
+        expected = clearance.by_elevation(offsets, np.arange(ends.shape[1])[:, None] == 0)
+        if trust < _LEAST_TRUST:
+            return expected
+        lift = np.zeros((3, 1, ends.shape[1], 1), "f")
+        lift[2, 0, 0] = clearance.base[2] - ends[0, 0, 2]
+        starts = np.moveaxis(ends[:_MAPPED], 2, 0)[..., None] + lift
+        margin = np.tile(
+            clearance.margin(starts, offsets[:, :_MAPPED] - lift), (WORLDS // _MAPPED, 1, 1)
+        )
+        return expected + trust * (clearance.by_map(margin, expected) - expected)
+
+    def _roughly_clear(self) -> Array:
+        """(links, stretches) each one's chance of LOS by itself, in the locator's worlds."""
+        seen, found = self.seen, self.found
+        offsets = offsets_between(found.ends, seen.position)
+        clear_db = found.level_db[..., None] + self._priors.exponent * spreading_db(offsets)
+        cell = cells(self._expected(found.ends, offsets), seen.gain_db - clear_db)
+        clear, blocked = (table.take(cell) for table in self.loss.densities(self.spread_db(3), ODD))
+        clear = np.maximum(clear, WILD * (seen.gain_db > clear_db))
+        chance = (clear / (clear + blocked + 1e-30)).mean(axis=0)
+        return np.where(np.isnan(seen.label), chance, seen.label)
+
+    def _likelihood(self, residual_db: Array, unsure: Array) -> Array:
+        """(links, stretches, Z) of each stretch's residual. `unsure` is a variance."""
+        seen, priors, loss = self.seen, self._priors, self.loss
+        if_clear = (seen.variance + self.shadowing_db**2 + unsure).astype("f")[..., None]
+        # Among reflections, a blocked link's loss is whatever was measured against the mean.
+        if_blocked = (
+            seen.variance + (1 - self.lasting) * self.shadowing_db**2 + (loss.depth_db / 20) ** 2
+        )
+        if_blocked += (1 - loss.reflective) * (loss.doubt_db**2 + unsure)
+        variance = np.where(Z > 0, if_clear, if_blocked.astype("f")[..., None])
+        residual_db = residual_db[..., None]
+        error = np.where(
+            Z > 0, np.minimum(residual_db, 2 * np.sqrt(if_clear)), residual_db + loss(Z)
+        )
+        glitch = bell(residual_db + priors.glitch_db, priors.glitch_db**2 / 4)
+        glitch *= (priors.glitch ** np.maximum(seen.count, 1)).astype("f")[..., None]
+        odd_shadow = np.float32(40 * WILD) * (residual_db < -3 * np.sqrt(if_clear))
+        likelihood = bell(error, variance) + np.where(Z > 0, glitch, odd_shadow) + WILD**2
+        silent = seen.unheard
+        likelihood[silent] = ndtr(error[silent] / np.sqrt(variance[silent])) + 1e-3
+        denied = seen.label[..., None] == (Z < 0)
+        return likelihood * np.where(denied, np.float32(1e-6), np.float32(1))
+
+    def _luck(self, points: Array, count: int, rng: np.random.Generator) -> Array:
+        """(count, links, n) standard normals that vary smoothly in space, in opposite pairs."""
+        phases = (rng.standard_normal((_WAVES, 3)) / _LUCK_M @ points.T).astype("f")
+        waves = np.vstack([np.cos(phases), np.sin(phases)]) / _WAVES**0.5
+        sizes = rng.standard_normal(
+            (count // 2, len(self._mission.links) + 1, 2 * _WAVES), np.float32
+        )
+        together = self._priors.together
+        sizes[:, 2:] = together**0.5 * sizes[:, :1] + (1 - together) ** 0.5 * sizes[:, 2:]
+        luck = sizes[:, 1:] @ waves
+        return np.concatenate([luck, -luck])

@@ -1,0 +1,80 @@
+"""The terms by which a flight is chosen: improvement and discovery, for an effort."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_relay.core.vectors import Array, norm
+from uav_relay.link.objectives import Objective
+from uav_relay.onboard.belief.belief import Belief, Draws
+from uav_relay.onboard.belief.gaussians import distances
+from uav_relay.onboard.flight.flight_limits import travel_time
+from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.planners.adaptive.tuning import Tuning
+
+_WITHOUT_LOS = 1e-3  # what a blocked point counts for under `require_los`: enough to rank them
+
+
+@dataclass(frozen=True)
+class Prospects:
+    belief: Belief
+    served: Array
+    """(links,) false for a user who is left out."""
+    objective: Objective
+    flight: Flight
+    require_los: bool
+    tuning: Tuning
+
+    def worth(self, draws: Draws) -> Array:
+        """(draws, n)"""
+        values = self.objective.value(np.where(self.served, draws.gain_db, np.float32("nan")))
+        if self.require_los:
+            values *= np.where(draws.clear[..., self.served].all(axis=2), 1, _WITHOUT_LOS)
+        return values
+
+    def improvement(self, worth: Array, held: int, offsets: Array) -> Array:
+        """(n,) what the best point on the way to each is expected to add to the one in hand.
+
+        It is a share of the best that each draw has. `offsets` lead from the drone to the points.
+        """
+        trifle = self.tuning.trifle
+        better = (worth - worth[:, [held]]) / max(float(worth.max(axis=1).mean()), 1e-300)
+        better = np.maximum(better - trifle, 0) + better.mean(axis=0).clip(0, trifle)
+        passed = _nearness(_passing(offsets, offsets), self.tuning.passing_m)
+        return (better.astype("f")[:, None] * passed).max(axis=2).mean(axis=0)
+
+    def discovery(self, position: Array, points: Array) -> Array:
+        """(n,) for the users whom the way there would show from near for the first time."""
+        belief, tuning, sought = self.belief, self.tuning, np.flatnonzero(self.served)[1:]
+        users = belief.gain.ends[:, sought, :2] - position[:2]
+        lost = np.minimum(belief.doubt_m[sought] / tuning.found_m, 1) ** 2
+        users, weight = users.reshape(-1, 2), np.tile(lost, len(users)) / users[..., 0].size
+
+        def shown(squared_m: Array, places: Array) -> Array:
+            above_m = places[:, 2:] - self.flight.min_altitude_m
+            raised = np.interp(above_m, (0, tuning.sight_height_m), (0.5, 1))
+            return raised * _nearness(squared_m, tuning.sight_m)
+
+        flown = np.vstack([belief.seen.position, position])
+        before = shown(distances(flown[:, :2] - position[:2], users) ** 2, flown).max(axis=0)
+        after = shown(_passing(points[:, :2] - position[:2], users), points)
+        return tuning.discovery * np.maximum(after - before, 0) @ weight
+
+    def effort_m(self, offsets: Array, velocity: Array) -> Array:
+        """(n,) each move's cost, as metres of level flight."""
+        flight, tuning, length = self.flight, self.tuning, np.linalg.norm(offsets, axis=1)
+        turning_s = (norm(velocity) - offsets @ velocity / (length + 1e-6)) / flight.agility_mps2
+        seconds = tuning.time_share * travel_time(offsets, flight) + turning_s
+        return seconds * flight.speed_mps + (1 - tuning.time_share) * length + tuning.overhead_m
+
+
+def _passing(ways: Array, places: Array) -> Array:
+    """(ways, places) the squared distance from straight ways, which all begin at zero."""
+    length = np.linalg.norm(ways, axis=1, keepdims=True) + 1e-6
+    along = ways / length @ places.T
+    return (places * places).sum(axis=1) - along**2 + (along - along.clip(0, length)) ** 2
+
+
+def _nearness(squared_m: Array, reach_m: float) -> Array:
+    """The cap keeps out subnormal numbers, which are slow."""
+    return np.exp(-np.minimum(squared_m / reach_m**2, 30), dtype="f")
