@@ -95,16 +95,27 @@ def test_far_ends_lie_within_three_times_their_doubt():
     assert not any(placed[-3:])
 
 
+def test_a_far_end_that_was_flown_round_has_a_small_doubt():
+    found = []
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        track, radio = wander(rng, size_m=300), Radio((20, -30, 3), shadowing_db=2, lobes_db=6)
+        fit = review(track, radio.dbm(rng, track))
+        found.append((np.hypot(*(fit.nodes[0, :2] - (20, -30))), fit.doubt_m[0]))
+    error_m, doubt_m = np.transpose(found)
+    assert np.median(doubt_m) < 30 and (error_m < 3 * doubt_m).all()
+
+
 def test_the_grid_against_a_plain_gaussian_density():
     rng, priors = np.random.default_rng(0), Priors()
     track = wander(rng, 80)
-    data = review(track, Radio().dbm(rng, track)).links[0].segments(50)
-    places, used = np.array([[100.0, -50], [0, 0], [-400, 20]]), data.count[0] > 0
-    position, gain_db = data.position[0, used], data.gain_db[0, used]
+    data = review(track, Radio().dbm(rng, track)).links[0].segments()
+    places = np.array([[100.0, -50], [0, 0], [-400, 20]])
+    position, gain_db = data.position[0], data.gain_db[0]
     kind, spread = 2, 20
     apart = np.hypot(np.linalg.norm(position[:, None] - position, axis=2), far_end.SEGMENT_M / 3)
     slow = far_end.SPREADS_DB[spread] ** 2 * np.exp(-apart / far_end.DISTANCES_M[kind])
-    fixed = slow + np.diag(data.noise_db**2 / data.count[0, used]) + 50.0**2
+    fixed = slow + np.diag(data.variance[0]) + 50.0**2
     expected = []
     for place in places:
         slope = -10 * np.log10(np.linalg.norm(position - (*place, 3), axis=1))

@@ -2,7 +2,7 @@
 
 The two cannot be told apart well: a slope across the flight is a transmitter on that side, or one
 large patch of shadowing. So both are weighed together on a grid, with the link's level, its
-exponent and a shadow's loss integrated out. The channel fit starts from the peak.
+exponent and a shadow's loss integrated out. The channel fit starts from draws of it.
 """
 
 from dataclasses import dataclass
@@ -12,22 +12,26 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from uav_relay.core.vectors import Array, flown_m
-from uav_relay.hindsight.fit.track_segments import SEGMENT_M, TrackSegments
+from uav_relay.core.vectors import Array
+from uav_relay.onboard.belief.gaussians import drawn
 from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.belief.stretches import Stretches
 
+SEGMENT_M = 12.0  # a clear gain is straight over this
 SPREADS_DB = np.geomspace(0.05, 20, 31)
-# Each kind of shadowing has a distance, and a share that differs on the next visit, as lobes do.
-DISTANCES_M, _PASSING = np.tile(np.geomspace(10, 640, 7), 2), np.repeat([0.01, 0.5], 7)
+# Each kind of shadowing has a distance, and a share that is the airframe's lobes.
+DISTANCES_M, _LOBED = np.tile(np.geomspace(10, 640, 7), 2), np.repeat([0.01, 0.5], 7)
 # Public logs have 2 to 10 dB over 30 to 330 m, and a simulation may have none.
 _PRIOR = -0.5 * (np.log(DISTANCES_M / 60)[:, None] / 1.0) ** 2 + 0.3 * np.log(SPREADS_DB)
+# The airframe's lobes change with a turn of this many radians, and with the bearing to the far end.
+_LOBE_RAD, _LOBE_M = 0.8, 200.0
+_SUDDEN = 0.2  # their share that no course shows, as within a turn
 _FINER = 6  # a long flight tells the shadowing more finely than the grid's step
 _RADII_M, _BEARINGS = np.geomspace(2, 20_000, 36), 24
 _LEAST_FLIGHT_M = 100.0  # even a hover may be this far from its transmitter
 _ANY_DB = 50.0  # the spread of the level and of a shadow's loss
 _WITHIN = (0.68, 0.98)  # chances of lying within the doubt, and within three times it
 _LEAST_SHARE = 0.1  # of the range, since the grid takes the height as known
-_TRUST = 0.6  # real antennas have lobes that the model lacks, so evidence counts for this much
 
 
 @dataclass(frozen=True)
@@ -40,12 +44,12 @@ class Site:
 
 
 class FarEnd:
-    def __init__(self, data: TrackSegments, site: Site, priors: Priors, near: Array) -> None:
-        """`data` has one link. The grid is finest round `near`."""
-        self._site, self._priors, used = site, priors, data.count[0] > 0
-        self._position, self._gain_db = data.position[0, used], data.gain_db[0, used]
-        self._blocked, self._noise_db = data.blocked[0, used], data.noise_db
-        self._spectra = _spectra(self._position, data.count[0, used])
+    def __init__(self, seen: Stretches, site: Site, priors: Priors, near: Array) -> None:
+        """`seen` has one link. The grid is finest round `near`."""
+        self._site, self._priors = site, priors
+        self._position, self._gain_db = seen.position[0], seen.gain_db[0]
+        self._blocked = seen.label[0] == 0
+        self._spectra = _spectra(self._position, 1 / seen.variance[0])
         self.places, area = self._grid(np.array(site.plan or near))
         log, density = self._weigh(self.places), self._log_density(self.places)
         joint = np.exp(log - log.max()) + 1e-300
@@ -53,7 +57,7 @@ class FarEnd:
         self.peak = self.places[(evidence + density).argmax()]
         self.shadowing = np.log(joint @ softmax(density + np.log(area))) - _PRIOR
         """(kinds, spreads) the log-likelihood of each shadowing."""
-        self._weights = softmax(_TRUST * evidence + density + np.log(area))
+        self._weights = softmax(evidence + density + np.log(area))
         self._cell_m = np.exp(self._weights @ np.log(area) / 2) / 2
 
     @property
@@ -63,6 +67,11 @@ class FarEnd:
         return float(
             np.median((self._gain_db - spreading_db)[self._blocked == self._blocked.all()])
         )
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        """(count, 3) from the posterior."""
+        height_m = rng.normal(self._site.height_m, self._site.height_spread_m, count)
+        return np.column_stack([self.places[drawn(self._weights[None], count, rng)[0]], height_m])
 
     def doubt_m(self, plan: Array) -> float:
         """The error of that answer: likely under this, and all but surely under three times it."""
@@ -100,7 +109,7 @@ class FarEnd:
         free = _ANY_DB * np.column_stack([np.ones(len(columns)), self._blocked])
         logs = []
         for values, turn in self._spectra:
-            weight = 1 / (SPREADS_DB[:, None] ** 2 * values + self._noise_db**2)
+            weight = 1 / (SPREADS_DB[:, None] ** 2 * values + 1)
             turned, absorbers = turn @ columns, turn @ free
             weighted = absorbers.T * weight[:, None]
             factor = np.linalg.cholesky(weighted @ absorbers + np.eye(2))
@@ -115,14 +124,18 @@ class FarEnd:
         return np.array(logs) + _PRIOR[..., None]
 
 
-def _spectra(position: Array, count: Array) -> list[tuple[Array, Array]]:
+def _spectra(position: Array, precision: Array) -> list[tuple[Array, Array]]:
     """For each kind of shadowing: its independent parts' variances, and how to get the parts."""
-    flown = flown_m(position)
     # Averaging over a segment smooths the shadowing as this added distance does.
-    apart = np.hypot([cdist(position, position), flown[:, None] - flown], SEGMENT_M / 3)
-    scale, spectra = np.sqrt(count), []
-    for distance_m, passing in zip(DISTANCES_M, _PASSING):
-        correlation = np.tensordot([1 - passing, passing], np.exp(-apart / distance_m), 1)
+    apart = np.hypot(cdist(position, position), SEGMENT_M / 3)
+    step = np.diff(position[:, :2], axis=0, prepend=position[:1, :2])
+    step[:-1] += step[1:]
+    course = np.arctan2(step[:, 1], step[:, 0])
+    same_way = np.exp((np.cos(course[:, None] - course) - 1) / _LOBE_RAD**2)
+    lobes = (1 - _SUDDEN) * same_way * np.exp(-apart / _LOBE_M) + _SUDDEN * np.eye(len(apart))
+    scale, spectra = np.sqrt(precision), []
+    for distance_m, lobed in zip(DISTANCES_M, _LOBED):
+        correlation = (1 - lobed) * np.exp(-apart / distance_m) + lobed * lobes
         values, vectors = np.linalg.eigh(scale[:, None] * correlation * scale)
         spectra.append((values.clip(0), vectors.T * scale))
     return spectra

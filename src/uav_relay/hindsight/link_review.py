@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from uav_relay.core.vectors import Array
+from uav_relay.hindsight import markov
 from uav_relay.hindsight.edges import Edges
-from uav_relay.hindsight.far_end import FarEnd, Site, shadowing
-from uav_relay.hindsight.fit import markov
-from uav_relay.hindsight.fit.shadow_chain import ShadowChain, chance_clear, flight_for_drift
-from uav_relay.hindsight.fit.track_segments import SEGMENT_M, TrackSegments, summarise
+from uav_relay.hindsight.far_end import SEGMENT_M, FarEnd, Site, shadowing
 from uav_relay.hindsight.habits import Scatter
 from uav_relay.hindsight.series import GLITCH_DB, Series
+from uav_relay.hindsight.shadow_chain import ShadowChain, chance_clear, flight_for_drift
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.readings import split
+from uav_relay.onboard.belief.stretches import Stretches
 from uav_relay.onboard.signals import CLEAR, likely_clear
 
 _CLEAR_STATES = 41  # real shadowing can be ten times the noise, which few states would blur
@@ -53,21 +53,24 @@ class LinkReview:
         if len(self._located) > 1 and (self._located[-2] != clear).mean() < _SETTLED:
             return
         self._located.append(clear)
-        data = self.segments(self.shadowing_m)
-        self.far_end = FarEnd(data, self._site, self._priors, self._near)
+        self.far_end = FarEnd(self.segments(), self._site, self._priors, self._near)
         self._near = self.far_end.peak
         self.shadowing_db, self.shadowing_m = shadowing(self.far_end.shadowing)
 
-    def segments(self, shadowing_m: float) -> TrackSegments:
-        """Of a long flight, a sample that is spread over all of it."""
+    def segments(self) -> Stretches:
+        """Each of the state that most of its readings have. Of a long flight, an even sample."""
         series, clear = self.series, likely_clear(self.los)
-        readings = replace(series.readings(), noise_db=max(self.scatter.noise_db, _LEAST_NOISE_DB))
-        starts = split(readings.flown_m(), SEGMENT_M, len(series) ** 2)
-        bursts = np.arange(len(starts)) // _BURST
-        chosen = bursts % -(-(bursts[-1] + 1) * _BURST // self._most) == 0
-        used = np.repeat(chosen, np.diff(starts, append=len(series))) & series.sound
-        masks = (used & clear)[:, None], (used & ~clear)[:, None]
-        return summarise(readings, *masks, shadowing_m, starts[chosen])
+        starts = split(series.readings().flown_m(), SEGMENT_M, len(series) ** 2)
+        samples, bursts = np.diff(starts, append=len(series)), np.arange(len(starts)) // _BURST
+        label = np.add.reduceat(series.sound * (2 * clear - 1), starts) >= 0
+        used = series.sound & (clear == np.repeat(label, samples))
+        count = np.add.reduceat(1.0 * used, starts)
+        chosen = (bursts % -(-(bursts[-1] + 1) * _BURST // self._most) == 0) & (count > 0)
+        rows = np.column_stack([series.position, series.gain_db]) * used[:, None]
+        count, label = count[None, chosen], label[None, chosen]
+        means = np.add.reduceat(rows, starts)[chosen] / count[..., None]
+        variance = max(self.scatter.noise_db, _LEAST_NOISE_DB) ** 2 / count
+        return Stretches(means[..., :3], means[..., 3], variance, count, count < 0, 1.0 * label)
 
     def measure(self, clear_db: Array, repeat: float) -> None:
         """`clear_db` is the fit's gain at each reading."""

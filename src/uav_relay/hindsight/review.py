@@ -1,4 +1,8 @@
-"""A whole recorded flight: each link's states and far end, the channel and the radio's habits."""
+"""A whole recorded flight: each link's states and far end, the channel and the radio's habits.
+
+The far ends and the clear gains are the planner's own `ClearGain`. Its other parts need a known
+base station and a short flight, so `FarEnd` finds its starting places and `LinkReview` its states.
+"""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -8,22 +12,32 @@ import numpy as np
 
 from uav_relay.core.vectors import Array
 from uav_relay.hindsight.far_end import Site, shadowing
-from uav_relay.hindsight.fit.channel_fit import ChannelFit
-from uav_relay.hindsight.fit.track_segments import TrackSegments
 from uav_relay.hindsight.forecast import Forecast
 from uav_relay.hindsight.habits import Habits
 from uav_relay.hindsight.link_review import LinkReview
 from uav_relay.hindsight.series import Series
+from uav_relay.onboard.belief.clear_gain import ClearGain
+from uav_relay.onboard.belief.loss import Loss
 from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.belief.readings import MEDIANS_PER_SIGMA
+from uav_relay.onboard.belief.stretches import Stretches
+from uav_relay.onboard.belief.whereabouts import WORLDS
 from uav_relay.onboard.mission import Mission
 
 # A log's heading is not held, so the antenna's pattern is left out and counts as shadowing.
-_PRIORS = Priors(pattern_db=0.01, exponent_spread=0.4, user_gain_spread_db=12)
+# Its transmitters may have any power, and each has a height of its own in its `Site`.
+_PRIORS = Priors(
+    pattern_db=0.01,
+    exponent_spread=0.4,
+    level_spread_db=30,
+    user_gain_db=0,
+    user_gain_spread_db=30,
+    user_height_spread_m=0.01,
+)
 _SEGMENTS, _FEWEST, _MOST = 3000, 80, 320  # for all links together, and for each; bounds the cost
-_ROUNDS, _UPDATES = 4, 12
-_ANY_LEVEL_DB = 30.0
+_ROUNDS = 4
 _ALIKE_DB = 3.0  # a link farther than this from the middle one has a power or antenna of its own
-_CHUNK = 200_000  # gains at a time
+_CHUNK = 4000  # points at a time
 
 
 class Review:
@@ -53,7 +67,8 @@ class Review:
     @property
     def nodes(self) -> Array:
         """(links, 3) where each far end seems to be."""
-        return self._fit.nodes[: len(self.links)]
+        pairs = zip(self.sites, self._gain.middle[1:])
+        return np.array([(*site.plan, site.height_m) if site.plan else at for site, at in pairs])
 
     @cached_property
     def doubt_m(self) -> Array:
@@ -77,7 +92,7 @@ class Review:
     @property
     def offset_db(self) -> Array:
         """(links,) each level over that of the usual link."""
-        return (self._fit.level_db - self._fit.level_db @ self._usual)[: len(self.links)]
+        return self._level_db - self._level_db[self._usual].mean()
 
     @property
     def noise_db(self) -> float:
@@ -88,8 +103,14 @@ class Review:
 
     def parameters(self) -> dict[str, tuple[float, float]]:
         """Each of the mean channel's parameters, with its standard deviation."""
-        values, spreads = (column.tolist() for column in self._fit.formula(self._usual))
-        return dict(zip(("loss_at_1m_db", "exponent", "nlos_loss_db"), zip(values, spreads)))
+        gain = self._gain
+        at_100_m_db = gain.level_db[:, 1:][:, self._usual].mean(axis=1)
+        worlds = {
+            "loss_at_1m_db": -at_100_m_db - 20 * gain.exponent,
+            "exponent": gain.exponent,
+            "nlos_loss_db": self._mission.estimator.blockage_db + gain.more_loss_db,
+        }
+        return {name: _middle_and_spread(values) for name, values in worlds.items()}
 
     @cached_property
     def los(self) -> Array:
@@ -98,9 +119,8 @@ class Review:
 
     def clear_db(self, link: int, position: Array) -> Array:
         """The fit's gain at (n, 3) points."""
-        size = _CHUNK // len(self._fit.nodes)
-        pieces = range(0, len(position), size)
-        return np.concatenate([self._fit.gains(position[n : n + size])[:, link] for n in pieces])
+        pieces = (position[n : n + _CHUNK] for n in range(0, len(position), _CHUNK))
+        return np.concatenate([self._gain.expected(link + 1, piece) for piece in pieces])
 
     def forecast(self, index: int, rows: Array) -> Array:
         """A link's clear readings at these samples, from the fit and the readings before each."""
@@ -111,39 +131,43 @@ class Review:
         return Forecast(link, heard_db).at(rows, asked_db)
 
     @property
+    def _level_db(self) -> Array:
+        return np.median(self._gain.level_db[:, 1:], axis=0)
+
+    @property
     def _usual(self) -> Array:
-        """Equal shares for the links whose level is like the middle one's."""
-        levels = self._fit.level_db[: len(self.links)]
-        alike = np.abs(levels - np.sort(levels)[len(levels) // 2]) < _ALIKE_DB
-        return np.pad(alike / alike.sum(), (0, len(self._fit.nodes) - len(levels)))
+        """(links,) those whose level is like the middle one's."""
+        return np.abs(self._level_db - np.sort(self._level_db)[len(self.links) // 2]) < _ALIKE_DB
 
     def _fit_channel(self) -> None:
         evidence = np.sum([link.far_end.shadowing for link in self.links], axis=0)
         self.shadowing_db, self.shadowing_m = shadowing(evidence)
-        # The fit needs two links. A lone one gets a twin that is never heard.
-        order = [*range(len(self.links)), *[0] * (len(self.links) == 1)]
-        ends, sites = [self.links[k].far_end for k in order], [self.sites[k] for k in order]
-        mission = self._mission.model_copy(update={"links": tuple(map(str, order))})
-        priors = _PRIORS.model_copy(update={"shadowing_db": self.shadowing_db})
-        self._fit = fit = ChannelFit(mission, priors)
-        spreads = [[*[end.doubt_m(end.peak)] * 2, _ANY_LEVEL_DB] for end in ends]
-        mean = np.array([[*end.peak, end.level_db] for end in ends])
-        fit.anchor(mean, np.array([np.diag(spread) ** 2 for spread in spreads]))
-        heights = np.array([(site.height_m, site.height_spread_m) for site in sites])
-        fit.place(np.column_stack([mean[:, :2], heights[:, 0]]), heights[:, 1])
-        data = _stacked([link.segments(self.shadowing_m) for link in self.links], len(order))
-        for _ in range(_UPDATES):
-            fit.update(data)
+        rng, far_ends = np.random.default_rng(0), [link.far_end for link in self.links]
+        # The belief's first link leads to a known base station. Here that one is never heard.
+        ends = np.stack([np.zeros((WORLDS, 3)), *(end.draw(WORLDS, rng) for end in far_ends)], 1)
+        seen = _stacked([link.segments() for link in self.links])
+        self._gain = ClearGain(
+            *(seen, seen.label, ends),
+            Loss(self._mission.estimator.blockage_db, 0, _PRIORS.blockage_spread_db),
+            *(self.shadowing_db, float(np.mean([end.level_db for end in far_ends]))),
+            _PRIORS.model_copy(update={"shadowing_m": self.shadowing_m}),
+            rng,
+        )
 
 
-def _stacked(parts: list[TrackSegments], links: int) -> TrackSegments:
-    """One link's segments each, filled up with empty ones."""
-    longest = max(part.count.shape[1] for part in parts)
+def _middle_and_spread(values: Array) -> tuple[float, float]:
+    """Not the mean, since a few worlds have a transmitter that is very far away."""
+    middle = float(np.median(values))
+    return middle, MEDIANS_PER_SIGMA * float(np.median(np.abs(values - middle)))
+
+
+def _stacked(parts: list[Stretches]) -> Stretches:
+    """An empty link, and then one link's stretches each, filled up with empty ones."""
     columns = {}
-    for name in (field.name for field in fields(TrackSegments) if field.name != "noise_db"):
+    for name in (field.name for field in fields(Stretches)):
         rows = [getattr(part, name)[0] for part in parts]
-        column = np.full((links, longest, *rows[0].shape[1:]), name == "crowding", rows[0].dtype)
-        for link, row in enumerate(rows):
-            column[link, : len(row)] = row
-        columns[name] = column
-    return TrackSegments(**columns, noise_db=float(np.median([part.noise_db for part in parts])))
+        shape = len(parts) + 1, max(map(len, parts)), *rows[0].shape[1:]
+        columns[name] = np.zeros(shape, rows[0].dtype)
+        for link, row in enumerate(rows, 1):
+            columns[name][link, : len(row)] = row
+    return Stretches(**columns)

@@ -88,6 +88,11 @@ class Objective(ABC):
         short_db = self.rate.least_db - 10 * np.log10(np.fmax(snr, NO_SNR))
         return np.where(np.isnan(gain_db), 0, short_db.clip(0))
 
+    def margin_db(self, gain_db: Array) -> Array:
+        """(links,) each SNR at full power, over the least that carries anything."""
+        power = np.where(np.arange(len(gain_db)) == 0, self._base, self._uav)
+        return gain_db + self.antenna_db + 10 * np.log10(power) - self.rate.least_db
+
     def _by_user(self, counted: Array, gain_db: Array) -> Array:
         values = np.zeros(gain_db[..., 1:].shape)
         values[..., self._counted(gain_db)] = counted

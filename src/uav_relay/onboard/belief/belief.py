@@ -21,7 +21,11 @@ from uav_relay.onboard.belief.whereabouts import WORLDS, Locator
 from uav_relay.onboard.mission import Mission, make_objective
 
 _MISFIT_DB = 1.5  # of a clear stretch, against a far end that is only roughly placed
-_REFLECTIONS_DB = 3.2  # the most that they add to a clear link; any more is shadowing
+_REFLECTIONS_DB = 1.2  # what they add to a clear link; any more is shadowing
+_ROUGHER = 3.0  # a blocked link's shadowing, over a clear one's
+# Where all is disguised: the share of an unusual loss that is chance, and the clearance under
+# which a link that seems clear is a blocked one with luck.
+_CHANCE, _LUCKY_Z = 0.75, 0.4
 _LEAST_SHADOW_DB = 4.0  # a ray that grazes an edge loses 6 dB
 _SHOWN = (0.25, 0.5)  # of the loss's prior doubt: under the first, the shadows' kind has been seen
 _MAPPED = 8  # worlds whose rays are followed through the map, which is slow
@@ -71,9 +75,13 @@ class Belief:
         added, left = self.shadows.at(points, self._luck(2 * self.seen.position, count, rng))
         # Near a stretch, what was measured there takes the place of what each world expects.
         z = usual + added + left * (expected[world] - usual + self._luck(points, count, rng))
-        if_blocked = usual_db + left * (clear_db[world] - usual_db) - self.loss(z)
+        chance, luck = _CHANCE * self._disguised, self._luck(points, count, rng)
+        z -= _LUCKY_Z * self._disguised
+        loss_db = (1 - chance) * self.loss(z) + chance * self.loss.usual_db
+        loss_db += (chance * (1 - chance)) ** 0.5 * self.loss.spread_db * luck
+        if_blocked = usual_db + left * (clear_db[world] - usual_db) - loss_db
         shadowing_db, spread_db = gain.shadowing(points, self.lasting)
-        if_clear = (clear_db + shadowing_db)[world] + spread_db * self._luck(points, count, rng)
+        if_clear = (clear_db + shadowing_db)[world] + spread_db * luck
         seen_clear = rng.permutation(np.arange(count) + 0.5)[:, None] / count > self._never_clear
         gain_db, clear = np.where(z > 0, if_clear, if_blocked), (z > 0) & seen_clear[..., None]
         return Draws(gain_db.swapaxes(1, 2), clear.swapaxes(1, 2))
@@ -102,9 +110,13 @@ class Belief:
     def lasting(self) -> float:
         """The share of the shadowing's variance that is reflections, and so part of the mean."""
         shown = np.interp(self.loss.doubt_db / self._losses.prior.doubt_db, _SHOWN, (1, 0))
-        return float(
-            shown * self.loss.reflective * min(_REFLECTIONS_DB / self.shadowing_db, 1) ** 4
-        )
+        return float(shown * (self.loss.reflective - self._disguised))
+
+    @property
+    def _disguised(self) -> float:
+        """The share of the losses' variance that is mere shadowing, and no part of the mean."""
+        variance = _ROUGHER**2 * max(self.shadowing_db**2 - _REFLECTIONS_DB**2, 0)
+        return self.loss.reflective * min(variance / (self.loss.spread_db**2 + 1e-9), 1)
 
     def spread_db(self, readings: int) -> float:
         """Of the mean of so many clear readings about the clear gain, which is itself in doubt."""

@@ -24,7 +24,6 @@ _STEPS = 2
 _MOVE_M = (4.0, 50.0)  # how far a far end may be moved; beyond the most, it is on another peak
 _WIDER = 1.5  # than the locator's doubt, which rests on the same readings
 _OVERHEAD_M = 8.0  # within this of straight above, a bearing means little
-_DEPTH_VARIANCE = 0.4  # of z in shadow
 _LEAST_LOSS_DOUBT_DB = 2.0  # since the loss was fitted to the last clear gains
 _ABSENT_DB = 0.03  # the spread of what is not there, such as an offset between equal antennas
 _SHADOWING_DB = 0.1  # the least, so that it can grow again
@@ -75,7 +74,7 @@ class ClearGain:
     ) -> None:
         self._priors, self._position, self._shadowing_db = priors, seen.position, shadowing_db
         self._blocked = clear < 0.5
-        among_losses = _DEPTH_VARIANCE * loss.depth_db**2 * self._blocked / looks(seen.position)
+        among_losses = loss.spread_db**2 * self._blocked / looks(seen.position)
         variance = (seen.variance + among_losses) / np.maximum(np.abs(2 * clear - 1), 1e-2)
         self._correlation = self._correlated(seen.position)
         variance = np.where(seen.heard, variance + 1e-2, _UNUSED)
@@ -131,6 +130,16 @@ class ClearGain:
         users = np.arange(self._own.shape[1]) > 0
         return self._shared[:, [_LEVEL]] + users * self._shared[:, [_USERS]] + self._own[..., 3]
 
+    @property
+    def exponent(self) -> Array:
+        """(worlds,)"""
+        return self._shared[:, _EXPONENT]
+
+    @property
+    def more_loss_db(self) -> Array:
+        """(worlds,) what blocked stretches lose beyond the `Loss` that was given."""
+        return self._shared[:, _LOSS]
+
     def offsets(self, points: Array) -> Array:
         """(3, worlds, links, n) from the far ends to (n, 3) points."""
         return offsets_between(self.ends, points)
@@ -142,8 +151,13 @@ class ClearGain:
         shape_db += np.tensordot(shared[:, _PATTERN], terms, (1, 2))
         return self.level_db.astype("f")[..., None] + shape_db
 
+    def expected(self, link: int, points: Array) -> Array:
+        """(n,) one link's mean over the worlds, but for the antenna's pattern."""
+        spreading = spreading_db(offsets_between(self.ends[:, link], points))
+        return self.level_db[:, link].mean() + self.exponent @ spreading / WORLDS
+
     def typical(self, points: Array) -> Array:
-        """(links, n) the same with every parameter at its middle, which is far quicker."""
+        """(links, n) as `at`, with every parameter at its middle, which is far quicker."""
         shared, offsets = self._shared.mean(axis=0), offsets_between(self.middle, points)
         shape_db = shared[_EXPONENT] * spreading_db(offsets) + _pattern(offsets) @ shared[_PATTERN]
         return self.level_db.mean(axis=0)[:, None] + shape_db

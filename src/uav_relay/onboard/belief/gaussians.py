@@ -37,10 +37,10 @@ def whiteners(covariance: Array, noise: Array) -> Array:
 
 
 def offsets_between(ends: Array, points: Array) -> Array:
-    """(3, ..., n) from (..., 3) ends to (n, 3) points."""
+    """(3, ..., n) from (..., 3) ends to (n, 3) points, or to each link's own (links, n, 3)."""
     starts = np.ascontiguousarray(np.moveaxis(ends, -1, 0), "f")[..., None]
-    axes = np.ascontiguousarray(points.T, "f")
-    return axes.reshape(3, *[1] * (ends.ndim - 1), len(points)) - starts
+    axes = np.ascontiguousarray(np.moveaxis(points, -1, 0), "f")
+    return axes.reshape(3, *[1] * (starts.ndim - axes.ndim), *axes.shape[1:]) - starts
 
 
 def distances(a: Array, b: Array) -> Array:

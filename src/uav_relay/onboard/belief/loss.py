@@ -23,14 +23,14 @@ WILD = 2e-5
 _PRIOR = softmax(-0.5 * (Z - MEANS[:, None]) ** 2, axis=1)
 _CLEAR = _PRIOR[:, Z > 0].sum(axis=1, keepdims=True)
 _ANY_LOSS = normalised((RESIDUALS_DB < -8) & (RESIDUALS_DB >= -48))
-_USUAL_DEPTH = 0.8  # the mean of −z in shadow, where the expected clearance is 0
+_USUAL_DEPTH, _DEPTH_SPREAD = 0.8, 0.63  # of −z in shadow, where the expected clearance is 0
 _ABYSS, _ABYSS_DB = -2.2, 25.0  # under this clearance losses grow so fast, to explain any reading
 _REFLECTIVE_DB = (2.0, 8.0)  # depths: cliffs under the first, reflections over the last
 _EDGES_DB = np.array([3, 5, 7, 10, *range(12, 40, 2), 42, 46, 52, 60.0])
 _DEPTHS_DB = np.array([0, 2, 5, 9, 14, 20.0])
 _DEPTH_ODDS = np.array([0.25, 0.05, 0.1, 0.2, 0.25, 0.15])
 _LEAST_USUAL_DB = 10.0  # a city whose shadows are milder could not be told from shadowing
-_SURE_SIGMAS = 2.2  # only a loss beyond this counts in the fit, since a lesser may be no shadow
+_SURE_SIGMAS = 3.5  # only a loss beyond this counts in the fit, since a lesser may be no shadow
 
 
 def cells(expected: Array, residual_db: Array) -> Array:
@@ -60,6 +60,11 @@ class Loss:
     @property
     def usual_db(self) -> float:
         return self.edge_db + _USUAL_DEPTH * self.depth_db
+
+    @property
+    def spread_db(self) -> float:
+        """The standard deviation between one place in shadow and another."""
+        return _DEPTH_SPREAD * self.depth_db
 
     @property
     def reflective(self) -> float:

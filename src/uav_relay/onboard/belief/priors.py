@@ -47,11 +47,11 @@ class Priors(Settings):
     """Standard deviation of the antenna's pattern in elevation; a third of it in bearing."""
     shadowing_db: float = Field(2.5, ge=0.2, le=20)
     """Standard deviation of a link's slow variation."""
-    shadowing_m: float = Field(45.0, ge=5, le=10_000)
+    shadowing_m: float = Field(35.0, ge=5, le=10_000)
     """The distance over which that variation forgets itself."""
     blockage_spread_db: float = Field(18.0, ge=3, le=60)
     """Standard deviation of a blocked link's usual loss, about `estimator.blockage_db`."""
-    shadow_m: float = Field(80.0, ge=5, le=10_000)
+    shadow_m: float = Field(100.0, ge=5, le=10_000)
     """The distance over which a shadow forgets itself, in any direction."""
     shadow_deg: float = Field(40.0, ge=1, le=360)
     """The same for the bearing from a link's far end."""

@@ -8,7 +8,7 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.belief.gaussians import distances
 from uav_relay.onboard.belief.readings import Readings
 
-MOST = 100
+MOST = 130
 """The cost of an update grows with the cube of this."""
 _STEP_M = 3.0  # a step this long between two samples counts as one of the noise's size
 _ALIKE = 7.0  # squared steps: noise alone seldom differs by more
@@ -23,7 +23,7 @@ class Stretches:
     """Arrays are (links, stretches)."""
 
     position: Array
-    """(stretches, 3)"""
+    """(stretches, 3). In a log, where links are heard at different times: (links, stretches, 3)."""
     gain_db: Array
     """The mean reading. Where the link is unheard, what the gain lies under."""
     variance: Array
@@ -71,7 +71,7 @@ class Stretches:
         )
 
     def __len__(self) -> int:
-        return len(self.position)
+        return self.count.shape[1]
 
     @property
     def heard(self) -> Array:
@@ -80,7 +80,7 @@ class Stretches:
 
 def looks(position: Array) -> Array:
     """(stretches,) the share of an independent look that each one is."""
-    return 1 / np.exp(distances(position, position) / -_LOOK_M).sum(axis=1)
+    return 1 / np.exp(distances(position, position) / -_LOOK_M).sum(axis=-1)
 
 
 def _gaps(missing: Array) -> tuple[Array, Array]:

@@ -58,6 +58,8 @@ class Planner(ABC):
         self._hearing = Hearing(len(mission.links), mission.flight.period_s)
         self._vital = slice(int(self._needs_a_user), None)
         self._held_enough, self._offered = False, 0.0
+        self._faded = np.zeros(len(mission.links), bool)
+        """(links,) set for those whose silence is weakness, and so no sign of a broken radio."""
         self._reason: Status | None = None
         self._homing = Homing(mission.flight, ZERO)
         self._checks: list[Array] = []
@@ -134,7 +136,8 @@ class Planner(ABC):
         elif self._holds_for_radio(position):
             return Reference(t, position, Phase.HOLD)
         elif self._reason is None:
-            silence_s = max(map(self._hearing.silence_s, (self._vital, slice(1))))
+            base = self._vital if self._faded[0] else slice(1)
+            silence_s = max(map(self._hearing.silence_s, (self._vital, base)))
             if not self._can_return(position):
                 self._stop(Status.BUDGET, position)
             elif silence_s > _GIVE_UP_AFTER_S or self._held_enough:
@@ -179,7 +182,7 @@ class Planner(ABC):
 
     def _holds_for_radio(self, position: Array) -> bool:
         """For a minute, or until the way back needs the time. It may be a dead spot, after all."""
-        if not self._hearing.deaf(self._vital):
+        if not self._hearing.deaf(self._vital) or self._faded.all():
             self._held_enough = False
             return False
         silence_s = self._hearing.silence_s(self._vital)

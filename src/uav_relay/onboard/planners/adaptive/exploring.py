@@ -65,7 +65,7 @@ def plan(
     gain = prospects.improvement(worth, best, points - position) + discovery[chosen]
     wish = 100 * gain / effort_m[chosen]
     promise = wish * allowed[chosen]
-    stays = under_way and 0 < promise.max() <= tuning.loyalty * promise[present]
+    stays = under_way and 0 < promise.max() <= tuning.switch_ratio * promise[present]
     return Plan(
         points[best],
         draws.only(best),

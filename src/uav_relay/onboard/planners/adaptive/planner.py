@@ -25,6 +25,7 @@ from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.progress import Progress, Standstill
 from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status, likely_clear
 
+_FADING_DB = 10.0  # what the edge of a shadow takes between two samples
 _MOST_UNHEARD = 16  # samples that are kept of a silence: the way into it, and not the hold
 
 
@@ -56,7 +57,8 @@ class Adaptive(Planner):
 
     def _observe(self, estimate: Estimate) -> None:
         heard = ~np.isnan(estimate.reading_db)
-        if not heard.any() and len(self._history):  # it may be the radio that is out
+        self._note_fades(estimate.reading_db, heard)
+        if not (heard.any() or self._faded.all()) and len(self._history):  # the radio may be out
             self._unheard = [*self._unheard, estimate][:_MOST_UNHEARD]
             return
         if self._reason is Status.NO_SIGNAL and heard[0] and not self._nobody_is_there:
@@ -67,6 +69,12 @@ class Adaptive(Planner):
                 self._history.add(silence)
         self._unheard = self._unheard if self._reason else []
         self._history.add(estimate)
+
+    def _note_fades(self, reading_db: Array, heard: Array) -> None:
+        """A link has faded if it was last heard near the least SNR of the radio's table."""
+        faint = self.objective.margin_db(reading_db) < _FADING_DB
+        if heard.any():  # then the radio works, and whoever else is silent is weak or away
+            self._faded = np.where(heard, faint, self.objective.rate.least_db > -math.inf)
 
     def search(self, estimate: Estimate) -> Reference | Status:
         if self._settling:
@@ -129,7 +137,7 @@ class Adaptive(Planner):
         if settling.done or stuck:
             self._learn(hopeful=False)
             points, worth = self._rank(position, position if stuck else goal)
-            enough = tuning.second_thoughts**self._settlings**2 * worth[0]
+            enough = tuning.resettle_ratio**self._settlings**2 * worth[0]
             if worth.max() <= enough or self._settlings >= tuning.settlings:
                 self.answer, self._settled = self._answer_at(points[0]), True
                 return self._outcome if self._served[1:].any() else Status.NO_SIGNAL
@@ -172,7 +180,7 @@ class Adaptive(Planner):
     def _hopeful(self) -> bool:
         flight = self.mission.flight
         spent = max(self.flown_m / flight.budget_m, self.elapsed_s / flight.budget_s)
-        return spent < self.tuning.hopeful
+        return spent < self.tuning.seeking_share
 
     @property
     def _nobody_is_there(self) -> bool:

@@ -61,9 +61,10 @@ class Prospects:
         return tuning.discovery * np.maximum(after - before, 0) @ weight
 
     def effort_m(self, offsets: Array, velocity: Array) -> Array:
-        """(n,) each move's cost, as metres of level flight."""
+        """(n,) each move's cost, as metres of level flight; infinite where the fence leaves no way."""
         flight, tuning, length = self.flight, self.tuning, np.linalg.norm(offsets, axis=1)
-        turning_s = (norm(velocity) - offsets @ velocity / (length + 1e-6)) / flight.agility_mps2
+        ahead_mps = np.nan_to_num(offsets, posinf=0) @ velocity / (length + 1e-6)
+        turning_s = (norm(velocity) - ahead_mps) / flight.agility_mps2
         seconds = tuning.time_share * travel_time(offsets, flight) + turning_s
         return seconds * flight.speed_mps + (1 - tuning.time_share) * length + tuning.overhead_m
 

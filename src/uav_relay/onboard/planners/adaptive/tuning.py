@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    replan_s: float = 5.0
+    replan_s: float = 9.0
     """Between plans, and half of it at a target: about as long as a turn takes."""
     there_m: float = 6.0
     """This near, a target or a corner counts as reached, before the drone has braked for it."""
-    wide_points: int = 130
+    wide_points: int = 240
     """Candidates on the way to where the users may be. More choose no better."""
     near_points: int = 26
     """Candidates round each point of interest."""
@@ -35,23 +35,23 @@ class Tuning:
     """Passing this near a user shows where it is."""
     sight_height_m: float = 60.0
     """Above the floor. From there, over most roofs' shadows, a pass shows twice as much."""
-    overhead_m: float = 130.0
+    overhead_m: float = 220.0
     """What any new target costs: the measuring there, and the way back."""
-    time_share: float = 0.75
+    time_share: float = 0.55
     """Of a move's cost. The rest is its length, since both have a budget."""
-    loyalty: float = 1.7
+    switch_ratio: float = 2.2
     """A new target must promise this much more than the present one, against dithering."""
-    patience_s: float = 170.0
+    patience_s: float = 230.0
     """By then, a flight must promise twice as much: lasting hopes are mostly errors."""
     dull_plans: int = 2
     """In a row, before it stops, since one may be chance."""
-    hopeful: float = 0.6
+    seeking_share: float = 0.6
     """The share of the budget for which a user who was never heard is sought."""
     polish_m: float = 20.0
     """At the end, a point this near the best may take its place without having been flown."""
     settlings: int = 4
     """The most points that are measured at a hover."""
-    second_thoughts: float = 1.02
+    resettle_ratio: float = 1.02
     """How much better another point must then seem; more at each change of mind."""
     last_move: tuple[float, float] = (20.0, 4.0)
     """Metres and seconds: with less budget to spare, no new target is worth it."""

@@ -1,16 +1,14 @@
-"""The fit of a log's channel, against a sum over every case, or against another library."""
+"""The chain that judges a log's readings, against a sum over every case."""
 
 import itertools
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
-from support.flights import MISSION, NODES, free_space, readings, track
+from scipy import stats
+from support.flights import readings, track
 
-from uav_relay.hindsight.fit import markov
-from uav_relay.hindsight.fit.channel_fit import ChannelFit
-from uav_relay.hindsight.fit.shadow_chain import ShadowChain
-from uav_relay.hindsight.fit.track_segments import summarise
+from uav_relay.hindsight import markov
+from uav_relay.hindsight.shadow_chain import ShadowChain
 from uav_relay.onboard.belief.priors import Priors
 
 SEEDS = pytest.mark.parametrize("seed", range(3))
@@ -64,32 +62,3 @@ def test_the_shadow_chain_is_the_sum_over_every_path(seed):
     glitch = stats.norm.pdf(error, -priors.glitch_db, priors.glitch_db / 2)
     likelihood = (1 - priors.glitch) * sound + priors.glitch * glitch
     assert states[:, 0] == pytest.approx(marginals(likelihood, prior, [moves] * 2), abs=0.005)
-
-
-def test_the_channel_fit_is_scipys_optimum_with_its_curvature():
-    rng, points = np.random.default_rng(0), track()
-    heard = readings(points, rng.normal(free_space(points), 2))
-    everywhere = np.ones(heard.gain_db.shape, bool)
-    data = summarise(heard, everywhere, ~everywhere, 45.0)
-    start = np.column_stack([NODES[:, :2] + rng.normal(0, 8, (4, 2)), np.full(4, -84.0)])
-    start[0, :2] = 0
-    spreads = np.array([[0.01, 0.01, 2], *[[20, 20, 4]] * 3])
-    fit = ChannelFit(MISSION, Priors())
-    fit.anchor(start, spreads[:, None] ** 2 * np.eye(3))
-    for _ in range(30):
-        fit.update(data)
-    weight = 1 / (data.noise_db**2 / data.count + fit.shadowing_db**2 * data.crowding)
-    precision, pull = fit._prior()
-    root, mean = np.linalg.cholesky(precision).T, np.linalg.solve(precision, pull)
-    fit.update(data)
-
-    def errors(theta):
-        misfit = np.sqrt(weight) * (data.gain_db - fit._model(theta, data.position)[0])
-        return np.append(misfit, root @ (theta - mean))
-
-    best = optimize.least_squares(errors, mean, x_scale="jac", method="lm")
-    covariance = np.linalg.inv(best.jac.T @ best.jac)
-    assert fit.nodes == pytest.approx(best.x[:16].reshape(4, 4)[:, :3], abs=0.3)
-    doubt_m = np.sqrt(np.diag(covariance)[:16].reshape(4, 4)[:, :2].sum(axis=1))
-    assert fit.doubt_m == pytest.approx(doubt_m, rel=0.03)
-    assert (np.linalg.norm((fit.nodes - NODES)[:, :2], axis=1) < 3 * doubt_m).all()

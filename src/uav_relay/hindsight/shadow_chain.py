@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from uav_relay.core.vectors import Array
-from uav_relay.hindsight.fit import markov
-from uav_relay.hindsight.fit.densities import bell, blocked_loss, normalised
+from uav_relay.hindsight import markov
+from uav_relay.onboard.belief.gaussians import bell, normalised
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.readings import Readings
 
@@ -21,6 +21,7 @@ _RESIDUALS_DB = np.arange(-90.0, 40.0, _STEP_DB)
 _STRETCH_M = 3.0  # as fine as a drone can be placed beside an edge
 _WILD = 1e-6  # per dB, so that no one reading rules a state out
 _BLOCKED_DRIFT_DB = 0.9  # per stretch, as a reflection fades in or out
+_MILD_DB = 3.0  # a building takes at least this: a ray that grazes its edge loses 6 dB
 _DROPOUT = 0.1
 
 
@@ -38,7 +39,8 @@ class ShadowChain:
     def __init__(self, priors: Priors, blockage_db: float, clear_states: int) -> None:
         self._priors = priors
         self._sigmas = np.linspace(_REACH_SIGMAS, -_REACH_SIGMAS, clear_states)
-        assumed = blocked_loss(_LOSSES_DB, blockage_db, priors.blockage_spread_db) + _WILD
+        assumed = bell(_LOSSES_DB - blockage_db, priors.blockage_spread_db**2)
+        assumed = assumed * ndtr(1.5 * (_LOSSES_DB / _MILD_DB - 1)) + _WILD
         self.losses = normalised(assumed * _WIDTHS_DB)
         """The distribution of a blocked link's loss."""
 
@@ -51,8 +53,8 @@ class ShadowChain:
         priors, error = self._priors, _RESIDUALS_DB[:, None] - residual_db
         widths = np.concatenate([np.zeros_like(self._sigmas), _WIDTHS_DB])
         noise = np.sqrt(readings.noise_db**2 + widths**2 / 12)
-        heard = (1 - priors.glitch) * bell(error, noise) + _WILD
-        heard += priors.glitch * bell(error + priors.glitch_db, priors.glitch_db / 2)
+        heard = (1 - priors.glitch) * bell(error, noise**2) + _WILD
+        heard += priors.glitch * bell(error + priors.glitch_db, priors.glitch_db**2 / 4)
         unheard = _DROPOUT + (1 - _DROPOUT) * ndtr(error / noise)
         clear = np.arange(len(residual_db)) < len(self._sigmas)
         flagged = [heard * np.where(clear == flag, 1, _WILD) for flag in (True, False)]
