@@ -42,7 +42,7 @@ def fly_and_compare(graph, path, planner):
 
 
 def test_the_graph_flies_the_same_track_as_the_library(graph, scene):
-    assert fly_and_compare(graph, scene(field=True), "adaptive").found
+    assert fly_and_compare(graph, scene(field=True, objective="balancing"), "adaptive").found
     for name in SIM:
         graph.until(partial(graph.health.get, name))
 

@@ -10,28 +10,29 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.spatial.distance import cdist
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
-from uav_relay.core.vectors import Array
+from uav_relay.core.vectors import Array, flown_m
+from uav_relay.hindsight import lobes
 from uav_relay.onboard.belief.gaussians import drawn
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.stretches import Stretches
 
 SEGMENT_M = 12.0  # a clear gain is straight over this
 SPREADS_DB = np.geomspace(0.05, 20, 31)
-# Each kind of shadowing has a distance, and a share that is the airframe's lobes.
-DISTANCES_M, _LOBED = np.tile(np.geomspace(10, 640, 7), 2), np.repeat([0.01, 0.5], 7)
+# Each kind of shadowing has a distance, and a share that differs on the next visit, as lobes do.
+DISTANCES_M, _PASSING = np.tile(np.geomspace(10, 640, 7), 2), np.repeat([0.01, 0.5], 7)
 # Public logs have 2 to 10 dB over 30 to 330 m, and a simulation may have none.
 _PRIOR = -0.5 * (np.log(DISTANCES_M / 60)[:, None] / 1.0) ** 2 + 0.3 * np.log(SPREADS_DB)
-# The airframe's lobes change with a turn of this many radians, and with the bearing to the far end.
-_LOBE_RAD, _LOBE_M = 0.8, 200.0
-_SUDDEN = 0.2  # their share that no course shows, as within a turn
 _FINER = 6  # a long flight tells the shadowing more finely than the grid's step
 _RADII_M, _BEARINGS = np.geomspace(2, 20_000, 36), 24
 _LEAST_FLIGHT_M = 100.0  # even a hover may be this far from its transmitter
 _ANY_DB = 50.0  # the spread of the level and of a shadow's loss
 _WITHIN = (0.68, 0.98)  # chances of lying within the doubt, and within three times it
-_LEAST_SHARE = 0.1  # of the range, since the grid takes the height as known
+# Weighing the airframe's lobes is slow, so it takes these kinds and spreads, and fewer places.
+_COARSE, _LIKELIER = ((1, 3, 8, 10), range(12, 29, 3)), 450
+_TRUST = 0.8  # a real nose does not always point along the track, so evidence counts for this much
+_LEAST_SHARE = 0.15  # of the range, since the grid takes the height as known
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,13 @@ class FarEnd:
         log, density = self._weigh(self.places), self._log_density(self.places)
         joint = np.exp(log - log.max()) + 1e-300
         evidence = np.log(joint.sum(axis=(0, 1)))
-        self.peak = self.places[(evidence + density).argmax()]
         self.shadowing = np.log(joint @ softmax(density + np.log(area))) - _PRIOR
         """(kinds, spreads) the log-likelihood of each shadowing."""
-        self._weights = softmax(evidence + density + np.log(area))
+        likelier = np.argsort(-(evidence / 2 + density + np.log(area)))[:_LIKELIER]
+        self.places, area = self.places[likelier], area[likelier]
+        log_density = _TRUST * self._weigh_with_lobes() + density[likelier]
+        self.peak = self.places[log_density.argmax()]
+        self._weights = softmax(log_density + np.log(area))
         self._cell_m = np.exp(self._weights @ np.log(area) / 2) / 2
 
     @property
@@ -123,19 +127,31 @@ class FarEnd:
             logs.append((volume[:, None] - misfit - np.log1p(spread**2 * slope)) / 2)
         return np.array(logs) + _PRIOR[..., None]
 
+    def _weigh_with_lobes(self) -> Array:
+        """(places,) the log-likelihood, where the airframe may shape the antenna too."""
+        slope = self._spreading(self.places).T
+        slope -= slope.mean(axis=1, keepdims=True)
+        residual = self._gain_db - self._gain_db.mean() - self._priors.exponent * slope
+        free = [_ANY_DB, _ANY_DB * self._blocked, self._priors.exponent_spread * slope]
+        rows = [*lobes.terms(self._position, self.places), *free, residual]
+        rows32, logs = np.stack(np.broadcast_arrays(*rows), axis=1).astype("f"), []
+        for kind in _COARSE[0]:
+            values, turn = self._spectra[kind]
+            turned = (rows32.reshape(-1, len(turn)) @ turn.T.astype("f")).reshape(rows32.shape)
+            for spread in _COARSE[1]:
+                weight = 1 / (SPREADS_DB[spread] ** 2 * values + 1)
+                logs.append(lobes.log_evidence(turned, weight) + _PRIOR[kind, spread])
+        return np.asarray(logsumexp(logs, axis=0))
+
 
 def _spectra(position: Array, precision: Array) -> list[tuple[Array, Array]]:
     """For each kind of shadowing: its independent parts' variances, and how to get the parts."""
+    flown = flown_m(position)
     # Averaging over a segment smooths the shadowing as this added distance does.
-    apart = np.hypot(cdist(position, position), SEGMENT_M / 3)
-    step = np.diff(position[:, :2], axis=0, prepend=position[:1, :2])
-    step[:-1] += step[1:]
-    course = np.arctan2(step[:, 1], step[:, 0])
-    same_way = np.exp((np.cos(course[:, None] - course) - 1) / _LOBE_RAD**2)
-    lobes = (1 - _SUDDEN) * same_way * np.exp(-apart / _LOBE_M) + _SUDDEN * np.eye(len(apart))
+    apart = np.hypot([cdist(position, position), flown[:, None] - flown], SEGMENT_M / 3)
     scale, spectra = np.sqrt(precision), []
-    for distance_m, lobed in zip(DISTANCES_M, _LOBED):
-        correlation = (1 - lobed) * np.exp(-apart / distance_m) + lobed * lobes
+    for distance_m, passing in zip(DISTANCES_M, _PASSING):
+        correlation = np.tensordot([1 - passing, passing], np.exp(-apart / distance_m), 1)
         values, vectors = np.linalg.eigh(scale[:, None] * correlation * scale)
         spectra.append((values.clip(0), vectors.T * scale))
     return spectra

@@ -64,7 +64,8 @@ def test_a_fine_mesh_gets_footprints_from_a_grid(monkeypatch):
 def test_the_search_and_the_optimum_on_a_mesh(tmp_path):
     plain = load_scenario()
     export(tmp_path / "city.obj", plain.city, None)
-    meshed = load_scenario(None, {"city": str(tmp_path / "city.obj")})
+    changes = {"city": str(tmp_path / "city.obj"), "planners.adaptive.require_los": True}
+    meshed = load_scenario(None, changes)
     assert exhaustive_3d(meshed).position.tolist() == exhaustive_3d(plain).position.tolist()
     result = run(meshed)
     assert result.found

@@ -102,7 +102,27 @@ def test_it_holds_in_a_dead_spot_and_searches_on_once_it_hears_again(scene):
     result = flight.run()
     t, phase = result.track.t, result.track.phase
     assert set(phase[(t > 32) & (t < 89)]) == {Phase.HOLD.value}
-    assert Phase.EXPLORE.value in phase[t > 95] and result.found
+    assert Phase.EXPLORE.value in phase[t > 95] and result.success
+
+
+@pytest.mark.parametrize("margin_db, holds", [(3, False), (15, True)])
+def test_it_flies_on_through_a_silence_only_if_the_links_faded_into_it(scene, margin_db, holds):
+    radio = {"uav_power_dbm": 20, "base_power_dbm": 20, "rates_mbps": [[2, 0], [22, 40]]}
+    radio |= {"bandwidth_hz": 1e7, "noise_dbm_per_hz": -160}  # nothing is carried under −108 dB
+    flight = Simulation(load_scenario(scene(field=True, radio=radio)))
+    measure = flight.world.emulator.measure
+
+    def falling_silent(t, position):
+        measurement = measure(t, position)
+        if t > 10:
+            measurement.gain_db[:] = -108 + margin_db if t < 11 else np.nan
+        return measurement
+
+    flight.world.emulator.measure = falling_silent
+    result = flight.run()
+    t, phase = result.track.t, result.track.phase
+    assert set(phase[(t > 13) & (t < 25)]) == {(Phase.HOLD if holds else Phase.EXPLORE).value}
+    assert Phase.EXPLORE.value not in phase[t > 72]
 
 
 def test_a_user_who_comes_back_soon_counts_again(scene):

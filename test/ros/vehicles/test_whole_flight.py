@@ -33,7 +33,7 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
         "accel_mps2": 2,
         "budget_m": 1100,  # finding the users can take most of 600 m
     }
-    path = scene(field=True, flight=limits)
+    path = scene(field=True, objective="balancing", flight=limits)
     if SITL:
         from support.scenes import without_origin
 

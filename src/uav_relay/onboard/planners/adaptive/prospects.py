@@ -61,7 +61,7 @@ class Prospects:
         return tuning.discovery * np.maximum(after - before, 0) @ weight
 
     def effort_m(self, offsets: Array, velocity: Array) -> Array:
-        """(n,) each move's cost, as metres of level flight; infinite where the fence leaves no way."""
+        """(n,) each move's cost, as metres of level flight; infinite if the fence bars it."""
         flight, tuning, length = self.flight, self.tuning, np.linalg.norm(offsets, axis=1)
         ahead_mps = np.nan_to_num(offsets, posinf=0) @ velocity / (length + 1e-6)
         turning_s = (norm(velocity) - ahead_mps) / flight.agility_mps2
