@@ -24,12 +24,10 @@ from uav_relay.simulation.loop import Simulation
 
 WITHOUT = {
     "discovery": 0.0,
-    "passing_m": 0.5,
-    "overhead_m": 10.0,
+    "overhead_m": 80.0,  # with none it only hops about, which drowns the other effects
     "switch_ratio": 1.0,
     "patience_s": math.inf,
     "dull_plans": 1,
-    "trifle": 0.0,
     "kept_points": 1,
     "polish_m": 0.0,
     "settlings": 1,

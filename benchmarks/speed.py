@@ -22,7 +22,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command and the nodes set it
 
 import numpy as np
 
-from uav_relay import Estimator, run
+from uav_relay import Estimator, load_scenario, run
 from uav_relay.core.files import write_json
 from uav_relay.evaluation.baselines.exhaustive import Grid, exhaustive_3d
 from uav_relay.evaluation.benchmark.draws import draw_scenario
@@ -31,7 +31,6 @@ from uav_relay.simulation.scenario import build_scenario
 
 HERE = Path("benchmark.yaml")
 TIRELESS = {"planners.adaptive.min_gain_per_100m": 0}  # it searches until its budget is spent
-OBJECTIVES = ("sum_rate", "balancing")
 
 
 def content(users=4, conditions="field", size_m=1000, draw=0, objective="sum_rate", **changes):
@@ -107,24 +106,31 @@ def estimator():
 
 
 def search():
-    """Whole searches, with the simulated world and the guard."""
-    paces, slow_steps = [], []
-    for draw, objective in enumerate(OBJECTIVES * 5):
-        flight, steps = Simulation(drawn(8, draw=draw, objective=objective)), []
+    """Whole searches, with the simulated world and the guard. The suites are in UAV_RELAY_DATA."""
+    suites = Path(os.environ.get("UAV_RELAY_DATA", "../shared"), "suites")
+    for suite, target in [("traced", 100), ("district", 40)]:
+        paths = sorted((suites / suite).glob("*-00.yaml"))
+        if not paths:
+            print(f"skipped: there is no {suites / suite}")
+            continue
+        paces, slow_steps = zip(*(timed_search(load_scenario(path)) for path in paths))
+        yield f"search against its flight time, {suite}", paces, ">", target
+        yield "its planner's step over the sample period, worst p99", [max(slow_steps)], "<", 0.333
 
-        def timed(estimate, step=flight.planner.step, steps=steps):
-            began = time.perf_counter()
-            reference = step(estimate)
-            steps.append(time.perf_counter() - began)
-            return reference
 
-        flight.planner.step = timed
+def timed_search(scenario):
+    flight, steps = Simulation(scenario), []
+
+    def timed(estimate, step=flight.planner.step):
         began = time.perf_counter()
-        flown_s = flight.run().track.t[-1]
-        paces.append(flown_s / (time.perf_counter() - began))
-        slow_steps.append(np.quantile(steps, 0.99) * flight.scenario.mission.flight.sample_hz)
-    yield "search against its flight time, 8 users", paces, ">", 100
-    yield "its planner's step over the sample period, worst p99", [max(slow_steps)], "<", 0.333
+        reference = step(estimate)
+        steps.append(time.perf_counter() - began)
+        return reference
+
+    flight.planner.step = timed
+    began = time.perf_counter()
+    pace = flight.run().track.t[-1] / (time.perf_counter() - began)
+    return pace, np.quantile(steps, 0.99) * scenario.mission.flight.sample_hz
 
 
 def graph():

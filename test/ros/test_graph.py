@@ -59,7 +59,8 @@ def test_the_graph_flies_a_radio_map_with_a_rough_radio(graph, scene, tmp_path):
 
 
 def test_the_action_and_the_services(graph, scene):
-    graph.start(*SIM, scenario=scene(), autostart=False, use_sim_time=True, real_time_factor=25)
+    path = scene(objective="balancing")
+    graph.start(*SIM, scenario=path, autostart=False, use_sim_time=True, real_time_factor=25)
     odometry, client, feedback = (
         graph.listen(topics.ODOM),
         ActionClient(graph.node, Search, "search"),

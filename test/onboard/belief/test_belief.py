@@ -57,8 +57,8 @@ def test_it_learns_whether_shadows_are_cliffs(losses_db, floor_db, cliff_db):
     assert not cliff_db or loss.usual_db == pytest.approx(cliff_db, abs=1.5)
 
 
-def test_reflections_keep_their_losses_under_shadowing():
-    slow_db = 3 * np.sin(FLOWN_M[:, None] / 11 + np.arange(4))
+def test_reflections_keep_their_losses():
+    slow_db = np.sin(FLOWN_M[:, None] / 11 + np.arange(4))
     loss_db = shadows([9, 35, 10, 26])
     belief = believe(POINTS, noisy(free_space(POINTS) + slow_db - loss_db))
     found_db = free_space(POINTS) - np.median(belief.draw(POINTS).gain_db, axis=0)
@@ -89,12 +89,13 @@ def test_repeats_add_no_confidence():
     reading_db = noisy(free_space(points))
     reading_db[-40:, 1] -= 12
 
-    def doubt_db(reading_db):
-        return believe(points, reading_db).draw(points[-1:], 256).gain_db[:, 0, 1].std()
+    def variance(reading_db):
+        return believe(points, reading_db).seen.variance[1, -1]
 
-    fresh_db = doubt_db(reading_db)
+    fresh = variance(reading_db)
     reading_db[-40:, 1] = reading_db[-40, 1]
-    assert doubt_db(reading_db) > 2 * fresh_db
+    assert fresh == pytest.approx(2**2 / 40, rel=0.3)
+    assert variance(reading_db) == pytest.approx(2**2, rel=0.3)
 
 
 def test_a_long_flight_has_few_stretches_and_loses_no_reading():

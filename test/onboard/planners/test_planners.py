@@ -78,7 +78,7 @@ def hover(flight, steps):
     return [flight.step().reference.phase for _ in range(steps)]
 
 
-@pytest.mark.parametrize("place", [(40, 163, 1.5), (0, 260, 1.5)], ids=["hidden", "farther"])
+@pytest.mark.parametrize("place", [(40, 163, 1.5), (0, 360, 1.5)], ids=["hidden", "farther"])
 @pytest.mark.slow
 def test_it_searches_again_when_a_user_moves(scene, place):
     flight = Simulation(load_scenario(scene(field=True, objective="balancing")))

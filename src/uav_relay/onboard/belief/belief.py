@@ -11,7 +11,8 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.belief.clear_gain import ClearGain
 from uav_relay.onboard.belief.clearance import Clearance
 from uav_relay.onboard.belief.evidence import ODD, Evidence, free_space_db, spreading_db
-from uav_relay.onboard.belief.gaussians import bell, normalised, offsets_between
+from uav_relay.onboard.belief.gaussians import bell, offsets_between
+from uav_relay.onboard.belief.hidden import Hidden
 from uav_relay.onboard.belief.loss import WILD, LossFit, Z, cells
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.readings import Readings
@@ -23,10 +24,9 @@ from uav_relay.onboard.mission import Mission, make_objective
 _MISFIT_DB = 1.5  # of a clear stretch, against a far end that is only roughly placed
 _REFLECTIONS_DB = 1.2  # what they add to a clear link; any more is shadowing
 _ROUGHER = 3.0  # a blocked link's shadowing, over a clear one's
-# Where all is disguised: the share of an unusual loss that is chance, and the clearance under
+# Where all is disguised: the share of a small loss that is luck, and the clearance under
 # which a link that seems clear is a blocked one with luck.
 _CHANCE, _LUCKY_Z = 0.75, 0.4
-_LEAST_SHADOW_DB = 4.0  # a ray that grazes an edge loses 6 dB
 _SHOWN = (0.25, 0.5)  # of the loss's prior doubt: under the first, the shadows' kind has been seen
 _MAPPED = 8  # worlds whose rays are followed through the map, which is slow
 _LEAST_TRUST = 0.02  # under this, the map is not followed at all
@@ -74,16 +74,21 @@ class Belief:
         usual, usual_db = expected.mean(axis=0), clear_db.mean(axis=0)
         added, left = self.shadows.at(points, self._luck(2 * self.seen.position, count, rng))
         # Near a stretch, what was measured there takes the place of what each world expects.
-        z = usual + added + left * (expected[world] - usual + self._luck(points, count, rng))
+        own = left * (expected[world] - usual + self._luck(points, count, rng))
+        z = usual + added + own
         chance, luck = _CHANCE * self._disguised, self._luck(points, count, rng)
         z -= _LUCKY_Z * self._disguised
-        loss_db = (1 - chance) * self.loss(z) + chance * self.loss.usual_db
+        loss_db = self.loss(z)
+        loss_db += chance * np.maximum(self.loss.usual_db - loss_db, 0)
         loss_db += (chance * (1 - chance)) ** 0.5 * self.loss.spread_db * luck
         if_blocked = usual_db + left * (clear_db[world] - usual_db) - loss_db
         shadowing_db, spread_db = gain.shadowing(points, self.lasting)
         if_clear = (clear_db + shadowing_db)[world] + spread_db * luck
-        seen_clear = rng.permutation(np.arange(count) + 0.5)[:, None] / count > self._never_clear
-        gain_db, clear = np.where(z > 0, if_clear, if_blocked), (z > 0) & seen_clear[..., None]
+        hidden = self._hidden
+        never_clear = rng.permutation(np.arange(count) + 0.5)[:, None] / count < hidden.chance
+        opens = never_clear[..., None] & (z > 0) & (usual + own > hidden.beyond[:, None])
+        gain_db = np.where(z > 0, if_clear, if_blocked) + opens * hidden.short_db[:, None]
+        clear = opens | ((z > 0) & ~never_clear[..., None])
         return Draws(gain_db.swapaxes(1, 2), clear.swapaxes(1, 2))
 
     def if_clear(self, point: Array) -> tuple[Array, Array]:
@@ -109,14 +114,19 @@ class Belief:
     @property
     def lasting(self) -> float:
         """The share of the shadowing's variance that is reflections, and so part of the mean."""
-        shown = np.interp(self.loss.doubt_db / self._losses.prior.doubt_db, _SHOWN, (1, 0))
-        return float(shown * (self.loss.reflective - self._disguised))
+        return self._reflective - self._disguised
 
     @property
     def _disguised(self) -> float:
         """The share of the losses' variance that is mere shadowing, and no part of the mean."""
         variance = _ROUGHER**2 * max(self.shadowing_db**2 - _REFLECTIONS_DB**2, 0)
-        return self.loss.reflective * min(variance / (self.loss.spread_db**2 + 1e-9), 1)
+        return self._reflective * min(variance / (self.loss.spread_db**2 + 1e-9), 1)
+
+    @property
+    def _reflective(self) -> float:
+        """As far as shadows have been seen."""
+        shown = np.interp(self.loss.doubt_db / self._losses.prior.doubt_db, _SHOWN, (1, 0))
+        return float(shown * self.loss.reflective)
 
     def spread_db(self, readings: int) -> float:
         """Of the mean of so many clear readings about the clear gain, which is itself in doubt."""
@@ -147,18 +157,9 @@ class Belief:
         kernel = Kernel(gain.middle, self.doubt_m, self.loss.reflective, priors)
         likelihood = self._likelihood(residual_db, clear_db.var(axis=0))
         self.shadows = Shadows(seen.position, kernel, expected, likelihood)
-        self._never_clear = self._weak_or_hidden()
-
-    def _weak_or_hidden(self) -> Array:
-        """(links,) the chance that what seems clear is the top of a shadow, and no weak antenna."""
-        priors, level_db = self._priors, self.gain.level_db.mean(axis=0)
-        usual_db = np.median(np.append(level_db[0] + priors.user_gain_db, level_db[1:]))
-        short_db, spread_db = usual_db - level_db, priors.user_gain_spread_db
-        weak = priors.alone * bell(short_db, spread_db**2) + bell(short_db, spread_db**2 / 4)
-        blocked = self.loss.densities(self.shadowing_db + _MISFIT_DB, odd=0)[1]
-        hidden = priors.never_clear * normalised(blocked).take(cells(np.zeros(1), -short_db))
-        flagged = (self.seen.label == 1).any(axis=1)
-        return hidden / (hidden + weak + 1e-30) * (short_db > _LEAST_SHADOW_DB) * ~flagged
+        self._hidden = Hidden.of(
+            seen, gain, self.doubt_m, expected, self.loss, self.spread_db(3), priors
+        )
 
     def _importance(self, readings: Readings) -> Array:
         """(samples,) detail is worth keeping where the rate was high."""

@@ -54,7 +54,7 @@ def plan(
     discovery = prospects.discovery(position, points)
     effort_m = prospects.effort_m(allowance.fence.unrolled(position, points), velocity)
     allowed = allowance.visits(points, points[answers[0]], *reserve)
-    hope = (prospects.improvement(rough, answers[0], points - position) + discovery) / effort_m
+    hope = (prospects.improvement(rough, answers[0]) + discovery) / effort_m
     hopeful = np.argsort(-hope * (allowed + 0.01))[: tuning.finalists[1]]  # the rest break ties
 
     chosen = np.concatenate([answers, [len(in_hand) if under_way else hopeful[0]], hopeful])
@@ -62,7 +62,7 @@ def plan(
     draws = belief.draw(points, tuning.final_draws)
     worth = prospects.worth(draws)
     best = int(worth[:, :present].mean(axis=0).argmax())
-    gain = prospects.improvement(worth, best, points - position) + discovery[chosen]
+    gain = prospects.improvement(worth, best) + discovery[chosen]
     wish = 100 * gain / effort_m[chosen]
     promise = wish * allowed[chosen]
     stays = under_way and 0 < promise.max() <= tuning.switch_ratio * promise[present]

@@ -32,16 +32,10 @@ class Prospects:
             values *= np.where(draws.clear[..., self.served].all(axis=2), 1, _WITHOUT_LOS)
         return values
 
-    def improvement(self, worth: Array, held: int, offsets: Array) -> Array:
-        """(n,) what the best point on the way to each is expected to add to the one in hand.
-
-        It is a share of the best that each draw has. `offsets` lead from the drone to the points.
-        """
-        trifle = self.tuning.trifle
+    def improvement(self, worth: Array, held: int) -> Array:
+        """(n,) what each is expected to add to the one in hand, as a share of the draws' best."""
         better = (worth - worth[:, [held]]) / max(float(worth.max(axis=1).mean()), 1e-300)
-        better = np.maximum(better - trifle, 0) + better.mean(axis=0).clip(0, trifle)
-        passed = _nearness(_passing(offsets, offsets), self.tuning.passing_m)
-        return (better.astype("f")[:, None] * passed).max(axis=2).mean(axis=0)
+        return np.maximum(better, 0).mean(axis=0)
 
     def discovery(self, position: Array, points: Array) -> Array:
         """(n,) for the users whom the way there would show from near for the first time."""

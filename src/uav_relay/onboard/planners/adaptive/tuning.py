@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Tuning:
     replan_s: float = 9.0
-    """Between plans, and half of it at a target: about as long as a turn takes."""
+    """Between plans, and half of it at a target. Planning twice as often scores no better."""
     there_m: float = 6.0
     """This near, a target or a corner counts as reached, before the drone has braked for it."""
     wide_points: int = 240
@@ -15,18 +15,14 @@ class Tuning:
     """Candidates round each point of interest."""
     near_m: tuple[float, float] = (1.5, 80.0)
     """How far those lie: from a hover's precision to the size of a shadow."""
-    flown_points: int = 14
+    flown_points: int = 22
     """The best stretches, which may be the answer."""
     kept_points: int = 10
     """The best candidates, which are tried again in the next plan."""
-    finalists: tuple[int, int] = (5, 34)
+    finalists: tuple[int, int] = (6, 30)
     """Answers and candidates that are rated again, since few draws favour the lucky."""
     final_draws: int = 128
     """For those. The answer's interval takes twice as many."""
-    passing_m: float = 15.0
-    """A point this near the way is as good as measured: shadows are about that fine."""
-    trifle: float = 0.005
-    """The share of the value under which a possible gain cannot be measured."""
     discovery: float = 1.5
     """What finding all users is worth, as a share of the best value. They decide all the rest."""
     found_m: float = 60.0
@@ -41,7 +37,7 @@ class Tuning:
     """Of a move's cost. The rest is its length, since both have a budget."""
     switch_ratio: float = 2.2
     """A new target must promise this much more than the present one, against dithering."""
-    patience_s: float = 230.0
+    patience_s: float = 210.0
     """By then, a flight must promise twice as much: lasting hopes are mostly errors."""
     dull_plans: int = 2
     """In a row, before it stops, since one may be chance."""
