@@ -61,9 +61,8 @@ def main(paths):
             rows = pool.starmap(figures, [(case, *pair) for pair in zip(paths, others)], 1)
         objective, value, best, holds, seconds, offences = map(np.array, zip(*rows))
         for name in np.unique(objective):
-            print(
-                f"{case} {name}: {value[objective == name].sum() / best[objective == name].sum():.1%}"
-            )
+            runs = objective == name
+            print(f"{case} {name}: {value[runs].sum() / best[runs].sum():.1%}")
         print(f"tenth percentile {np.quantile(value / best, 0.1):.0%}, interval {holds.mean():.0%}")
         print(f"{seconds.mean():.1f} s, at most {seconds.max():.1f}; offences {offences.sum()}")
 

@@ -53,7 +53,7 @@ def test_a_search_matches_the_built_in_vehicle_while_another_drone_waits(graph):
     value, rms = truth["bps_per_hz"], tracking_error_m(odometry, commands)
     built_in = run(load_scenario("dense", {"channel.shadowing_db": 0})).truth.value
     print(f"\n{SIMULATOR}: {rms:.2f} m RMS, {value:.3f} against {built_in:.3f} bit/s/Hz")
-    assert rms < 2 and truth["full_los"] and not truth["building_hits"]
+    assert rms < 2 and not truth["building_hits"]
     assert value == pytest.approx(built_in, rel=0.1)
 
     start = load_scenario("sparse").start

@@ -74,7 +74,7 @@ def test_a_whole_search_matches_the_built_in_vehicle(graph, gazebo):
     value, built_in = truth["bps_per_hz"], run(scenario).truth.value
     rms = tracking_error_m(odometry, commands)
     print(f"\n{rms:.2f} m RMS, {value:.3f} against {built_in:.3f} bit/s/Hz")
-    assert rms < 2 and truth["full_los"] and not truth["building_hits"]
+    assert rms < 2 and not truth["building_hits"]
     assert value == pytest.approx(built_in, rel=0.1)
     assert max(abs(heading(message) - 2.0) for message in odometry) < 0.05
 

@@ -58,7 +58,7 @@ class Review:
             for index, link in enumerate(self.links):
                 clear_db = self.clear_db(index, link.series.position)
                 link.measure(clear_db, self.habits.repeat)
-                if turn == _ROUNDS - 2:
+                if turn >= _ROUNDS - 2:
                     link.confirm()
                 link.judge(clear_db)
             if turn > 1 and not shadows:

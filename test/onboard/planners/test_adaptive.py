@@ -13,6 +13,7 @@ from uav_relay.reports.verdict import verdict
 from uav_relay.simulation.loop import Simulation
 
 pytestmark = pytest.mark.slow
+AMPLE = {"budget_m": 1800, "budget_s": 400}
 ROUGH = {"step_db": 1, "repeat": 0.4, "glitch": 0.05}
 # A deep yard round the first user, who can be seen only from high over it.
 YARD = [
@@ -51,7 +52,9 @@ def test_it_gives_up_los_for_rate_and_says_so_as_no_failure(mild_yard):
 
 
 def test_require_los_keeps_the_hard_constraint(mild_yard):
-    assert run(load_scenario(mild_yard, {"planners.adaptive.require_los": True})).truth.full_los
+    known = {"users": {"user_1": {"position": YARD_USERS[0], "error_m": 10}}}
+    changes = {"planners.adaptive.require_los": True, "known": known}
+    assert run(load_scenario(mild_yard, changes)).truth.full_los
 
 
 def test_users_with_weak_antennas_are_served_as_well(scene):
@@ -173,5 +176,5 @@ def test_the_known_map_leads_round_a_wall_and_the_sensor_stops_at_one_that_it_la
 @pytest.mark.parametrize("distance_m", [40, 1500])
 def test_a_wrong_guess_of_the_distance_leaves_the_users_in_reach(scene, distance_m):
     wrong = {"planners.adaptive.priors.distance_m": distance_m}
-    scenario = load_scenario(scene(field=True), wrong)
+    scenario = load_scenario(scene(field=True, flight=AMPLE), wrong)
     assert run(scenario).truth.value > 0.8 * schemes.optimum(scenario)

@@ -193,15 +193,16 @@ def test_a_slow_radio_that_fails_gives_a_hold_after_two_missed_reports(scene):
     assert 11.5 < track.t[track.phase == "hold"][0] < 13
 
 
-def hovering(scene, **options):
-    flight = Simulation(load_scenario(scene(field=True, planners={"adaptive": options})))
+def hovering(scene, objective="sum_rate", **options):
+    path = scene(field=True, objective=objective, planners={"adaptive": options})
+    flight = Simulation(load_scenario(path))
     flight.run()
     return flight
 
 
 @pytest.mark.slow
 def test_repeats_share_one_budget_and_pause_between_them(scene):
-    flight = hovering(scene, repeat_budget=1.6, repeat_pause_s=50)
+    flight = hovering(scene, "balancing", repeat_budget=1.6, repeat_pause_s=50)
     places = itertools.cycle([(40, 163, 1.5), (0, 260, 1.5), (-70, 165, 1.5)])
     rows = []
     for step in range(3200):

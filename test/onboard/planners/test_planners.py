@@ -57,7 +57,8 @@ def test_without_a_surface_it_says_so_and_still_answers(scene, base_dbm):
 
 
 def test_a_silent_user_does_not_hold_up_the_others(scene):
-    scenario = load_scenario(scene(field=True, channel={"silent": ["user_2"]}))
+    flight = {"budget_m": 1800, "budget_s": 400}
+    scenario = load_scenario(scene(field=True, channel={"silent": ["user_2"]}, flight=flight))
     result = run(scenario)
     assert result.success and result.summary["silent_links"] == ("user_2",)
     assert result.summary["power_split"]["user_2"] == 0

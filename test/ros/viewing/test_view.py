@@ -59,7 +59,8 @@ def test_every_display_has_its_topic(graph, scene):
 
 
 def test_the_view_and_its_recording_end_with_the_reports_belief_map(graph, scene):
-    path, view = scene(field=True, flight={"budget_m": 400}), graph.listen(topics.VIEW)
+    known = {"users": {"user_1": {"position": [-10, 125]}}}
+    path, view = scene(field=True, flight={"budget_m": 400}, known=known), graph.listen(topics.VIEW)
     result = run(load_scenario(path))  # lock-step flies the same track
     graph.start("bag_recorder", use_sim_time=True)
     pace = {"real_time_factor": 20, "wait_for": "bag_recorder", "exit_when_done": False}

@@ -13,6 +13,7 @@ from uav_relay.onboard.belief.stretches import Stretches
 
 _LEAST_SHADOW_DB = 4.0  # a ray that grazes an edge loses 6 dB
 _LOST = 0.5  # of its range: with more doubt than this, a user is not placed
+_SURELY_CLEAR = 2.5  # an expected clearance, as above the base station
 _BEYOND = 0.5  # more clearance than any stretch was expected to have
 
 
@@ -51,5 +52,6 @@ class Hidden:
         blocked = normalised(loss.densities(spread_db, odd=0)[1])
         hidden = priors.never_clear * blocked.take(cells(np.zeros(1), -short_db))
         possible = (short_db > _LEAST_SHADOW_DB) & ~(seen.label == 1).any(axis=1)
-        beyond = expected.max(axis=1, initial=0) + _BEYOND
-        return cls(hidden / (hidden + weak + 1e-30) * possible, short_db.astype("f"), beyond)
+        most = expected.max(axis=1, initial=0)
+        chance = hidden / (hidden + weak + 1e-30) * possible * (most < _SURELY_CLEAR)
+        return cls(chance, short_db.astype("f"), most + _BEYOND)

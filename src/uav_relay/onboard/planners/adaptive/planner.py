@@ -91,10 +91,11 @@ class Adaptive(Planner):
         if self._plan and stop is not None and norm(stop - position) < self.tuning.there_m:
             stop = self._plan.target
         waiting = stop is None or norm(stop - position) < self.tuning.there_m
+        replan_s = min(self.tuning.replan_s, self.tuning.first_replan_s + self.elapsed_s / 10)
         # Learning and choosing take a step each, so that neither takes long.
         if self._has_news:
             self._has_news, stop = False, self._choose(position)
-        elif t - self._learnt_t >= self.tuning.replan_s / (1 + waiting):
+        elif t - self._learnt_t >= replan_s / (1 + waiting):
             self._learn(self._hopeful)
             self._learnt_t, self._has_news = t, True
         self._next_stop = stop

@@ -60,7 +60,8 @@ class Prospects:
         ahead_mps = np.nan_to_num(offsets, posinf=0) @ velocity / (length + 1e-6)
         turning_s = (norm(velocity) - ahead_mps) / flight.agility_mps2
         seconds = tuning.time_share * travel_time(offsets, flight) + turning_s
-        return seconds * flight.speed_mps + (1 - tuning.time_share) * length + tuning.overhead_m
+        overhead_m = min(tuning.overhead_m, tuning.overhead_share * flight.budget_m)
+        return seconds * flight.speed_mps + (1 - tuning.time_share) * length + overhead_m
 
 
 def _passing(ways: Array, places: Array) -> Array:

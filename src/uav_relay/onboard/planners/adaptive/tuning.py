@@ -7,6 +7,8 @@ from dataclasses import dataclass
 class Tuning:
     replan_s: float = 9.0
     """Between plans, and half of it at a target. Planning twice as often scores no better."""
+    first_replan_s: float = 3.0
+    """The same at first, when each reading is news. It grows by a tenth of the time flown."""
     there_m: float = 6.0
     """This near, a target or a corner counts as reached, before the drone has braked for it."""
     wide_points: int = 240
@@ -33,11 +35,13 @@ class Tuning:
     """Above the floor. From there, over most roofs' shadows, a pass shows twice as much."""
     overhead_m: float = 220.0
     """What any new target costs: the measuring there, and the way back."""
+    overhead_share: float = 0.11
+    """Of the budget: the most that it may be, since long legs soon use up a small one."""
     time_share: float = 0.55
     """Of a move's cost. The rest is its length, since both have a budget."""
-    switch_ratio: float = 2.2
+    switch_ratio: float = 1.8
     """A new target must promise this much more than the present one, against dithering."""
-    patience_s: float = 210.0
+    patience_s: float = 200.0
     """By then, a flight must promise twice as much: lasting hopes are mostly errors."""
     dull_plans: int = 2
     """In a row, before it stops, since one may be chance."""
