@@ -24,6 +24,7 @@ from uav_relay.simulation.loop import Simulation
 
 WITHOUT = {
     "discovery": 0.0,
+    "optimism": 0.0,
     "overhead_m": 80.0,  # with none it only hops about, which drowns the other effects
     "switch_ratio": 1.0,
     "patience_s": math.inf,

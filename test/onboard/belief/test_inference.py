@@ -106,3 +106,12 @@ def test_a_rays_margin_over_the_map_has_the_sign_of_true_sight():
     [margin] = clearance.margin(end.T[..., None], offsets_between(end, points))
     blocked = city.blocked(np.tile(end, (600, 1)), points)
     assert 0.15 < blocked.mean() < 0.85 and ((margin < 0) == blocked).mean() > 0.95
+
+
+@pytest.mark.parametrize("distance_m", range(300, 700, 35))
+def test_a_tower_anywhere_along_a_long_ray_blocks_it(distance_m):
+    city = Footprints([shapely.box(distance_m, -15, distance_m + 30, 15)], [200])
+    known = Known(city=HeightMap.of(city, city.bounds, np.zeros(2)))
+    clearance = Clearance(MISSION.model_copy(update={"known": known}), Priors())
+    end, point = NODES[:1], np.array([[750.0, 0, 120]])
+    assert clearance.margin(end.T[..., None], offsets_between(end, point)) < -1

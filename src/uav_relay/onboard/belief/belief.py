@@ -66,8 +66,11 @@ class Belief:
             belief._infer(seen, belief.gain.ends)
         return belief
 
-    def draw(self, points: Array, count: int = WORLDS) -> Draws:
-        """An even count of mean gains that (n, 3) points may have, all points jointly."""
+    def draw(self, points: Array, count: int = WORLDS, optimism: float = 0.0) -> Draws:
+        """An even count of mean gains that (n, 3) points may have, all points jointly.
+
+        `optimism` raises each clearance by so many of its standard deviations.
+        """
         gain, rng = self.gain, np.random.default_rng(self._seed)
         offsets, world = gain.offsets(points), np.arange(count) % WORLDS
         expected, clear_db = self._expected(gain.ends, offsets), gain.at(points, offsets)
@@ -75,7 +78,7 @@ class Belief:
         added, left = self.shadows.at(points, self._luck(2 * self.seen.position, count, rng))
         # Near a stretch, what was measured there takes the place of what each world expects.
         own = left * (expected[world] - usual + self._luck(points, count, rng))
-        z = usual + added + own
+        z = usual + added + own + optimism * left
         chance, luck = _CHANCE * self._disguised, self._luck(points, count, rng)
         z -= _LUCKY_Z * self._disguised
         loss_db = self.loss(z)

@@ -13,7 +13,8 @@ from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.mission import Mission
 
 _BASE_SPREAD = 0.6  # of a user's skyline: from a roof, the other roofs subtend less
-_ALONG = np.geomspace(0.005, 1, 30, dtype="f")  # shares of a ray: a near wall may be small
+# Shares of a ray. A near wall may be small, and a tower half a kilometre off must not be missed.
+_ALONG = np.linspace(0.07, 1, 64, dtype="f") ** 2
 _LEAST_ERROR_M = 1.0  # of a mapped height, and so of open ground
 _STEEPEST = 4.0  # a steeper ray is no more exposed to an outline's error
 # With a right map, z is these times the clearance by elevation and the map's margin, plus this.

@@ -49,7 +49,7 @@ def plan(
     under_way = open_to_it[0] and norm(old[0] - position) > tuning.there_m
     points = np.vstack([in_hand, new[open_to_it]])
 
-    rough = prospects.worth(belief.draw(points))
+    rough = prospects.worth(belief.draw(points, optimism=tuning.optimism))
     answers = np.argsort(-rough[:, : len(in_hand)].mean(axis=0))[: tuning.finalists[0]]
     discovery = prospects.discovery(position, points)
     effort_m = prospects.effort_m(allowance.fence.unrolled(position, points), velocity)
@@ -59,7 +59,7 @@ def plan(
 
     chosen = np.concatenate([answers, [len(in_hand) if under_way else hopeful[0]], hopeful])
     points, present = points[chosen], len(answers)
-    draws = belief.draw(points, tuning.final_draws)
+    draws = belief.draw(points, tuning.final_draws, tuning.optimism)
     worth = prospects.worth(draws)
     best = int(worth[:, :present].mean(axis=0).argmax())
     gain = prospects.improvement(worth, best) + discovery[chosen]

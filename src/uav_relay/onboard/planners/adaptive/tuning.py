@@ -25,6 +25,8 @@ class Tuning:
     """Answers and candidates that are rated again, since few draws favour the lucky."""
     final_draws: int = 128
     """For those. The answer's interval takes twice as many."""
+    optimism: float = 0.6
+    """Deviations of clearance that a target is credited with, since a leg tries many points."""
     discovery: float = 1.5
     """What finding all users is worth, as a share of the best value. They decide all the rest."""
     found_m: float = 60.0
