@@ -2,6 +2,7 @@
 
 import os
 import re
+from itertools import combinations
 from pathlib import Path
 
 from uav_relay.core.errors import InputError
@@ -22,11 +23,12 @@ def build(graph: Graph) -> None:
     given, world = graph.arguments, {}
     if bool(given["mission"]) == bool(given["scenario"]):
         raise InputError("give mission:=FILE for a real radio, or scenario:=FILE for the emulator")
-    if given["radio_mavlink"] and _port(given["radio_mavlink"]) == _port(given["connection"]):
-        raise InputError(
-            "radio_mavlink and connection name one port, and would take each other's messages; "
-            "give the radio a port of its own, as mavlink-router can"
-        )
+    for one, other in combinations(("radio_mavlink", "follow_target", "connection"), 2):
+        if given[one] and _port(given[one]) == _port(given[other]):
+            raise InputError(
+                f"{one} and {other} name one port, and would take each other's messages; "
+                "give each a port of its own, as mavlink-router can"
+            )
     if given["mission"]:
         load_mission(Path(given["mission"]), graph.changes)
         radio = {key: given[f"radio_{key}"] for key in ("udp", "serial", "wifi", "mavlink")}
@@ -41,6 +43,7 @@ def build(graph: Graph) -> None:
     }
     vehicle |= {key: graph.number(key) for key in _VEHICLE_NUMBERS}
     graph.node("mavlink_vehicle", vehicle, vital=True)
+    graph.node("position_feed", {key: given[key] for key in ("cot", "follow_target")})
     graph.onboard()
     graph.observers(world)
 
@@ -59,7 +62,9 @@ def generate_launch_description():
         radio_serial=("", "DEVICE[:BAUD] on which readings arrive"),
         radio_wifi=("", "Wi-Fi interface whose stations are the links"),
         radio_mavlink=("", "Where a radio's RADIO_STATUS arrives, in the form of connection"),
-        battery_min_percent=("25", "Return home below this charge"),
+        cot=("127.0.0.1:4242", "HOST:PORT on which Cursor on Target arrives, or none"),
+        follow_target=("", "Where users' FOLLOW_TARGET arrives, in the form of connection"),
+        battery_min_percent=("25", "Return home below this charge, or in time to land with half"),
         battery_unknown_max_s=("600", "Return home after this long, if the charge is unknown"),
         origin_height_m=("0", "Height above the ground of the spot where the autopilot starts"),
         autostart=("false", "Search as soon as the drone is at the floor, without a goal"),

@@ -36,5 +36,6 @@ def generate_launch_description():
         rate=("5", "Speed against the recording's"),
         scenario=("", "The scenario that was flown, to draw its city; optional"),
         planner=("", "A planner's name, or module:Class; empty for the recorded one"),
+        resume=None,
         out=("out/replay", "Folder for the report; the namespace is added"),
     )

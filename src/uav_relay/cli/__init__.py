@@ -73,6 +73,9 @@ def parser() -> argparse.ArgumentParser:
         "--planner", default="adaptive", help="a name or module:Class (default: adaptive)"
     )
     run.add_argument("--record", action="store_true", help="also write an MCAP bag")
+    run.add_argument(
+        "--resume", type=Path, metavar="EARLIER_OUT", help="start with what that flight learned"
+    )
 
     plan = command("plan", "Give the best point from what is known, with no flight.", "out/plan")
     plan.add_argument("file", help="a mission or a scenario, with a 'known' block")

@@ -177,13 +177,19 @@ def _encoded(content: Content) -> Iterator[bytes]:
         yield part.encode(errors="backslashreplace") if isinstance(part, str) else part
 
 
-def overwrite(path: Path, content: Content) -> None:
-    """Replace whatever is there in one step, so that a crash leaves the old file or the new."""
+def overwrite(path: Path, content: Content, durable: bool = False) -> None:
+    """Replace whatever is there in one step, so that a crash leaves the old file or the new.
+
+    With `durable`, so does a cut in the power.
+    """
     make_folder(path.parent)
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         with draft.open("wb") as file:
             file.writelines(_encoded(content))
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror}") from error
@@ -209,7 +215,7 @@ def write_json(path: Path, value: Any) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    write(path, [csv_text([header]), csv_text(rows)])
+    write(path, (csv_text([row]) for row in itertools.chain([header], rows)))
 
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:

@@ -26,7 +26,7 @@ _SIGNATURES = {
     ".geojson": _GEOJSON,
     ".html": rb"\A<!doctype html>\n<html lang=.en.>.{0,200}default-src 'none'; img-src data: blob",
     ".json": _GEOJSON + rb'|\A{\n  "format": 1,\n  "(status": "\w+",\n  "full_los|groups)": ',
-    ".npz": rb"(?s)\APK.*tracer\.npy.{0,200}options\.npy",
+    ".npz": rb"(?s)\APK.*tracer\.npy.{0,200}options\.npy|\APK.{28}uav_relay_belief\.npy",
     ".yaml": rb"\Achannel:\n(  \w+: \S+(  # .*)?\n)+?  los_labels: false\n\Z",
 }
 _PICTURE = rb"(?s)\A\x89PNG.{0,100}Software\x00uav-relay"  # under any name

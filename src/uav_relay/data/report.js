@@ -41,13 +41,15 @@
     Plotly.relayout("rate", { "shapes[0].x0": t[row], "shapes[0].x1": t[row] });
     if (!byId("solid")) return;
     const gap = [null, null, null];
-    const rays = (state) => nodes.filter(inState(state)).flatMap((node) => [node, position[row], gap]);
+    const ends = figures.solid.flight.walks?.[row] ?? nodes;
+    const rays = (state) => ends.filter(inState(state)).flatMap((node) => [node, position[row], gap]);
     const moving = {
       flown: position.slice(0, row + 1),
       clear: rays("c"),
       blocked: rays("b"),
       drone: [position[row]],
     };
+    if (ends !== nodes) moving.users = ends.slice(1);
     const [x, y, z] = [0, 1, 2].map((k) => Object.values(moving).map((all) => all.map((p) => p[k])));
     const { data, layout, _fullLayout } = byId("solid");
     // Plotly notes a turn only when a mouse lets go, so a redraw would undo one made by touch.

@@ -1,6 +1,5 @@
 """The best that a finished flight could have found."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 from uav_relay.core.errors import InputError
@@ -19,8 +18,7 @@ def find_optimum(truth: Truth) -> tuple[Answer | None, str]:
         return None, "The base station or every user is silent, so nothing can be relayed."
     if settings.channel.airframe_db and truth.emulator.heading_rad:
         return None, "It is known only for a drone that points east, and this one turned."
-    users = tuple(map(tuple, truth.emulator.nodes[1:].tolist()))  # they may have been moved
-    scenario = replace(truth.scenario, settings=settings.model_copy(update={"users": users}))
+    scenario = truth.scenario.with_users(truth.emulator.nodes[1:])  # they may have moved
     if not scenario.radio_map and Grid(scenario).most_gains > _MOST_GAINS:
         return None, "It would take too long to find for a report. Run the planner exhaustive_3d."
     try:

@@ -19,9 +19,11 @@ from uav_relay.evaluation.baselines.genie import Genie
 from uav_relay.onboard.planners.registry import PLANNERS
 from uav_relay.onboard.signals import NOTHING, Status, likely_clear
 from uav_relay.simulation.loop import Simulation
-from uav_relay.simulation.result import Result, Track, true_value_so_far
+from uav_relay.simulation.result import Result, true_value_so_far
 from uav_relay.simulation.scenario import Scenario
+from uav_relay.simulation.track import Track
 from uav_relay.simulation.truth import Truth
+from uav_relay.simulation.walks import moments_s
 
 Row = dict[str, Any]
 CURVE_STEP_S = 5.0
@@ -88,14 +90,23 @@ def run(scenario: Scenario, name: str) -> Result:
 
 
 def optimum(scenario: Scenario) -> float:
-    """The value of `exhaustive_3d`; NaN if it finds no point."""
+    """The value of `exhaustive_3d`; NaN if it finds no point.
+
+    With walks and `duration_s`, it is the mean over the flight, as if the drone could jump.
+    """
+    if scenario.walks and (duration_s := scenario.settings.flight.duration_s):
+        users = [scenario.walks.at(t)[1:] for t in moments_s(duration_s)]
+        places, counts = np.unique(users, axis=0, return_counts=True)
+        return float(
+            np.average([optimum(scenario.with_users(at)) for at in places], weights=counts)
+        )
     placement, truth = place(scenario, "exhaustive_3d")
     return math.nan if placement.position is None else truth.value
 
 
 def full_los_optimum(scenario: Scenario) -> float:
-    """The optimum as the paper has it; NaN if there is no such point, or on a radio map."""
-    point = None if scenario.radio_map else best_in_full_los(scenario)
+    """The optimum as the paper has it; NaN if there is no such point, on a map or with walks."""
+    point = None if scenario.radio_map or scenario.walks else best_in_full_los(scenario)
     if point is None:
         return math.nan
     return Truth(scenario, scenario.emulator(), point[None], point).value
@@ -119,8 +130,8 @@ def evaluate(scenario: Scenario, name: str) -> Row:
     if crashed:
         row |= {"status": "hit", "curve": [0.0]}
     return row | {
-        "value": 0.0 if crashed else truth.value,
-        "mbps": 0.0 if crashed else scenario.settings.radio.mbps(truth.value),
+        "value": 0.0 if crashed else truth.score,
+        "mbps": 0.0 if crashed else scenario.settings.radio.mbps(truth.score),
         "full_los": truth.full_los,
         **dict(zip("xyz", truth.end.tolist())),
         "weakest_snr_db": 10 * math.log10(weakest) if weakest > 0 else None,
@@ -147,7 +158,11 @@ def as_in_the_paper(scenario: Scenario) -> bool:
 
 def _flight_figures(result: Result, truth: Truth) -> Row:
     track, answer = result.track, result.answer
-    curve = true_value_so_far(result, truth)
+    t, curve = (
+        np.arange(0, track.t[-1] + CURVE_STEP_S, CURVE_STEP_S),
+        true_value_so_far(result, truth),
+    )
+    settled_s = float(track.t[np.argmax(curve >= 0.99 * curve[-1])])
     said, really = likely_clear(track.los), truth.track_clear
     interval = answer.interval if answer else None
     return {
@@ -165,8 +180,8 @@ def _flight_figures(result: Result, truth: Truth) -> Row:
         "los_brier": _brier(result, truth),
         "los_precision": float(really[said].mean()) if said.any() else None,
         "los_recall": float(said[really].mean()) if really.any() else None,
-        "converged_s": float(track.t[np.argmax(curve >= 0.99 * curve[-1])]),
-        "curve": np.interp(np.arange(0, track.t[-1] + CURVE_STEP_S, CURVE_STEP_S), track.t, curve)
+        "converged_s": None if result.service else settled_s,
+        "curve": (truth.values_at(t) if result.service else np.interp(t, track.t, curve))
         .round(5)
         .tolist(),
     }

@@ -43,7 +43,7 @@ def replay(
         ),
         default=math.inf,
     )
-    recorder, answer = Recorder(mission), None
+    recorder, answer, news, followed = Recorder(mission), None, bag.news(), False
     for measurement in _timeline(bag, mission):
         estimate = estimator.update(measurement)
         if start_s is not None and estimate.t < start_s:
@@ -51,10 +51,13 @@ def replay(
         if estimate.t >= cancelled_s and len(recorder):
             planner.cancel()
             break
+        while news and news[-1].t <= estimate.t:
+            planner.tell(news.pop())
         phase = planner.step(estimate).phase
+        followed |= phase is Phase.FOLLOW or planner.status is Status.SERVED
         # Under other settings the track may never lead back to this planner's answer.
         strayed = answer and planner.answer and norm(answer.position - planner.answer.position) > 10
-        answer = answer if phase is Phase.HOVER and strayed else planner.answer
+        answer = answer if phase is Phase.HOVER and strayed and not followed else planner.answer
         recorder.add(estimate, phase, answer)
     if not len(recorder):
         raise InputError(f"{bag.path}: no usable measurement from the search's start on")

@@ -164,7 +164,7 @@ def _middle_and_spread(values: Array) -> tuple[float, float]:
 def _stacked(parts: list[Stretches]) -> Stretches:
     """An empty link, and then one link's stretches each, filled up with empty ones."""
     columns = {}
-    for name in (field.name for field in fields(Stretches)):
+    for name in (field.name for field in fields(Stretches) if field.default is not None):
         rows = [getattr(part, name)[0] for part in parts]
         shape = len(parts) + 1, max(map(len, parts)), *rows[0].shape[1:]
         columns[name] = np.zeros(shape, rows[0].dtype)

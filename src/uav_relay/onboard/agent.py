@@ -22,6 +22,8 @@ class Agent:
     def step(self, measurement: Measurement) -> Command:
         t, position = measurement.t, measurement.position
         self.estimate = self._estimator.update(measurement)
+        for report in measurement.reports:
+            self.planner.tell(report)
         self.reference = self.planner.step(self.estimate)
         if measurement.scan is not None:
             self._superposer.see(t, position, measurement.scan)

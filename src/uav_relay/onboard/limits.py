@@ -35,6 +35,8 @@ class Flight(Settings):
     """Everything flown in one search, the return to the answer included."""
     budget_s: float = Field(600.0, gt=0, le=86_400)
     """Time for one search, the return included."""
+    duration_s: float | None = Field(None, gt=0, le=86_400)
+    """Serve the users for this long. Both budgets then cover all of it."""
     climb_mps: float | None = Field(None, ge=0.05, le=100)
     """Top climb rate."""
     descent_mps: float | None = Field(None, ge=0.05, le=100)
@@ -70,6 +72,13 @@ class Flight(Settings):
             raise ValueError(
                 f"start is at {self.start[2]:g} m, not between the floor (min_altitude_m "
                 f"{floor:g}) and the ceiling (max_altitude_m {ceiling:g})"
+            )
+        if self.duration_s and "budget_s" not in self.model_fields_set:
+            vars(self)["budget_s"] = self.duration_s  # the model is frozen
+        if self.duration_s and self.duration_s > self.budget_s:
+            raise ValueError(
+                f"duration_s is {self.duration_s:g}, but budget_s, which covers all of it, is "
+                f"{self.budget_s:g}; raise budget_s, or leave it out"
             )
         self._check_sensor()
         self._check_polygons()

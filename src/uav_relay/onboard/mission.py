@@ -68,6 +68,8 @@ class Common(Settings):
     """What every user wants, or each by name."""
     radio: Radio = Radio()
     known: Known = Known()
+    senders: dict[str, str] = Field(default_factory=dict)
+    """By user, who reports its position: a Cursor on Target uid or callsign, or mavlink:ID."""
     flight: Flight = Field(default={}, validate_default=True)  # type: ignore[assignment]
     estimator: EstimatorSettings = EstimatorSettings()
     planners: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -164,10 +166,17 @@ class Mission(Common):
     def _names_its_users(self) -> "Mission":
         users, demands = self.links[1:], self.demand_mbps
         each = demands if isinstance(demands, dict) else {}
-        for key, names in (("known.users", self.known.users), ("demand_mbps", each)):
+        named: dict[str, Any] = {
+            "known.users": self.known.users,
+            "demand_mbps": each,
+            "senders": self.senders,
+        }
+        for key, names in named.items():
             for name in names:
                 if name not in users:
                     raise ValueError(f"{key}: '{name[:40]}' is no user; {suggest(name, users)}")
+        if len({self.senders.get(name, name) for name in users}) < len(users):
+            raise ValueError("senders: every user needs a sender of its own")
         if self.objective == "demand" and demands is None:
             raise ValueError("demand_mbps: missing; the objective demand needs it")
         if isinstance(demands, dict) and (unsaid := [name for name in users if name not in each]):

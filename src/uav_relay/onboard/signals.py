@@ -32,10 +32,11 @@ class Phase(str, Enum):
     EXPLORE = "explore"
     RETURN = "return"
     HOVER = "hover"
+    FOLLOW = "follow"
 
 
 class Status(str, Enum):
-    """Why a search stopped."""
+    """Why a search stopped. `SERVED` comes after that, when `flight.duration_s` is over."""
 
     SEARCHING = "searching"
     CONVERGED = "converged"
@@ -43,6 +44,30 @@ class Status(str, Enum):
     NO_SURFACE = "no_surface"
     NO_SIGNAL = "no_signal"
     CANCELLED = "cancelled"
+    SERVED = "served"
+
+
+@dataclass(frozen=True, slots=True)
+class PositionReport:
+    """Where a user says that it is."""
+
+    t: float
+    """When it reached the drone."""
+    user: str
+    place: tuple[float, float]
+    """East and north. Senders disagree on what a height is above, so none is taken."""
+    error_m: float
+    """One standard deviation, east and north."""
+    age_s: float = 0.0
+    """At `t`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Endurance:
+    """From `t`, the battery allows this long before the drone must leave for home."""
+
+    t: float
+    stay_s: float
 
 
 @dataclass(slots=True)
@@ -57,6 +82,7 @@ class Measurement:
     """(links, 3) where each reading was taken, if not at `position`."""
     scan: Array | None = None
     """(n, 3) the range sensor's returns in the map frame; None without a sensor."""
+    reports: tuple[PositionReport, ...] = ()
 
 
 @dataclass(slots=True)
@@ -158,3 +184,17 @@ class Answer:
     def undecided(self) -> tuple[str, ...]:
         """Those of `blocked` for which the readings cannot tell."""
         return tuple(name for name in self.blocked if self.los.get(name, 0.0) >= BLOCKED)
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    """What the relay carries now, by the last seconds' readings."""
+
+    mbps: float
+    """The objective."""
+    users: dict[str, float]
+    """Mbit/s."""
+    lost: tuple[str, ...]
+    """Users who are not heard, or who get nothing because a link is too weak."""
+    under_demand: tuple[str, ...]
+    """The others who get less than they want."""

@@ -9,7 +9,7 @@ from uav_relay.formats.bags.messages import Encoder
 from uav_relay.geometry.square import Square
 from uav_relay.link.units import spoken
 from uav_relay.onboard.mission import Mission
-from uav_relay.simulation.result import Track
+from uav_relay.simulation.track import Track
 
 REDRAW_S = 10.0
 """Of flight, between two maps."""

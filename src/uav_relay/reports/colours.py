@@ -9,6 +9,7 @@ PHASE_COLOURS = {
     "transition": "#cc79a7",
     "explore": "#0072b2",
     "return": "#56b4e9",
+    "follow": "#8c510a",
     "hover": "#000000",
     "hold": "#777777",
 }

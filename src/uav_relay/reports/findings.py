@@ -54,7 +54,9 @@ class Findings:
 
     @cached_property
     def square(self) -> Square:
-        return Square.round(np.vstack([self.result.track.position, *self.marks.values()]), _CELLS)
+        track, truth = self.result.track, self.result.truth
+        walked = truth.nodes_at(track.t[:: len(track.t) // _CELLS + 1]) if truth else ()
+        return Square.round(np.vstack([track.position, *self.marks.values(), *walked]), _CELLS)
 
     @cached_property
     def heights(self) -> dict[float, str]:

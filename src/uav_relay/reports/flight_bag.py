@@ -27,11 +27,15 @@ def recording(flight: Simulation, bag: BagWriter) -> Callable[[Measurement], Non
     def watch(measurement: Measurement) -> None:
         t, reference = measurement.t, flight.agent.reference
         answer = encode.answer(planner.answer, mission)
+        for report in measurement.reports:
+            add("/reports", t, encode.report(report))
         add("/measurements", t, encode.measurement(measurement, mission.links))
         add("/estimates", t, encode.estimate(flight.agent.estimate, mission.links))
         add("/reference", t, encode.reference(reference))
         add("/search_state", t, encode.state(t, flight.name, planner, reference.phase, answer))
-        if len(recorder) % every == 0 or reference.phase is Phase.HOVER:
+        if len(recorder) % math.ceil(mission.flight.sample_hz) == 0:
+            add("/delivery", t, encode.delivery(t, planner.meter.delivery(), planner.duty.stay_s))
+        if flight.done or (len(recorder) % every == 0 and reference.phase is not Phase.HOVER):
             add("/view", t, view(belief_markers(with_defaults, mission, recorder.track())))
 
     add("/mission", 0, text(mission.model_dump_json()))

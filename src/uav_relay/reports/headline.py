@@ -19,6 +19,11 @@ def figures(findings: Findings) -> str:
     answer, truth = result.answer, result.truth
     radio = result.mission.radio
     each = " to each user" * (result.mission.objective == "balancing")
+    if result.service:
+        note = "By the drone's own readings, the search included. The rest is of the last moment."
+        if truth:
+            note = f"Truly {spoken(radio.mbps(truth.score))}. {note}"
+        cards.append((f"Mean rate delivered{each}", spoken(result.service.mean_mbps), note))
     if answer:
         note = "This planner gives no interval."
         if answer.interval:

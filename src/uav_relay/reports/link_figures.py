@@ -48,5 +48,6 @@ class LinkPanels:
         axes.set_ylim(axes.get_ylim())
         axes.plot(t[heard], self.model_db[heard, link], color="black", lw=0.8, zorder=3)
         if self.clear is not None:
-            shadow, upright = ~self.clear[:, link], axes.get_xaxis_transform()
-            axes.fill_between(t, 0, 1, where=shadow, color="#e4e7ea", transform=upright)
+            rows = slice(None, None, len(t) // MOST_POINTS + 1)
+            shadow, upright = ~self.clear[rows, link], axes.get_xaxis_transform()
+            axes.fill_between(t[rows], 0, 1, where=shadow, color="#e4e7ea", transform=upright)

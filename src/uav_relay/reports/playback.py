@@ -30,6 +30,8 @@ def section(findings: Findings) -> tuple[str, Spec]:
         "nodes": plots.numbers(findings.nodes),
         "links": findings.result.mission.links,
     }
+    if truth and truth.scenario.walks:
+        flight["walks"] = plots.numbers(truth.nodes_at(track.t[rows]))
     caption = "Drag to turn the view, and move the slider to follow the flight. A link is blue "
     caption += "where it has line of sight" if truth else "where the drone takes it to be clear"
     return (
@@ -114,14 +116,16 @@ def _rate(findings: Findings, rows: Array, t: Array) -> Spec:
     curves = [
         ("expected at the best point so far", result.track.best_value[rows], "#0072b2", "dash")
     ]
+    if log := result.service:
+        per_hz = log.mbps[rows // log.every, 0] / result.mission.radio.mbps(1.0)
+        curves = [("delivered, by the drone's readings", per_hz, "#0072b2", "solid")]
+    elif truth:
+        so_far = true_value_so_far(result, truth)[rows]
+        curves.insert(0, ("true at the best point so far", so_far, "#009e73", "solid"))
     if truth:
-        so_far, here = true_value_so_far(result, truth), truth.values(result.track.position[rows])
-        curves = [
-            ("true where the drone is", here, "#b8c0c8", "solid"),
-            ("true at the best point so far", so_far[rows], "#009e73", "solid"),
-            *curves,
-        ]
-    if findings.optimum:
+        here = truth.values_at(result.track.t[rows])
+        curves.insert(0, ("true where the drone is", here, "#b8c0c8", "solid"))
+    if findings.optimum and not (truth and truth.scenario.walks):
         curves.append(("optimum", np.full(len(t), findings.optimum.value), "#111111", "dot"))
     data = [
         {

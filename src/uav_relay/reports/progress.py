@@ -2,8 +2,24 @@
 
 import sys
 import time
+from collections.abc import Callable
 
 from uav_relay.link.units import spoken
+from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.planners.meter import stay, troubles
+
+
+def search_line(elapsed_s: float, flown_m: float, best_mbps: float | None) -> str:
+    value = "no answer yet" if best_mbps is None else f"best so far {spoken(best_mbps)}"
+    return f"{elapsed_s:5.0f} s {flown_m:6.0f} m   {value}"
+
+
+def planner_line(planner: Planner) -> str:
+    if planner.mission.flight.duration_s:
+        now = planner.meter.delivery()
+        return f"delivering {spoken(now.mbps)}{troubles(now)}{stay(planner.duty.stay_s)}"
+    best_mbps = planner.mission.radio.mbps(planner.answer.value) if planner.answer else None
+    return search_line(planner.elapsed_s, planner.flown_m, best_mbps)
 
 
 class Progress:
@@ -13,13 +29,11 @@ class Progress:
         self._terminal = sys.stderr.isatty()
         self._due = time.monotonic() + (0 if self._terminal else 1)
 
-    def show(self, elapsed_s: float, flown_m: float, best: float | None) -> None:
-        """`best` is in Mbit/s."""
+    def show(self, words: Callable[[], str]) -> None:
         if time.monotonic() < self._due:
             return
         self._due = time.monotonic() + (0.1 if self._terminal else 2)
-        value = "no answer yet" if best is None else f"best so far {spoken(best)}"
-        line = f"{elapsed_s:5.0f} s {flown_m:6.0f} m   {value}"
+        line = words()
         print(
             f"\r{line}\033[K" if self._terminal else line + "\n",
             end="",

@@ -9,7 +9,7 @@ from uav_relay.reports import headline, page, playback, plots, rate_maps
 from uav_relay.reports.city_figures import flight_figure
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.link_figures import MOST_LINKS, LinkPanels
-from uav_relay.reports.verdict import unserved, verdict
+from uav_relay.reports.verdict import service, unserved, verdict
 from uav_relay.simulation.result import PLAN, Result
 
 
@@ -29,7 +29,7 @@ def render(result: Result) -> str:
     cards, words = headline.figures(findings), verdict(result)
     parts = [
         *([page.alarm(words), cards] if result.hits else [cards, page.paragraph(words)]),
-        *map(page.paragraph, unserved(result)),
+        *map(page.paragraph, [*service(result), *unserved(result)]),
         *(page.paragraph(": ".join(line)) for line in (truth.scenario.warnings if truth else ())),
         _users_table(result, result.answer) if result.answer and result.answer.users else "",
         page.heading("Why here?"),

@@ -19,7 +19,7 @@ _WHY = {
 
 def summary(result: Result) -> str:
     """The verdict, what each user gets, and in a simulation the truth."""
-    lines = [verdict(result), *unserved(result)]
+    lines = [*service(result), verdict(result), *unserved(result)]
     if result.answer and result.answer.users:
         users = [f"{name} {spoken(user.mbps)}" for name, user in result.answer.users.items()]
         lines.append(
@@ -32,6 +32,27 @@ def summary(result: Result) -> str:
             f"flown in {result.summary['flight_time_s']:.0f} s; {struck} hits: {truth.hits}."
         )
     return "\n".join(lines)
+
+
+def service(result: Result) -> list[str]:
+    """What a flight with `duration_s` delivered over all of it."""
+    if not result.service:
+        return []
+    summary, each = result.summary, " each" * (result.mission.objective == "balancing")
+    words = f"Over {summary['flight_time_s']:.0f} s it delivered {spoken(result.service.mean_mbps)}"
+    words += f"{each} on average, by its own readings"
+    lines = [
+        words + (f", and truly {spoken(summary['truth']['mean_mbps'])}." if result.truth else ".")
+    ]
+    for key, title in (("lost_s", "Lost"), ("under_demand_s", "Under demand")):
+        times = [
+            f"{n} {u[key]:.0f} s" for n, u in summary["service"]["users"].items() if u[key] > 2
+        ]
+        if times:
+            lines.append(
+                f"{title}: {', '.join(times[:_MOST_USERS])}" + ", …" * (len(times) > _MOST_USERS)
+            )
+    return lines
 
 
 def unserved(result: Result) -> list[str]:
@@ -82,7 +103,8 @@ def _outcome(result: Result) -> str:
     elif answer and not flown:
         words = f"The best point is{place}, with these blocked: {', '.join(answer.blocked)}."
     elif answer:
-        words = f"The best point flown is{place}, with {_rate(result, answer.value)} predicted."
+        where = "It ended at" if result.service else "The best point flown is"
+        words = f"{where}{place}, with {_rate(result, answer.value)} predicted."
         words += _obstructions(answer)
     else:
         blocked = ", ".join(n for n in summary["blocked_links"] if n not in summary["silent_links"])
@@ -99,7 +121,7 @@ def _outcome(result: Result) -> str:
         words += f" No answer from {', '.join(summary['silent_links'])}."
     if answer and answer.contradicted:
         words += f" The readings contradict {', '.join(answer.contradicted)}."
-    if not flown:
+    if not flown or result.status is Status.SERVED:
         return words
     words += f" The search stopped because {_WHY[result.status]}"
     if result.status is Status.BUDGET and answer and answer.further_gain:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from uav_relay.onboard.agent import Agent
 from uav_relay.onboard.planners.base import Planner
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER, make_planner
-from uav_relay.onboard.signals import Measurement, Phase
+from uav_relay.onboard.signals import Measurement, Phase, Status
 from uav_relay.simulation.result import Recorder, Result
 from uav_relay.simulation.scenario import Scenario
 from uav_relay.simulation.world import World
@@ -31,8 +31,14 @@ class Simulation:
         self.measurement = self.world.advance(command)
         return self.agent
 
+    @property
+    def done(self) -> bool:
+        if self.scenario.mission.flight.duration_s:
+            return self.planner.status in (Status.SERVED, Status.CANCELLED)
+        return self.agent.reference.phase is Phase.HOVER
+
     def run(self, *watchers: Callable[[Measurement], None]) -> Result:
-        """Fly until the drone hovers at its answer. A watcher gets each step's measurement."""
+        """Fly for `duration_s`, or else until the drone hovers. Watchers get each measurement."""
         planner = self.planner
         while True:
             measurement = self.measurement
@@ -40,7 +46,7 @@ class Simulation:
             self.recorder.add(agent.estimate, agent.reference.phase, planner.answer)
             for watch in watchers:
                 watch(measurement)
-            if agent.reference.phase is Phase.HOVER:
+            if self.done:
                 break
         flown = self.recorder.finish(
             self.name, planner.status, planner.answer, planner.requires_los

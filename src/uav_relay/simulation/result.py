@@ -1,6 +1,5 @@
 """A finished search: its track, its answer, and the files that hold them."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -12,44 +11,16 @@ import numpy as np
 from uav_relay.core.files import remove, write_csv, write_json
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
-from uav_relay.onboard.planners.adaptive.rate_map import RateMap
-from uav_relay.onboard.signals import Answer, Estimate, Phase, Status, likely_clear
+from uav_relay.onboard.signals import Answer, Phase, Status, likely_clear
 from uav_relay.simulation.channel.emulator import Emulator
 from uav_relay.simulation.scenario import Scenario
+from uav_relay.simulation.service import ServiceLog
+from uav_relay.simulation.track import Track, TrackBuffer
 from uav_relay.simulation.truth import Truth
 
 FORMAT = 1
 PLAN = "plan"
 """Stands for the planner of an answer that was worked out before any flight."""
-
-
-@dataclass(frozen=True)
-class Track:
-    """One row per sample."""
-
-    t: Array
-    position: Array
-    """(n, 3) where the drone really was."""
-    phase: Array
-    reading_db: Array
-    """(n, links), NaN where missing."""
-    los: Array
-    """(n, links) the onboard probability of LOS."""
-    gain_db: Array
-    """(n, links) the local model's LOS gain."""
-    best_position: Array
-    """(n, 3) the answer so far; NaN before there is one."""
-    best_value: Array
-
-    @property
-    def length_m(self) -> float:
-        return float(np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum())
-
-    def rate_map(self, mission: Mission) -> RateMap | None:
-        """What the drone can believe from the search. A long hover would crowd that out."""
-        hovering = self.phase == Phase.HOVER.value
-        rows = ~(hovering & np.append(False, hovering[:-1]))
-        return RateMap.of(mission, self.position[rows], self.reading_db[rows], self.los[rows])
 
 
 @dataclass(frozen=True)
@@ -77,7 +48,15 @@ class Result:
         """Whether the answer is usable, by the truth too where known, and nothing was hit."""
         usable = self.answer is not None and self.answer.usable(self.require_los)
         usable &= self.truth is None or self.truth.answer.usable(require_los=False)
+        if self.service:  # the last moment counts for no more than any other
+            usable = self.service.mean_mbps > 0 and (self.truth is None or self.truth.score > 0)
         return usable and (self.found or not self.require_los) and not self.hits
+
+    @cached_property
+    def service(self) -> ServiceLog | None:
+        """Of a flight with `duration_s`."""
+        served = self.mission.flight.duration_s and len(self.track.t) > 1
+        return ServiceLog.of(self.mission, self.track.reading_db) if served else None
 
     @property
     def hits(self) -> int:
@@ -101,7 +80,8 @@ class Result:
 
     def judged(self, scenario: Scenario, emulator: Emulator, body_m: float = 0.0) -> "Result":
         end = self.answer.position if self.answer else self.track.position[-1]
-        return replace(self, truth=Truth(scenario, emulator, self.track.position, end, body_m))
+        truth = Truth(scenario, emulator, self.track.position, end, body_m, self.track.t)
+        return replace(self, truth=truth)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -138,6 +118,8 @@ class Result:
             "path_length_m": track.length_m,
             "flight_time_s": float(track.t[-1] - track.t[0]),
         }
+        if self.service:
+            summary["service"] = self.service.summary()
         if self.truth:
             summary["truth"] = self.truth.summary()
         return summary | {"mission": mission.model_dump(mode="json")}
@@ -179,29 +161,21 @@ class Result:
         track, links = self.track, self.mission.links
         header = ["t", "x", "y", "z", "phase", "best_bps_per_hz"]
         header += [f"{kind}_{name}" for kind in ("gain_db", "los") for name in links]
-        numbers = np.column_stack([track.best_value, track.reading_db, track.los]).round(4)
-        rows = zip(track.t.tolist(), track.position.tolist(), track.phase, numbers.tolist())
-        write_csv(folder / "track.csv", header, ([t, *p, phase, *n] for t, p, phase, n in rows))
+        header += ["mbps", *(f"mbps_{name}" for name in links[1:])] if self.service else []
+        write_csv(folder / "track.csv", header, map(self._row, range(len(track.t))))
+
+    def _row(self, k: int) -> list[Any]:
+        track, log = self.track, self.service
+        numbers = [track.best_value[k : k + 1], track.reading_db[k], track.los[k]]
+        numbers += [log.mbps[k // log.every]] if log else []
+        place = float(track.t[k]), *track.position[k].tolist()
+        return [*place, str(track.phase[k]), *np.concatenate(numbers).round(4).tolist()]
 
 
-class Recorder:
-    """Collects a track, sample by sample."""
-
+class Recorder(TrackBuffer):
     def __init__(self, mission: Mission) -> None:
+        super().__init__()
         self._mission = mission
-        self._rows: list[tuple[Any, ...]] = []
-        self._nowhere = np.full(3, np.nan)
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def add(self, estimate: Estimate, phase: Phase, answer: Answer | None) -> None:
-        e = estimate
-        best = (answer.position, answer.value) if answer else (self._nowhere, math.nan)
-        self._rows.append((e.t, e.position, phase.value, e.reading_db, e.los, e.gain_db, *best))
-
-    def track(self) -> Track:
-        return Track(*(np.array(column) for column in zip(*self._rows)))
 
     def finish(
         self, planner: str, status: Status, answer: Answer | None, require_los: bool

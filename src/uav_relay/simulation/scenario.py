@@ -5,13 +5,13 @@ import os
 import re
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from uav_relay.core.account import Account
 from uav_relay.core.errors import InputError, suggest
@@ -36,6 +36,7 @@ from uav_relay.simulation.channel.map_file import read_map
 from uav_relay.simulation.channel.models import ChannelModel, preset_model
 from uav_relay.simulation.channel.radio_map import MapPlayback, RadioMap
 from uav_relay.simulation.cities.generator import Generated, generate
+from uav_relay.simulation.walks import ReportSettings, Walk, Walks, check_walks
 
 DEFAULT_SCENARIO = BUNDLED / "demo.yaml"
 WORLDS = BUNDLED / "worlds"
@@ -49,9 +50,27 @@ class ScenarioFile(Common):
     """A city file, a block with `file` and import options, or a block with `preset`."""
     users: tuple[Point, ...] = Field(min_length=1, max_length=MAX_USERS)
     """The users' antennas."""
+    walks: dict[str, Walk] = Field(default_factory=dict)
+    """By user, rows of [t, x, y, z]: straight between them, and still before and after."""
+    position_reports: ReportSettings | None = None
+    """Users who tell the drone where they are."""
     channel: Channel = Channel()
     seed: int = Field(1, ge=0)
     """Seeds the noise, the shadowing, the dropouts and the radio's habits."""
+
+    @field_validator("walks", mode="before")
+    @classmethod
+    def _or_none(cls, walks: Any) -> Any:
+        return {} if walks is None else walks
+
+    @model_validator(mode="after")
+    def _a_channel_that_moves(self) -> "ScenarioFile":
+        if self.walks and self.channel.map:
+            raise ValueError(
+                "walks: a radio map holds gains for users at fixed places, so it cannot serve "
+                "users who move; remove 'walks' or 'channel.map'"
+            )
+        return self
 
     @field_validator("flight")
     @classmethod
@@ -103,6 +122,15 @@ class Scenario:
     def nodes(self) -> Array:
         """(links, 3), the base station first."""
         return np.array([self.settings.base_station, *self.settings.users])
+
+    @cached_property
+    def walks(self) -> Walks:
+        return Walks(self.settings.walks, self.links, self.nodes)
+
+    def with_users(self, places: Array) -> "Scenario":
+        """The same, with the users standing at (users, 3) places."""
+        update = {"users": tuple(map(tuple, places.tolist())), "walks": {}}
+        return replace(self, settings=self.settings.model_copy(update=update))
 
     @property
     def start(self) -> Array:
@@ -260,7 +288,9 @@ def _check_places(scenario: Scenario) -> None:
     for key, point, height, inside in zip([*_node_keys(scenario), start], points, tall, indoors):
         if inside:
             raise InputError(f"{places.named(key, point)} is inside a building {height:g} m tall")
-    known = scenario.settings.known
+    settings, starts = scenario.settings, dict(zip(scenario.links[1:], scenario.nodes[1:]))
+    check_walks(settings.walks, settings.position_reports, starts, scenario.city)
+    known = settings.known
     check_on_the_map(known.users, scenario.city, scenario.settings, scenario.nodes[:, :2])
     if not scenario.settings.fence().contains(scenario.start):
         raise InputError(

@@ -12,8 +12,10 @@ from uav_relay.onboard.planners.answers import answer_at
 from uav_relay.onboard.signals import Answer
 from uav_relay.simulation.channel.emulator import Emulator
 from uav_relay.simulation.scenario import Scenario
+from uav_relay.simulation.walks import moments_s
 
 _TOLERANCE = 1e-6
+_BATCH = 200  # samples at a time, which bounds the memory
 
 
 def striking(city: City, positions: Array, body_m: float) -> Array:
@@ -26,7 +28,10 @@ def striking(city: City, positions: Array, body_m: float) -> Array:
 
 
 class Truth:
-    """`positions` is the (n, 3) track, one sample period apart, and `end` the point to score."""
+    """`positions` is the (n, 3) track, one sample period apart, and `end` the point to score.
+
+    The emulator has the users where they were at the end. `t` has the samples' times.
+    """
 
     def __init__(
         self,
@@ -35,12 +40,14 @@ class Truth:
         positions: Array,
         end: Array,
         body_m: float = 0,
+        t: Array | None = None,
     ) -> None:
         self.scenario, self.emulator = scenario, emulator
         self.objective = make_objective(scenario.mission)
         self._positions, self.end, self._body_m = positions, end, body_m
         self._answering = np.array([n not in emulator.channel.silent for n in emulator.links])
         self._answering[0] = True
+        self._t = np.arange(len(positions)) * scenario.settings.flight.period_s if t is None else t
 
     def clear(self, points: Array) -> Array:
         """(n, links) LOS at (n, 3) points."""
@@ -81,7 +88,40 @@ class Truth:
 
     @cached_property
     def track_clear(self) -> Array:
-        return self.clear(self._positions)
+        if not self.scenario.walks:
+            return self.clear(self._positions)
+        blocked, links = self.scenario.city.blocked, len(self.emulator.links)
+        clear = np.empty((len(self._t), links), bool)
+        for rows in np.array_split(np.arange(len(clear)), len(clear) // _BATCH + 1):
+            ends = self._positions[rows].repeat(links, axis=0)
+            clear[rows] = ~blocked(self.nodes_at(self._t[rows]).reshape(-1, 3), ends).reshape(
+                -1, links
+            )
+        return clear
+
+    def nodes_at(self, t: Array) -> Array:
+        """(n, links, 3) the far ends at these times."""
+        return np.array([self.scenario.walks.at(each, self.emulator.nodes) for each in t])
+
+    def values_at(self, t: Array) -> Array:
+        """(n,) at these times, where the drone was then."""
+        points = np.column_stack([np.interp(t, self._t, axis) for axis in self._positions.T])
+        emulator = self.emulator
+        if not self.scenario.walks:
+            return self.values(points)
+        gains = []
+        for nodes, point in zip(self.nodes_at(t), points):
+            clear = ~emulator.city.blocked(nodes, np.tile(point, (len(nodes), 1)))
+            gains.append(emulator.mean.gain_db(nodes, point, clear, emulator.heading_rad))
+        return self.objective.value(np.where(self._answering, gains, np.nan))
+
+    @cached_property
+    def score(self) -> float:
+        """`value`; but with `duration_s`, the mean over the flight of where the drone was."""
+        if not (duration_s := self.scenario.settings.flight.duration_s):
+            return self.value
+        flown_s = self._t[-1] - self._t[0] or duration_s  # a baseline that does not fly stays
+        return float(self.values_at(self._t[0] + moments_s(flown_s)).mean())
 
     @cached_property
     def hit_samples(self) -> Array:
@@ -120,13 +160,15 @@ class Truth:
         return [name for name, amount in excess.items() if amount > _TOLERANCE]
 
     def summary(self) -> dict[str, Any]:
+        timed, mbps = self.scenario.settings.flight.duration_s, self.objective.radio.mbps
         return {
             "scenario": self.scenario.name,
             "bps_per_hz": self.value,
-            "mbps": self.objective.radio.mbps(self.value),
+            "mbps": mbps(self.value),
+            **({"mean_mbps": mbps(self.score)} if timed else {}),
             "users_mbps": {name: user.mbps for name, user in self.answer.users.items()},
             "short_links_db": self.answer.short_db,
-            "start_bps_per_hz": float(self.values(self._positions[:1])[0]),
+            "start_bps_per_hz": float(self.values_at(self._t[:1])[0]),
             "full_los": self.full_los,
             "building_hits": self.hits,
             "survives_1m_drift": self.drift_survival(),

@@ -5,16 +5,20 @@ from uav_relay.onboard.signals import Command, Measurement
 from uav_relay.simulation.range_sensor import RangeSensor
 from uav_relay.simulation.scenario import Scenario
 from uav_relay.simulation.vehicle import Vehicle
+from uav_relay.simulation.walks import Reporting
 
 
 class World:
-    """A scenario's vehicle, radio channel and range sensor."""
+    """A scenario's vehicle, users, radio channel and range sensor."""
 
     def __init__(self, scenario: Scenario) -> None:
         flight = scenario.settings.flight
         self.emulator = scenario.emulator()
         self.vehicle = Vehicle(flight, scenario.start)
         self._sensor = RangeSensor(scenario.city, flight) if flight.range_sensor_m else None
+        self._walks = scenario.walks
+        reports, seed = scenario.settings.position_reports, scenario.settings.seed
+        self._reporting = Reporting(reports, scenario.links, seed) if reports else None
 
     def advance(self, command: Command | None) -> Measurement:
         """Fly for one sample period, and measure there."""
@@ -23,6 +27,11 @@ class World:
 
     def measure(self, t: float, position: Array) -> Measurement:
         """Anywhere, so that Gazebo or an autopilot can take the vehicle's place."""
-        measurement = self.emulator.measure(t, position)
+        emulator = self.emulator
+        if self._walks:
+            emulator.place(self._walks.at(t, emulator.nodes))
+        measurement = emulator.measure(t, position)
+        if self._reporting:
+            measurement.reports = self._reporting.at(t, emulator.nodes)
         measurement.scan = self._sensor.scan(position) if self._sensor else None
         return measurement

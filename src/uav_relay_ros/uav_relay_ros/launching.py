@@ -28,6 +28,7 @@ ARGUMENTS = {
     "headless": ("false", "Open no window, whatever else is asked"),
     "autostart": ("true", "Search without waiting for a goal"),
     "out": ("out", "Folder for the report and the bag; the namespace is added"),
+    "resume": ("", "An earlier flight's out folder, to start with what it learned"),
     "set": ("", "KEY=VALUE pairs, split by spaces, that replace the file's settings"),
     "params_file": ("", "A ROS parameter file for all nodes"),
     "exit_when_done": ("false", "Shut down once the report is written"),
@@ -132,11 +133,24 @@ class Graph:
             "planner": self.arguments["planner"],
             "autostart": self.flag("autostart"),
         } | planner
+        if flying:
+            planner |= {"belief_out": str(self.out), "resume": self._earlier_belief()}
         PLANNERS.load(str(planner["planner"]))
         self.node("channel_estimator", {"mission": mission})
         self.node("search_planner", {"mission": mission} | planner)
         if flying:
             self.node("trajectory_superposer", {"mission": mission})
+
+    def _earlier_belief(self) -> str:
+        """`resume` may be what `out` was, to which the namespace is added."""
+        from uav_relay.formats.belief_file import NAME
+
+        if not (given := self.arguments["resume"]):
+            return ""
+        for path in (Path(given, self.namespace, NAME), Path(given, NAME), Path(given)):
+            if path.expanduser().is_file():
+                return str(path.expanduser().resolve())
+        raise InputError(f"resume:={given}: it holds no {NAME}")
 
     def observers(self, world: dict[str, Any], mission: str = "") -> list[str]:
         """`world` holds the scenario's parameters, if there is one. Returns whom to wait for."""

@@ -18,6 +18,7 @@ NODES = {
     "gazebo_ros_bridge": ("vehicles", "GazeboRosBridge"),
     "gazebo_vehicle": ("vehicles", "GazeboVehicle"),
     "mavlink_vehicle": ("vehicles", "MavlinkVehicle"),
+    "position_feed": ("onboard", "PositionFeed"),
     "radio_bridge": ("onboard", "RadioBridge"),
     "reporter": ("viewing", "Reporter"),
     "search_planner": ("onboard", "SearchPlanner"),

@@ -8,9 +8,9 @@ from support.flights import CORNERS, MISSION, NODES, believe, free_space, readin
 from uav_relay.geometry.footprints import Footprints
 from uav_relay.geometry.height_map import HeightMap
 from uav_relay.onboard.belief import stretches
-from uav_relay.onboard.belief.attendance import present
 from uav_relay.onboard.belief.belief import Belief
 from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.belief.watching.attendance import present
 from uav_relay.onboard.mission import Known, KnownUser
 
 POINTS = track()

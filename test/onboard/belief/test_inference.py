@@ -12,6 +12,7 @@ from uav_relay.onboard.belief.clearance import Clearance
 from uav_relay.onboard.belief.evidence import Evidence
 from uav_relay.onboard.belief.gaussians import offsets_between
 from uav_relay.onboard.belief.loss import Loss, LossFit, Z, cells
+from uav_relay.onboard.belief.motion import Claims
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.regression import Normal, regress
 from uav_relay.onboard.belief.shadows import Kernel, Shadows
@@ -54,7 +55,8 @@ def test_the_shadows_are_those_of_rejection_sampling(seed):
     )
     expected, lucks = rng.normal(0, 0.5, (1, 12)), rng.standard_normal((2, 20_000, 1, 6))
     likelihood = ((Z > 0) == clear[:, None])[None].astype("f")
-    added, left = Shadows(points[:6], kernel, expected[:, :6], likelihood).at(points[6:], lucks[0])
+    shadows = Shadows(points[:6], kernel, expected[:, :6], likelihood, np.zeros((1, 6), bool))
+    added, left = shadows.at(points[6:], lucks[0])
     found = (expected[:, 6:] + added + left * lucks[1])[:, 0]
     drawn = rng.multivariate_normal(expected[0], kernel(points, points)[0], 1_000_000)
     kept = drawn[((drawn[:, :6] > 0) == clear).all(axis=1), 6:]
@@ -78,7 +80,7 @@ def test_a_users_place_is_the_posterior_on_a_fine_grid():
 
     locator, ends, drawn = Locator(mission, priors, clearance), None, []
     for _ in range(40):
-        ends = locator.locate(evidence, ends, rng).ends
+        ends = locator.locate(evidence, Claims.of(mission, priors, clearance), ends, rng).ends
         drawn.append(ends[:, 1, :2])
     for axis, values in enumerate(np.vstack(drawn[3:]).T):
         for share in (0.2, 0.5, 0.8):

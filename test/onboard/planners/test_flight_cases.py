@@ -9,7 +9,7 @@ import pytest
 from uav_relay import Mission, Phase, Planner, Reference, Status, load_scenario, run
 from uav_relay.core.vectors import flown_m
 from uav_relay.evaluation import schemes
-from uav_relay.onboard.belief.change_detector import ChangeDetector
+from uav_relay.onboard.belief.watching.change_detector import ChangeDetector
 from uav_relay.onboard.planners.adaptive.edge_check import EdgeCheck
 from uav_relay.simulation.loop import Simulation
 
@@ -180,10 +180,13 @@ def test_one_lost_report_gives_no_hold_and_a_slow_pace_no_change(scene, sample_h
     assert "hold" not in flight.run().track.phase
     detector = ChangeDetector(4, 2.0)
     assert not any(
-        detector.changed(flight.step().estimate).any() for _ in range(round(60 * sample_hz))
+        detector.changed(flight.step().estimate.reading_db).any()
+        for _ in range(round(60 * sample_hz))
     )
     flight.world.emulator.move("user_1", np.array([0, 900, 1.5]))
-    assert any(detector.changed(flight.step().estimate)[1] for _ in range(round(60 * sample_hz)))
+    assert any(
+        detector.changed(flight.step().estimate.reading_db)[1] for _ in range(round(60 * sample_hz))
+    )
 
 
 def test_a_slow_radio_that_fails_gives_a_hold_after_two_missed_reports(scene):
@@ -210,16 +213,17 @@ def test_repeats_share_one_budget_and_pause_between_them(scene):
             flight.world.emulator.move("user_1", np.array(next(places)))
         agent = flight.step()
         estimate, reference = agent.estimate, agent.reference
-        rows.append((reference.phase is not Phase.HOVER, *estimate.position))
-    away, position = np.array(rows)[:, 0], np.array(rows)[:, 1:]
-    left, back = (np.flatnonzero(np.diff(away) == sign) for sign in (1, -1))
+        searching = flight.planner.status is Status.SEARCHING
+        rows.append((reference.phase is not Phase.HOVER, searching, *estimate.position))
+    (away, searching), position = np.array(rows).T[:2], np.array(rows)[:, 2:]
+    left, back = (np.flatnonzero(np.diff(searching) == sign) for sign in (1, -1))
     assert len(left) >= 2 and (left[1:] - back[:-1]).min() / 3.2 >= 50
     assert np.linalg.norm(np.diff(position, axis=0), axis=1).sum() <= 1.6 * 900
     assert away.sum() / 3.2 <= 1.6 * 240 and not away[-600:].any()
 
 
 @pytest.mark.slow
-def test_a_change_that_promises_no_gain_updates_the_answer_and_keeps_the_station(scene):
+def test_a_change_that_promises_no_gain_updates_the_answer_and_starts_no_search(scene):
     flight = hovering(partial(scene, objective="balancing", radio={"base_power_dbm": 26}))
     before, measure = flight.planner.answer, flight.world.emulator.measure
 
@@ -232,5 +236,4 @@ def test_a_change_that_promises_no_gain_updates_the_answer_and_keeps_the_station
     flight.world.emulator.measure = stronger
     phases |= {flight.step().reference.phase for _ in range(200)}
     after = flight.planner.answer
-    assert phases == {Phase.HOVER} and after.value > 1.2 * before.value
-    assert after.position.tolist() == before.position.tolist()
+    assert Phase.EXPLORE not in phases and after.value > 1.2 * before.value

@@ -87,7 +87,7 @@ def test_it_searches_again_when_a_user_moves(scene, place):
     flight.run()
     assert set(hover(flight, 200)) == {Phase.HOVER}
     flight.world.emulator.move("user_1", np.array(place))
-    assert set(hover(flight, 60)) != {Phase.HOVER}
+    assert Phase.EXPLORE in hover(flight, 100)
     assert flight.run().found
 
 
@@ -95,13 +95,16 @@ def test_it_searches_again_when_a_user_moves(scene, place):
 def test_an_hours_hover_is_calm_and_keeps_memory_flat(scene):
     flight = Simulation(load_scenario(scene(channel={"los_labels": False, "dropout": 0.05})))
     flight.run()
-    hover(flight, 100)
+    assert set(hover(flight, 9000)) == {Phase.HOVER}
     tracemalloc.start()
-    assert set(hover(flight, 11_520)) == {Phase.HOVER}
+    hover(flight, 500)
     gc.collect()
-    grown = tracemalloc.get_traced_memory()[0]
+    before = tracemalloc.get_traced_memory()[0]
+    assert set(hover(flight, 2000)) == {Phase.HOVER}
+    gc.collect()
+    grown = tracemalloc.get_traced_memory()[0] - before
     tracemalloc.stop()
-    assert grown < 100_000
+    assert grown < 16_000  # one number for each sample would be more
 
 
 @pytest.mark.slow

@@ -9,7 +9,17 @@ import numpy as np
 from uav_relay.core.vectors import ZERO, Array
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.base import Planner
-from uav_relay.onboard.signals import Answer, Estimate, Measurement, Phase, Reference, Service
+from uav_relay.onboard.signals import (
+    Answer,
+    Delivery,
+    Endurance,
+    Estimate,
+    Measurement,
+    Phase,
+    PositionReport,
+    Reference,
+    Service,
+)
 
 FRAME = "map"
 _UNKNOWN, _CLEAR, _BLOCKED = range(3)
@@ -152,6 +162,24 @@ class Encoder:
             error_m=user.error_m or 0.0,
         )
 
+    def report(self, report: PositionReport) -> Any:
+        (east_m, north_m), r = report.place, report
+        numbers = {"east_m": east_m, "north_m": north_m, "error_m": r.error_m, "age_s": r.age_s}
+        fields = {name: float(number) for name, number in numbers.items()}
+        return self._own("PositionReport")(header=self.header(r.t), user=r.user, **fields)
+
+    def delivery(self, t: float, delivery: Delivery, stay_s: float) -> Any:
+        return self._own("Delivery")(
+            header=self.header(t),
+            mbps=delivery.mbps,
+            users=list(delivery.users),
+            user_mbps=self._floats(list(delivery.users.values())),
+            lost=list(delivery.lost),
+            under_demand=list(delivery.under_demand),
+            has_stay=stay_s < math.inf,
+            stay_s=float(stay_s) if stay_s < math.inf else 0.0,
+        )
+
     def state(self, t: float, name: str, planner: Planner, phase: Phase, answer: Any) -> Any:
         """`answer` is already a message, since it seldom changes."""
         return self._own("SearchState")(
@@ -207,6 +235,15 @@ def to_estimate(message: Any, links: tuple[str, ...]) -> Estimate:
     return Estimate(
         seconds(message.header.stamp), position, reading, taken_at, los, gain, gradient, covariance
     )
+
+
+def to_report(message: Any) -> PositionReport:
+    t, place = seconds(message.header.stamp), (message.east_m, message.north_m)
+    return PositionReport(t, message.user, place, message.error_m, message.age_s)
+
+
+def to_endurance(message: Any) -> Endurance:
+    return Endurance(seconds(message.header.stamp), message.stay_s)
 
 
 def to_reference(message: Any) -> Reference:

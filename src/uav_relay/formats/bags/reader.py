@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from uav_relay.core.errors import InputError
+from uav_relay.formats.bags.messages import to_endurance, to_report
 from uav_relay.formats.bags.migration import deserialize
 from uav_relay.formats.bags.storage import read_raw
 from uav_relay.formats.mission_file import parse_mission
+from uav_relay.onboard.inputs.inbox import News
 from uav_relay.onboard.mission import Mission
 
 TOPICS = {
@@ -19,6 +21,8 @@ TOPICS = {
     "measurements": "uav_relay_msgs/msg/Measurements",
     "estimates": "uav_relay_msgs/msg/Estimates",
     "search_state": "uav_relay_msgs/msg/SearchState",
+    "reports": "uav_relay_msgs/msg/PositionReport",
+    "endurance": "uav_relay_msgs/msg/Endurance",
 }
 
 
@@ -38,6 +42,12 @@ class Recording:
                 damaged += 1
         if damaged:
             self.warnings.append(f"{self.path}: skipped {damaged} damaged messages on {topic}")
+
+    def news(self) -> list[News]:
+        """The position reports and the battery's endurance, the latest first."""
+        news: list[News] = [*map(to_report, self.messages("reports"))]
+        news += map(to_endurance, self.messages("endurance"))
+        return sorted(news, key=lambda each: each.t)[::-1]
 
     def setup(self) -> tuple[str | None, float | None, dict[str, Any]]:
         """The last search's planner and start time, and the settings then in force."""

@@ -12,6 +12,7 @@ def search_note(name: str, planner: Planner, t: float) -> str:
     settings: dict[str, Any] = {
         "flight.budget_m": flight.budget_m,
         "flight.budget_s": flight.budget_s,
+        "flight.duration_s": flight.duration_s and flight.budget_s,
     }
     options = planner.options.model_dump(mode="json")
     return json.dumps({"planner": name, "start_s": t, "options": options, "set": settings})

@@ -1,7 +1,7 @@
 """What is known of every link, anywhere. The manual's page on the method states the model."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -11,14 +11,15 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.belief.clear_gain import ClearGain
 from uav_relay.onboard.belief.clearance import Clearance
 from uav_relay.onboard.belief.evidence import ODD, Evidence, free_space_db, spreading_db
-from uav_relay.onboard.belief.gaussians import bell, offsets_between
+from uav_relay.onboard.belief.gaussians import bell
 from uav_relay.onboard.belief.hidden import Hidden
 from uav_relay.onboard.belief.loss import WILD, LossFit, Z, cells
+from uav_relay.onboard.belief.motion import WORLDS, Claims, Motion, Signs
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.readings import Readings
 from uav_relay.onboard.belief.shadows import Kernel, Shadows
 from uav_relay.onboard.belief.stretches import Stretches, looks
-from uav_relay.onboard.belief.whereabouts import WORLDS, Locator
+from uav_relay.onboard.belief.whereabouts import Locator
 from uav_relay.onboard.mission import Mission, make_objective
 
 _MISFIT_DB = 1.5  # of a clear stretch, against a far end that is only roughly placed
@@ -56,26 +57,41 @@ class Belief:
         self._objective = make_objective(mission).for_ranking()
         self.loss, self.shadowing_db = self._losses.prior, priors.shadowing_db
         self._noise_db = mission.estimator.noise_db
+        self.motion = Motion.none(Claims.of(mission, priors, self.clearance))
         self._infer(Stretches.none(len(mission.links)), None)
 
-    def given(self, readings: Readings, rounds: int = 1) -> "Belief":
+    def moved(self, signs: Signs) -> Motion:
+        """How the users have moved since this belief."""
+        users = self.gain.ends[:, 1:], self.error_m[1:], self.found.position_trust
+        return self.motion.after(signs, *users, self._priors)
+
+    def given(self, readings: Readings, rounds: int = 1, motion: Motion | None = None) -> "Belief":
         """From all readings so far. It starts from this one's answers, so one round may do."""
-        belief, seen = copy(self), Stretches.of(readings, self._importance(readings))
+        belief = copy(self)
+        if motion:
+            belief.motion = motion.for_samples(readings.t)
+            readings = replace(readings, stood=motion.stood(readings.t))
+        seen = Stretches.of(readings, self._importance(readings))
         belief._noise_db = readings.noise_db
         for _ in range(rounds):
-            belief._infer(seen, belief.gain.ends)
+            belief._infer(seen, belief.gain)
         return belief
 
-    def draw(self, points: Array, count: int = WORLDS, optimism: float = 0.0) -> Draws:
+    def draw(
+        self, points: Array, count: int = WORLDS, optimism: float = 0.0, ahead_s: float = 0.0
+    ) -> Draws:
         """An even count of mean gains that (n, 3) points may have, all points jointly.
 
-        `optimism` raises each clearance by so many of its standard deviations.
+        `optimism` raises each clearance by so many of its standard deviations. By `ahead_s`
+        from now, those who walk have left some of their shadows.
         """
         gain, rng = self.gain, np.random.default_rng(self._seed)
         offsets, world = gain.offsets(points), np.arange(count) % WORLDS
-        expected, clear_db = self._expected(gain.ends, offsets), gain.at(points, offsets)
+        expected, clear_db = self._expected(points, offsets), gain.at(points, offsets)
         usual, usual_db = expected.mean(axis=0), clear_db.mean(axis=0)
-        added, left = self.shadows.at(points, self._luck(2 * self.seen.position, count, rng))
+        walked_m = np.append(0, self.motion.walking) * self._priors.walking_mps * ahead_s
+        kept = np.exp(-walked_m / self._priors.street_m)[:, None, None]
+        added, left = self.shadows.at(points, self._luck(2 * self.seen.position, count, rng), kept)
         # Near a stretch, what was measured there takes the place of what each world expects.
         own = left * (expected[world] - usual + self._luck(points, count, rng))
         z = usual + added + own + optimism * left
@@ -99,6 +115,10 @@ class Belief:
         shadowing_db, spread_db = self.gain.shadowing(point[None], 1.0)
         gain_db = (self.gain.at(point[None], self.gain.offsets(point[None])) + shadowing_db)[..., 0]
         return gain_db.mean(axis=0), np.hypot(gain_db.std(axis=0), spread_db[:, 0])
+
+    @property
+    def trusts_the_map(self) -> bool:
+        return self.found.map_trust >= 0.5
 
     @property
     def doubt_m(self) -> Array:
@@ -135,20 +155,20 @@ class Belief:
         """Of the mean of so many clear readings about the clear gain, which is itself in doubt."""
         return (self._noise_db**2 / readings + self.shadowing_db**2 + _MISFIT_DB**2) ** 0.5
 
-    def _infer(self, seen: Stretches, last: Array | None) -> None:
+    def _infer(self, seen: Stretches, last: ClearGain | None) -> None:
         """The far ends, the clear gains, the losses and the shadows, each given the others."""
         priors, self.seen, self._seed = self._priors, seen, [self._seed[0], self._seed[1] + 1]
         rng, mission = np.random.default_rng([*self._seed, 1]), self._mission
-        evidence = Evidence(
-            seen, mission, self.clearance, priors.exponent, self.loss, self.spread_db(3)
-        )
-        self.found = self._locator.locate(evidence, last, rng)
+        model = self.clearance, priors.exponent, self.loss, self.spread_db(3)
+        ends, level_db = (last.ends, last.level_db) if last else (None, None)
+        evidence = Evidence(seen, mission, *model, level_db)
+        self.found = self._locator.locate(evidence, self.motion.claims, ends, rng)
         known = self.loss, self.shadowing_db, free_space_db(mission), priors
         self.gain = gain = ClearGain(seen, self._roughly_clear(), self.found.ends, *known, rng)
         self.shadowing_db = gain.fitted_shadowing_db()
 
-        offsets = gain.offsets(seen.position)
-        expected, clear_db = self._expected(gain.ends, offsets), gain.at(seen.position, offsets)
+        offsets = seen.offsets(gain.ends)
+        expected, clear_db = self._expected(seen.position, offsets), gain.as_seen(offsets)
         expected, residual_db = (
             expected.mean(axis=0),
             (seen.gain_db - clear_db.mean(axis=0)).astype("f"),
@@ -159,29 +179,31 @@ class Belief:
         self.loss = self._losses.fit(cells(expected, residual_db), seen.unheard, weight, spread_db)
         kernel = Kernel(gain.middle, self.doubt_m, self.loss.reflective, priors)
         likelihood = self._likelihood(residual_db, clear_db.var(axis=0))
-        self.shadows = Shadows(seen.position, kernel, expected, likelihood)
+        self.shadows = Shadows(seen.position, kernel, expected, likelihood, seen.past)
         self._hidden = Hidden.of(
             seen, gain, self.doubt_m, expected, self.loss, self.spread_db(3), priors
         )
 
     def _importance(self, readings: Readings) -> Array:
-        """(samples,) detail is worth keeping where the rate was high."""
+        """(samples,) detail is worth keeping where the rate was high, and where few have left."""
         rows = np.arange(len(readings.gain_db))[:, None]
         fresh = np.maximum.accumulate(np.where(np.isnan(readings.gain_db), 0, rows))
         gain_db = np.take_along_axis(readings.gain_db, fresh, axis=0)
         gain_db[np.isnan(gain_db) | (rows - fresh > _STALE_SAMPLES)] = readings.floor_db
         value = self._objective.value(uniform_filter1d(gain_db, 3, axis=0))
-        return 0.15 + 2.5 * (value.argsort().argsort() / len(value)) ** 3
+        importance = 0.15 + 2.5 * (value.argsort().argsort() / len(value)) ** 3
+        current = 1 if readings.stood is None else np.isnan(readings.stood[..., 0]).mean(axis=1)
+        return importance * current**4
 
-    def _expected(self, ends: Array, offsets: Array) -> Array:
-        """(worlds, links, n) the clearance before any stretch is weighed."""
-        clearance, trust = self.clearance, self.found.map_trust
-        expected = clearance.by_elevation(offsets, np.arange(ends.shape[1])[:, None] == 0)
+    def _expected(self, points: Array, offsets: Array) -> Array:
+        """(worlds, links, n) the clearance at (n, 3) points before any stretch is weighed."""
+        clearance, trust, links = self.clearance, self.found.map_trust, offsets.shape[2]
+        expected = clearance.by_elevation(offsets, np.arange(links)[:, None] == 0)
         if trust < _LEAST_TRUST:
             return expected
-        lift = np.zeros((3, 1, ends.shape[1], 1), "f")
-        lift[2, 0, 0] = clearance.base[2] - ends[0, 0, 2]
-        starts = np.moveaxis(ends[:_MAPPED], 2, 0)[..., None] + lift
+        lift = np.zeros((3, 1, links, 1), "f")
+        lift[2, 0, 0] = clearance.base[2] - self._mission.base_station[2]
+        starts = points.T[:, None, None].astype("f") - offsets[:, :_MAPPED] + lift
         margin = np.tile(
             clearance.margin(starts, offsets[:, :_MAPPED] - lift), (WORLDS // _MAPPED, 1, 1)
         )
@@ -190,9 +212,9 @@ class Belief:
     def _roughly_clear(self) -> Array:
         """(links, stretches) each one's chance of LOS by itself, in the locator's worlds."""
         seen, found = self.seen, self.found
-        offsets = offsets_between(found.ends, seen.position)
+        offsets = seen.offsets(found.ends)
         clear_db = found.level_db[..., None] + self._priors.exponent * spreading_db(offsets)
-        cell = cells(self._expected(found.ends, offsets), seen.gain_db - clear_db)
+        cell = cells(self._expected(seen.position, offsets), seen.gain_db - clear_db)
         clear, blocked = (table.take(cell) for table in self.loss.densities(self.spread_db(3), ODD))
         clear = np.maximum(clear, WILD * (seen.gain_db > clear_db))
         chance = (clear / (clear + blocked + 1e-30)).mean(axis=0)

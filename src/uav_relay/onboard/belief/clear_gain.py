@@ -13,10 +13,10 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.belief.evidence import spreading_db
 from uav_relay.onboard.belief.gaussians import distances, drawn, offsets_between, whiteners
 from uav_relay.onboard.belief.loss import Loss
+from uav_relay.onboard.belief.motion import WORLDS
 from uav_relay.onboard.belief.priors import Priors
 from uav_relay.onboard.belief.regression import Normal, regress
 from uav_relay.onboard.belief.stretches import Stretches, looks
-from uav_relay.onboard.belief.whereabouts import WORLDS
 
 # A link's own parameters are x, y, z and its offset. These are the ones that links share:
 _LEVEL, _USERS, _EXPONENT, _LOSS, _PATTERN, _SHARED = 0, 1, 2, 3, slice(4, 12), 12
@@ -72,7 +72,7 @@ class ClearGain:
         priors: Priors,
         rng: np.random.Generator,
     ) -> None:
-        self._priors, self._position, self._shadowing_db = priors, seen.position, shadowing_db
+        self._priors, self._seen, self._shadowing_db = priors, seen, shadowing_db
         self._blocked = clear < 0.5
         among_losses = loss.spread_db**2 * self._blocked / looks(seen.position)
         variance = (seen.variance + among_losses) / np.maximum(np.abs(2 * clear - 1), 1e-2)
@@ -87,7 +87,7 @@ class ClearGain:
         self.middle = np.median(ends, axis=0)
         """(links, 3) where each far end most likely is."""
         self._fit(*_cases(priors, level_db, loss), rng)
-        residual = self._white @ self._residual_db(self.offsets(seen.position)).transpose(1, 2, 0)
+        residual = self._white @ self._residual_db(seen.offsets(self.ends)).transpose(1, 2, 0)
         self._pull = shadowing_db**2 * self._white.swapaxes(1, 2) @ residual
 
     def _fit(
@@ -146,10 +146,20 @@ class ClearGain:
 
     def at(self, points: Array, offsets: Array) -> Array:
         """(worlds, links, n) without shadowing, given the points' `offsets`."""
-        shared, terms = self._shared.astype("f"), _pattern(offsets_between(self.middle, points))
+        return self._gain_db(offsets, _pattern(offsets_between(self.middle, points)))
+
+    def as_seen(self, offsets: Array) -> Array:
+        """The same at the stretches, given `Stretches.offsets`."""
+        return self._gain_db(offsets, self._seen_pattern())
+
+    def _gain_db(self, offsets: Array, terms: Array) -> Array:
+        shared = self._shared.astype("f")
         shape_db = shared[:, _EXPONENT, None, None] * spreading_db(offsets)
         shape_db += np.tensordot(shared[:, _PATTERN], terms, (1, 2))
         return self.level_db.astype("f")[..., None] + shape_db
+
+    def _seen_pattern(self) -> Array:
+        return _pattern(self._seen.offsets(self.middle[None])[:, 0])
 
     def expected(self, link: int, points: Array) -> Array:
         """(n,) one link's mean over the worlds, but for the antenna's pattern."""
@@ -178,17 +188,17 @@ class ClearGain:
         return min(max(fitted_db, _SHADOWING_DB), 3 * assumed_db)
 
     def _correlated(self, points: Array) -> Array:
-        return np.exp(distances(points, self._position) / -self._priors.shadowing_m)
+        return np.exp(distances(points, self._seen.position) / -self._priors.shadowing_m)
 
     def _residual_db(self, offsets: Array) -> Array:
         loss_db = self._shared[:, _LOSS, None, None] * self._blocked
-        return (self._target_db + loss_db - self.at(self._position, offsets)).astype("f")
+        return (self._target_db + loss_db - self.as_seen(offsets)).astype("f")
 
     def _linearised(self) -> tuple[Array, Array, Array]:
         """The terms and the target of `regress`, whitened."""
-        offsets, (links, count) = self.offsets(self._position), self._blocked.shape
+        offsets, (links, count) = self._seen.offsets(self.ends), self._blocked.shape
         scale = (10 / np.log(10) * self._shared[:, _EXPONENT, None, None]).astype("f")
-        slopes = scale * offsets / ((offsets * offsets).sum(axis=0) + 1)
+        slopes = scale * ~self._seen.past * offsets / ((offsets * offsets).sum(axis=0) + 1)
         own = np.concatenate([slopes, np.ones_like(offsets[:1]), self._residual_db(offsets)[None]])
         own = self._white @ own.transpose(2, 3, 1, 0).reshape(links, count, WORLDS * 5)
         own = np.ascontiguousarray(
@@ -197,5 +207,5 @@ class ClearGain:
         shared = np.ones((links, count, _SHARED), "f")
         shared[0, :, _USERS], shared[..., _LOSS] = 0, -1.0 * self._blocked
         shared[..., _EXPONENT] = spreading_db(offsets).mean(axis=0)
-        shared[..., _PATTERN] = _pattern(offsets_between(self.middle, self._position))
+        shared[..., _PATTERN] = self._seen_pattern()
         return own[..., :4], (self._white @ shared).astype(float), own[..., 4]

@@ -27,6 +27,14 @@ class Priors(Settings):
     """Among unmapped hills, the standard deviation of the users' ground about the base's."""
     wrong_position: float = Field(0.05, gt=0, le=1)
     """Chance that a known position is simply wrong."""
+    walking_mps: float = Field(1.5, ge=0.1, le=30)
+    """Speed of a user who moves. Reports that jump at over three times this show no walk."""
+    straight_s: float = Field(70.0, ge=1, le=3600)
+    """For how long a walker keeps one direction."""
+    street_m: float = Field(40.0, ge=1, le=1000)
+    """The walk after which a user has other buildings in the way."""
+    standing_s: float = Field(600.0, ge=10, le=86_400)
+    """For how long a user who has stopped usually stays."""
     wrong_map: float = Field(0.2, gt=0, lt=1)
     """Chance that the known map says nothing about this place."""
     map_height_error: float = Field(0.3, ge=0.01, le=5)

@@ -1,6 +1,6 @@
 """What a flight's readings are worth: which are fresh, how noisy they are, and what a gap says."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ MEDIANS_PER_SIGMA = 1.48
 class Readings:
     """Arrays are (samples, links)."""
 
+    t: Array
+    """(samples,)"""
     position: Array
     """(samples, 3) of the drone."""
     taken_at: Array
@@ -31,11 +33,13 @@ class Readings:
     noise_db: float
     floor_db: float
     """The weakest reading yet. A link weaker than this may well go unheard."""
+    stood: Array | None = None
+    """(samples, links, 4) as `Motion.stood` gives it."""
 
     @classmethod
     def of(cls, history: History, noise_db: float) -> "Readings":
         columns = history.position, history.taken_at, history.reading_db, history.los
-        return cls.from_samples(*columns, noise_db)
+        return replace(cls.from_samples(*columns, noise_db), t=history.t)
 
     @classmethod
     def from_samples(
@@ -46,7 +50,9 @@ class Readings:
         label = np.where(((los == 0) | (los == 1)) & ~np.isnan(fresh), los, np.nan)
         floor_db = float(np.min(reading, initial=0, where=~missing))
         noise_db = _noise_db(steps[steps > 0] / np.sqrt(2), noise_db)
-        return cls(position, taken_at, fresh, missing, label, noise_db, floor_db)
+        return cls(
+            np.zeros(len(position)), position, taken_at, fresh, missing, label, noise_db, floor_db
+        )
 
     def dips(self) -> Array:
         """Readings far under both the fresh one before and the one after: probably glitches."""

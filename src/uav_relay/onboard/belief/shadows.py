@@ -54,11 +54,18 @@ class Kernel:
 
 
 class Shadows:
-    """`expected` is the (links, stretches) prior mean, and `likelihood` adds an axis for `Z`."""
+    """`expected` is the (links, stretches) prior mean, and `likelihood` adds an axis for `Z`.
 
-    def __init__(self, position: Array, kernel: Kernel, expected: Array, likelihood: Array) -> None:
-        self._position, self._kernel = position, kernel
+    A stretch that is `past` was taken among other buildings, and so says nothing of the rest.
+    """
+
+    def __init__(
+        self, position: Array, kernel: Kernel, expected: Array, likelihood: Array, past: Array
+    ) -> None:
+        self._position, self._kernel, self._current = position, kernel, ~past[..., None]
         covariance = kernel(position, position)
+        if past.any():
+            covariance *= (self._current & ~past[:, None]) | np.eye(len(position), dtype=bool)
         mean, variance = expected, np.ones_like(expected)
         precision = pull = np.zeros_like(expected)
         for step in (1.0, *[_DAMPING] * (_PASSES - 1)):
@@ -81,16 +88,19 @@ class Shadows:
         self._surprises = (_quantiles(total) - expected[..., None]).astype("f")
         self._white = whiteners(covariance, np.full(expected.shape, _JITTER))
 
-    def at(self, points: Array, luck: Array) -> tuple[Array, Array]:
+    def at(self, points: Array, luck: Array, kept: Array | float = 1.0) -> tuple[Array, Array]:
         """What the stretches add to the expected clearance, and the spread that they leave.
 
-        Those are (draws, links, n) and (links, n). `luck` is (draws, links, stretches) normals.
+        Those are (draws, links, n) and (links, n). `luck` is (draws, links, stretches) normals,
+        and `kept` is the (links, 1, 1) correlation between today's shadows and those asked about.
         """
         steps = (luck.transpose(1, 2, 0) - float(_LUCKS[0])) / float(_LUCKS[1] - _LUCKS[0]) + 0.5
         surprise = np.take_along_axis(
             self._surprises, steps.clip(0, len(_LUCKS) - 1).astype(int), 2
         )
-        white = self._white @ self._kernel(self._position, points)
+        white = self._white @ (
+            self._kernel(self._position, points) * (kept * self._current).astype("f")
+        )
         added = (self._white @ surprise).swapaxes(1, 2) @ white
         left = 1 - _JITTER - np.einsum("lsn,lsn->ln", white, white)
         return added.swapaxes(0, 1), np.sqrt(np.maximum(left, 0))

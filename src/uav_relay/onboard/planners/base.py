@@ -1,4 +1,4 @@
-"""The base of every planner: the budget, the flight back to the answer, and the hover."""
+"""The base of every planner: the budget, the flight back to the answer, and the station."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -11,14 +11,18 @@ from uav_relay.core.settings import Settings
 from uav_relay.core.vectors import UP, ZERO, Array, limit, norm, plausible
 from uav_relay.onboard.flight.flight_limits import paced, travel_time
 from uav_relay.onboard.inputs.hearing import Hearing
+from uav_relay.onboard.inputs.inbox import Inbox, News
 from uav_relay.onboard.mission import Mission, make_objective
 from uav_relay.onboard.planners.answers import answer_at
+from uav_relay.onboard.planners.duty import Duty
 from uav_relay.onboard.planners.homing import ARRIVED_M, Homing
+from uav_relay.onboard.planners.meter import Meter
 from uav_relay.onboard.signals import (
     CLEAR,
     Answer,
     Estimate,
     Phase,
+    PositionReport,
     Reference,
     Status,
     likely_clear,
@@ -40,6 +44,9 @@ class Planner(ABC):
     def __init__(self, mission: Mission, options: Any = None) -> None:
         self.mission = paced(mission)
         """Its top speed is the one that is flown, which the sensor or the budget may lower."""
+        self.duty, self.meter = Duty(self.mission.flight), Meter(mission)
+        if mission.flight.duration_s:  # no search may outlast the job
+            self.mission = self.mission.model_copy(update={"flight": self.duty.limits()})
         self.options = options or self.Options()
         self.objective = make_objective(mission)
         self.ranking = self.objective.for_ranking()
@@ -53,6 +60,9 @@ class Planner(ABC):
         self.elapsed_s = 0.0
         self.answering = np.ones(len(mission.links), bool)
         """(links,) false for a link that has been silent for a while."""
+        self.reports: dict[str, PositionReport] = {}
+        """The last of each user who has sent one."""
+        self._inbox = Inbox(mission)
         self._last: Estimate | None = None
         self._velocity, self._top_mps = ZERO, mission.flight.speed_mps
         self._hearing = Hearing(len(mission.links), mission.flight.period_s)
@@ -63,6 +73,7 @@ class Planner(ABC):
         self._reason: Status | None = None
         self._homing = Homing(mission.flight, ZERO)
         self._checks: list[Array] = []
+        self._station = ZERO
 
     @property
     def requires_los(self) -> bool:
@@ -76,8 +87,16 @@ class Planner(ABC):
     def conclude(self) -> None:
         """Called once when the search stops: the last chance to change `answer`."""
 
-    def hover(self, estimate: Estimate) -> None:
-        """Called with each estimate once the drone hovers at its answer."""
+    def hover(self, estimate: Estimate) -> Array | None:
+        """Called with each estimate after the search. It may give a new place to hover at."""
+
+    def tell(self, news: News) -> None:
+        """Pass on a position report, or the battery's endurance, for the steps to come."""
+        self._inbox.add(news)
+
+    def answer_here(self, position: Array) -> Answer:
+        """What is delivered now, as an answer."""
+        return self.rate(position, self.meter.gain_db)
 
     def offer(self, estimate: Estimate) -> None:
         """Make the drone's position the answer if it is in full LOS and the best yet."""
@@ -114,9 +133,16 @@ class Planner(ABC):
         factor = self._detour(spare)
         reserve_s = spare * (3 * braking_s + 2 * _CHECK_SAMPLES * flight.period_s)
         reserve_m = spare * (1.5 * speed * braking_s + 10)
-        return (self.flown_m + factor * distance + reserve_m < flight.budget_m) & (
-            self.elapsed_s + factor * seconds + reserve_s < flight.budget_s
-        )
+        left_m, left_s = self._left
+        return (factor * distance + reserve_m < left_m) & (factor * seconds + reserve_s < left_s)
+
+    @property
+    def _left(self) -> tuple[float, float]:
+        """Metres and seconds: of this search's budgets, or on station of the job's."""
+        flight = self.mission.flight
+        if self.status is Status.SEARCHING:
+            return flight.budget_m - self.flown_m, flight.budget_s - self.elapsed_s
+        return self.duty.left_m, self.duty.left_s
 
     def _detour(self, spare: float) -> float:
         """By how much a move may be longer than the straight line."""
@@ -129,13 +155,12 @@ class Planner(ABC):
         if self.status is Status.CANCELLED or not (in_order and plausible(position)):
             return Reference(t, position, Phase.HOLD)
         self._account(estimate)
-        if self.status is Status.SEARCHING:
-            self._observe(estimate)
-        if self.status is not Status.SEARCHING:
-            self.hover(estimate)
-        elif self._holds_for_radio(position):
+        if self.duty.over or self.status is not Status.SEARCHING:
+            return self._keep_station(estimate)
+        self._observe(estimate)
+        if self._holds_for_radio(position):
             return Reference(t, position, Phase.HOLD)
-        elif self._reason is None:
+        if self._reason is None:
             base = self._vital if self._faded[0] else slice(1)
             silence_s = max(map(self._hearing.silence_s, (self._vital, base)))
             if not self._can_return(position):
@@ -146,12 +171,40 @@ class Planner(ABC):
                 self._stop(outcome, position)
             else:
                 return outcome
-        if self._reason is None:  # `hover` has just restarted the search
-            return Reference(t, self._homing.goal, Phase.TRANSITION)
-        if self.status is Status.SEARCHING:
-            self._come_back(estimate, self._reason)
+        assert self._reason is not None
+        self._come_back(estimate, self._reason)
         phase = Phase.RETURN if self.status is Status.SEARCHING else Phase.HOVER
         return Reference(t, self._homing.goal, phase)
+
+    def _keep_station(self, estimate: Estimate) -> Reference:
+        t, position = estimate.t, estimate.position
+        if self.duty.over:
+            self._end_duty(position)
+            return Reference(t, self._homing.goal, Phase.HOVER)
+        goal, silence_s = self.hover(estimate), self._hearing.silence_s(self._vital)
+        if self.status is Status.SEARCHING:  # `hover` has begun another
+            return Reference(t, position, Phase.TRANSITION)
+        if silence_s > _GIVE_UP_AFTER_S:
+            goal = self._station
+        elif self._hearing.deaf(self._vital) and not self._faded.all():
+            if not self._homing.arrived:
+                return Reference(t, position, Phase.HOLD)
+            goal = None
+        is_new = goal is not None and plausible(goal) and norm(goal - self._homing.goal) > 0
+        if goal is not None and is_new and self.affordable(position, goal):
+            self._fly_to(goal)
+        self._homing.step(position, self._velocity, *self._left)
+        if not self._homing.arrived:
+            return Reference(t, self._homing.goal, Phase.FOLLOW)
+        self._station = self._station if silence_s else self._homing.goal
+        return Reference(t, self._homing.goal, Phase.HOVER)
+
+    def _end_duty(self, position: Array) -> None:
+        if self.status is not Status.SERVED:
+            if self.status is Status.SEARCHING or not self._homing.arrived:
+                self._homing.stop_short(position, self._velocity)
+            self.status = self._reason = Status.SERVED
+            self.answer = self.answer_here(position)
 
     def cancel(self) -> None:
         """Stop where the drone is. The answer stays."""
@@ -166,16 +219,27 @@ class Planner(ABC):
         self._homing.arrived = False
 
     def _account(self, estimate: Estimate) -> None:
-        """Update the budget, the speed and who is answering."""
+        """Update the budget, the speed, who is answering and what has been reported."""
         if last := self._last:
             step, step_s = estimate.position - last.position, estimate.t - last.t
             self._velocity = limit(step / step_s, self._top_mps)  # a position may jump
             if self.status is Status.SEARCHING:
                 self.flown_m += norm(step)
                 self.elapsed_s += step_s
+            under_way = self.status is Status.SEARCHING or not self._homing.arrived
+            self.duty.spend(norm(step), step_s, under_way)
         self._last = estimate
         self._hearing.add(estimate.t, estimate.reading_db)
         self.answering = self._hearing.answering
+        self.meter.add(estimate.reading_db)
+        for news in self._inbox.due(estimate.t):
+            if isinstance(news, PositionReport):
+                self._take(news)
+            else:
+                self.duty.battery_s = news.stay_s
+
+    def _take(self, report: PositionReport) -> None:
+        self.reports[report.user] = report
 
     def _can_return(self, position: Array) -> bool:
         return self.affordable(position, position if self.answer is None else self.answer.position)
@@ -209,8 +273,7 @@ class Planner(ABC):
     def _come_back(self, estimate: Estimate, reason: Status) -> None:
         """Fly to the goal, and check there that the links are as clear as they were."""
         flight, position, homing = self.mission.flight, estimate.position, self._homing
-        left = flight.budget_m - self.flown_m, flight.budget_s - self.elapsed_s
-        homing.step(position, self._velocity, *left)
+        homing.step(position, self._velocity, *self._left)
         if homing.arrived:
             self._checks.append(estimate.los)
         if len(self._checks) < _CHECK_SAMPLES and not self._exhausted:
@@ -234,7 +297,7 @@ class Planner(ABC):
                 self.answer = self.reassess(homing.goal, estimate)
                 blocked = self._confirm(estimate, los)
             self.answer = replace(self.answer, blocked=blocked)
-        self.status = reason
+        self.status, self._station, homing.arrived = reason, homing.goal, True
 
     def _observe(self, estimate: Estimate) -> None:
         """Called with each sound estimate until the drone hovers, on the way back too."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from uav_relay.core.vectors import Array
 from uav_relay.geometry.city import City
+from uav_relay.geometry.sight import Sight
 from uav_relay.onboard.signals import Measurement
 from uav_relay.simulation.channel.habits import Habits
 from uav_relay.simulation.channel.mean_channel import MeanChannel
@@ -35,8 +36,9 @@ class Emulator:
     ) -> None:
         self.city, self.channel, self.links = city, model.channel, links
         self.nodes = nodes.copy()
-        self.sight = city.sight(self.nodes)
+        self._sight: Sight | None = city.sight(self.nodes)
         self.mean = MeanChannel(model, links, seed)
+        self._on_the_move = False
         self.heading_rad = 0.0
         """Where the drone's nose points, left from east."""
         self.clear: Array = np.ones(len(links), bool)
@@ -58,8 +60,26 @@ class Emulator:
         if self.city.inside(position[None])[0]:
             raise ValueError("the position is inside a building")
         self.mean.model.check_node(position)
-        self.nodes[self.links.index(link)] = position
-        self.sight = self.city.sight(self.nodes)
+        nodes = self.nodes.copy()
+        nodes[self.links.index(link)] = position
+        self.place(nodes)
+
+    def place(self, nodes: Array) -> None:
+        """Put all far ends at these (links, 3) places."""
+        if not np.array_equal(nodes, self.nodes):
+            self.nodes, self._sight, self._on_the_move = nodes, None, True
+
+    @property
+    def sight(self) -> Sight:
+        self._sight = self._sight or self.city.sight(self.nodes)
+        return self._sight
+
+    def _clear_now(self, position: Array) -> Array:
+        """Preparing a `Sight` pays only for nodes that stay."""
+        on_the_move, self._on_the_move = self._on_the_move, False
+        if on_the_move:
+            return ~self.city.blocked(self.nodes, np.tile(position, (len(self.nodes), 1)))
+        return self.sight.clear(position)
 
     def mean_gain_db(self, points: Array, clear: Array | bool = True) -> Array:
         """(..., links) at (..., 3) points."""
@@ -67,7 +87,7 @@ class Emulator:
 
     def measure(self, t: float, position: Array) -> Measurement:
         channel, count = self.channel, len(self.links)
-        self.clear = clear = self.sight.clear(position)
+        self.clear = clear = self._clear_now(position)
         gain = self.mean_gain_db(position, clear) + self._rng.normal(0, channel.noise_db, count)
         gain += self._shadowing_db(position, clear)
         if channel.rician_k_db is not None:

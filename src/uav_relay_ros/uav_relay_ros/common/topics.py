@@ -13,13 +13,22 @@ from std_msgs.msg import Bool, String, UInt64
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 from visualization_msgs.msg import MarkerArray
 
-from uav_relay_msgs.msg import Estimates, Measurements, Reference, Rssi, SearchState
+from uav_relay_msgs.msg import (
+    Delivery,
+    Endurance,
+    Estimates,
+    Measurements,
+    PositionReport,
+    Reference,
+    Rssi,
+    SearchState,
+)
 
 RELIABLE = QoSProfile(depth=10)
 QUEUED = QoSProfile(depth=2000)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BACKLOG = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-"""Lets a recorder that is discovered late catch up. Onboard nodes never ask for the past."""
+"""Lets a recorder that is discovered late catch up. Onboard nodes ask for no old samples."""
 ANY_SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Matches reliable and best-effort publishers alike."""
 
@@ -38,6 +47,12 @@ REAL_VEHICLE = Topic("real_vehicle", Bool, LATCHED, LATCHED)
 ODOM = Topic("odom", Odometry, request=ANY_SENSOR)
 OBSTACLES = Topic("obstacles", PointCloud2, request=ANY_SENSOR)
 RSSI = Topic("rssi", Rssi, request=QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT))
+FIX = Topic("fix", NavSatFix, request=ANY_SENSOR)
+"""There is one under this name for each user."""
+REPORTS = Topic("reports", PositionReport, BACKLOG, BACKLOG)
+"""A planner that starts late needs the last ones. It drops those that are stale."""
+ENDURANCE = Topic("endurance", Endurance)
+DELIVERY = Topic("delivery", Delivery)
 MEASUREMENTS = Topic("measurements", Measurements, BACKLOG, QUEUED)
 ESTIMATES = Topic("estimates", Estimates, BACKLOG, QUEUED)
 REFERENCE = Topic("reference", Reference)
@@ -59,3 +74,4 @@ CLOCK = Topic("/clock", Clock)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray)
 
 RECORDED = [MISSION, SETUP, MEASUREMENTS, ESTIMATES, REFERENCE, SEARCH_STATE, ODOM, COMMAND]
+RECORDED += [REPORTS, ENDURANCE, DELIVERY]

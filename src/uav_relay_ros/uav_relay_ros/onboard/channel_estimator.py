@@ -4,7 +4,7 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from uav_relay.core.vectors import plausible
-from uav_relay.formats.bags.messages import to_measurement, xyz
+from uav_relay.formats.bags.messages import to_measurement, to_report, xyz
 from uav_relay.formats.bags.setup_note import estimator_note
 from uav_relay.onboard.belief.estimator import Estimator
 from uav_relay.onboard.inputs.stamp_order import StampOrder
@@ -28,6 +28,7 @@ class ChannelEstimator(MissionNode):
         self.create_service(Predict, "predict", self._predict)
         self.create_service(Trigger, "reset_estimator", self._reset)
         self.subscribe_early(topics.MEASUREMENTS, self._on_measurements)
+        self.subscribe_early(topics.REPORTS, lambda m: self._forecaster.inbox.add(to_report(m)))
         self.await_mission()
 
     def begin(self) -> None:

@@ -1,7 +1,9 @@
-"""Lines of text from UDP and from a serial port, without ever blocking."""
+"""Datagrams, and lines of text from UDP and from a serial port, without ever blocking."""
 
 import socket
 import time
+from contextlib import suppress
+from ipaddress import IPv4Address
 from typing import Any
 
 from uav_relay.core.errors import InputError, require
@@ -15,26 +17,39 @@ def _lines(data: bytes) -> list[str]:
     return [line for line in stripped if line and not line.startswith("#")]
 
 
-class UdpLines:
-    fault = ""
+class Datagrams:
+    """It joins a multicast group only if the address is one. `parameter` names that in errors."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, parameter: str) -> None:
         host, _, port = address.rpartition(":")
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         try:
             self._socket.bind((host or "127.0.0.1", int(port)))
+            if (bound := IPv4Address(self._socket.getsockname()[0])).is_multicast:
+                group = bound.packed + bytes(4)  # on the default interface
+                self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, group)
         except (OSError, ValueError, OverflowError) as error:
-            raise InputError(f"parameter udp: cannot listen on '{address}': {error}") from None
+            raise InputError(
+                f"parameter {parameter}: cannot listen on '{address}': {error}"
+            ) from None
+
+    def read(self) -> list[bytes]:
+        datagrams: list[bytes] = []
+        with suppress(BlockingIOError):
+            while len(datagrams) < _MOST_PER_READ:
+                datagrams.append(self._socket.recv(65_535))
+        return datagrams
+
+
+class UdpLines:
+    fault = ""
+
+    def __init__(self, address: str) -> None:
+        self._datagrams = Datagrams(address, "udp")
 
     def read(self) -> list[str]:
-        lines: list[str] = []
-        for _ in range(_MOST_PER_READ):
-            try:
-                lines += _lines(self._socket.recv(65_535))
-            except BlockingIOError:
-                break
-        return lines
+        return [line for data in self._datagrams.read() for line in _lines(data)]
 
 
 class SerialLines:

@@ -1,15 +1,20 @@
 """Runs a planner on the estimates, and keeps the best point."""
 
 import math
+from collections import deque
+from pathlib import Path
 from typing import Any
 
 from std_msgs.msg import Bool, String, UInt64
 
-from uav_relay.formats.bags.messages import seconds, to_estimate
+from uav_relay.formats import belief_file
+from uav_relay.formats.bags.messages import seconds, to_endurance, to_estimate, to_report
 from uav_relay.formats.bags.setup_note import search_note
+from uav_relay.onboard.inputs.inbox import News
 from uav_relay.onboard.inputs.stamp_order import StampOrder
 from uav_relay.onboard.planners import registry
 from uav_relay.onboard.planners.base import Planner
+from uav_relay.onboard.planners.meter import stay, troubles
 from uav_relay.onboard.signals import Answer, Estimate, Phase, Reference, Status
 from uav_relay_msgs.msg import Estimates, SearchState
 from uav_relay_msgs.srv import GetBest
@@ -22,6 +27,7 @@ from uav_relay_ros.onboard.search_action import SearchAction
 
 _AIRBORNE_M = 2.0  # an automatic start waits until the drone is this near the floor
 _LEFT_M = 6.0
+_METER_S = 1.0  # between two messages on `delivery`
 _DISCOVERY_S = 5.0  # a superposer that is running has been discovered by then
 
 
@@ -37,6 +43,11 @@ class SearchPlanner(MissionNode):
         self._start_s = declare(
             self, "start_s", 0.0, "Stamp before which no search starts by itself"
         )
+        self._resume = declare(self, "resume", "", "An earlier flight's out folder, to start from")
+        folder = declare(self, "belief_out", "", "Folder to save the belief in; empty for none")
+        self._keeper = belief_file.Keeper(Path(folder)) if folder else None
+        self._news: deque[News] = deque(maxlen=topics.QUEUED.depth)
+        self._metered_s, self._troubles = -math.inf, ""
         registry.PLANNERS.load(self.default_planner)
         self.planner: Planner | None = None
         self.state = SearchState()
@@ -57,6 +68,9 @@ class SearchPlanner(MissionNode):
         self._bests = self.publisher(topics.BEST)
         self._setup = self.publisher(topics.SETUP)
         self._readiness = self.publisher(topics.PLANNER_READY)
+        self._deliveries = self.publisher(topics.DELIVERY)
+        self.subscribe(topics.REPORTS, lambda m: self._tell(to_report(m)))
+        self.subscribe(topics.ENDURANCE, lambda m: self._tell(to_endurance(m)))
         self.subscribe(topics.BEST_BACKUP, self._on_backup)
         self.subscribe(topics.HITS, self._on_hits)
         self.create_service(GetBest, "get_best", self._get_best)
@@ -71,6 +85,11 @@ class SearchPlanner(MissionNode):
     def _on_hits(self, message: UInt64) -> None:
         self.hits = message.data
 
+    def _tell(self, news: News) -> None:
+        self._news.append(news)  # for a planner that is yet to start
+        if self.planner:
+            self.planner.tell(news)
+
     def _check_for_backup(self) -> None:
         if not self.count_publishers(self.resolve_topic_name(topics.BEST_BACKUP.name)):
             self._stop_waiting()  # as in a replay
@@ -82,7 +101,9 @@ class SearchPlanner(MissionNode):
 
     def begin(self) -> None:
         name = self.default_planner  # one that cannot fly this mission says so on the ground
-        registry.PLANNERS.load(name)(self.mission, self._options(name))
+        planner = registry.PLANNERS.load(name)(self.mission, self._options(name))
+        if self._resume:
+            belief_file.resume(planner, Path(self._resume).expanduser())
         self._watchdog = Watchdog(self, "estimates are silent")
 
     def _options(self, name: str) -> Any:
@@ -93,7 +114,16 @@ class SearchPlanner(MissionNode):
         """Search from the next estimate on. Raises `InputError` for an unknown planner."""
         flight = self.mission.flight.model_copy(update=budgets)
         mission = self.mission.model_copy(update={"flight": flight})
-        self.planner = registry.PLANNERS.load(name)(mission, self._options(name))
+        planner = registry.PLANNERS.load(name)(mission, self._options(name))
+        if self._resume and name == self.default_planner:
+            earlier, self._resume = (
+                Path(self._resume).expanduser(),
+                "",
+            )  # a later goal starts afresh
+            belief_file.resume(planner, earlier)
+        for news in self._news:
+            planner.tell(news)
+        self.planner = planner
         self._name, self._began_s, self._reference, self._answer = name, None, None, None
         self.state, self.failure = SearchState(status=Status.SEARCHING.value), ""
 
@@ -109,6 +139,7 @@ class SearchPlanner(MissionNode):
         if self._order.rewound:
             self.get_logger().warning("The clock jumped back: the search is over.")
             self.planner, self.failure = None, "the clock jumped back"
+            self._news.clear()
         if estimate.t == self._order.t and not admitted:  # lock-step is waiting for a node
             if self._reference is None:
                 admitted = [estimate]
@@ -151,7 +182,16 @@ class SearchPlanner(MissionNode):
             )
             self._reference = encode.reference(reference)
         self._references.publish(self._reference)
+        self._publish_delivery(t, self.planner)
         self._publish_state(t, self.planner, reference.phase)
+        if self._keeper and self.planner.status is not Status.CANCELLED:
+            self._keeper.watch(self.planner, t)
+
+    def _publish_delivery(self, t: float, planner: Planner) -> None:
+        if abs(t - self._metered_s) >= _METER_S:
+            now, stay_s, self._metered_s = planner.meter.delivery(), planner.duty.stay_s, t
+            self._deliveries.publish(encode.delivery(t, now, stay_s))
+            self._troubles = troubles(now)
 
     def _publish_state(self, t: float, planner: Planner, phase: Phase) -> None:
         changed = self._answer is None or self._answer[0] is not planner.answer
@@ -165,19 +205,24 @@ class SearchPlanner(MissionNode):
             self._bests.publish(self._best)
         self._action.tell(self.state)
 
-        silent = planner.names(~planner.answering)
         if self.failure:
             self.report(ERROR, self.failure)
         elif phase is Phase.HOLD and planner.status is Status.SEARCHING:
             self.report(ERROR, "holding: the radio gives no readings")
-        elif silent:
-            self.report(WARN, f"{planner.status.value}; silent: {', '.join(silent)}")
-        elif planner.status is Status.SEARCHING or self.state.answer.full_los:
-            self.report(OK, planner.status.value)
         else:
-            blocked = ", ".join(self.state.answer.blocked_links)
-            serving = planner.answer and planner.answer.usable(planner.requires_los)
-            self.report(OK if serving else WARN, f"{planner.status.value}; blocked: {blocked}")
+            self.report(*self._condition(planner))
+
+    def _condition(self, planner: Planner) -> tuple[bytes, str]:
+        words, searching = planner.status.value, planner.status is Status.SEARCHING
+        warning = "" if searching else self._troubles
+        if silent := planner.names(~planner.answering):
+            warning = f"; silent: {', '.join(silent)}{warning}"
+        elif not (searching or self.state.answer.full_los):
+            words += f"; blocked: {', '.join(self.state.answer.blocked_links)}"
+        if self._keeper and self._keeper.fault:
+            warning += f"; {self._keeper.fault}"
+        serves = searching or (planner.answer and planner.answer.usable(planner.requires_los))
+        return OK if serves and not warning else WARN, words + warning + stay(planner.duty.stay_s)
 
     def _on_backup(self, state: SearchState) -> None:
         """A search older than this process means that it was restarted in flight."""
@@ -196,6 +241,9 @@ class SearchPlanner(MissionNode):
 
     def close(self) -> None:
         self._action.close()
+        if self._keeper:  # after a cancel, the time since would not count towards its age
+            cancelled = self.planner and self.planner.status is Status.CANCELLED
+            self._keeper.close(None if cancelled else self.planner)
         answer = self._best.answer
         if answer.valid:
             place = answer.position

@@ -7,13 +7,17 @@ from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, String
 
+from uav_relay.formats.bags.messages import seconds
 from uav_relay.formats.bags.reader import read_bag
-from uav_relay_msgs.msg import Measurements
+from uav_relay.onboard.signals import PositionReport
+from uav_relay_msgs.msg import Endurance, Measurements
 from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import encode
 from uav_relay_ros.common.node import OK, WARN, RelayNode
 from uav_relay_ros.common.parameters import declare
 
 _LINGER_S, _REPEAT_S = 3.0, 0.25
+_LEAD_S = 5.0  # reports go out this early, so that none is late however fast the bag plays
 
 
 class BagPlayer(RelayNode):
@@ -29,7 +33,8 @@ class BagPlayer(RelayNode):
             self.get_logger().warning(warning)
         mission = bag.mission({})
         self._queue = bag.raw["measurements"][::-1]
-        self._last_active = 0.0
+        self._last_active, self._news = 0.0, bag.news()
+        self._reports, self._endurance = map(self.publisher, (topics.REPORTS, topics.ENDURANCE))
         self._measurements = self.publisher(topics.MEASUREMENTS)
         self._clock_out = self.publisher(topics.CLOCK)
         self.publisher(topics.MISSION).publish(String(data=mission.model_dump_json()))
@@ -63,5 +68,10 @@ class BagPlayer(RelayNode):
 
     def _publish(self, data: bytes) -> None:
         message = deserialize_message(data, Measurements)
+        while self._news and self._news[-1].t < seconds(message.header.stamp) + _LEAD_S:
+            if isinstance(news := self._news.pop(), PositionReport):
+                self._reports.publish(encode.report(news))
+            else:
+                self._endurance.publish(Endurance(header=encode.header(news.t), stay_s=news.stay_s))
         self._clock_out.publish(Clock(clock=message.header.stamp))
         self._measurements.publish(message)

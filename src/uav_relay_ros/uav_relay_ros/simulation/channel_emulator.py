@@ -1,5 +1,6 @@
 """Plays the radio channel and the range sensor at the drone's position."""
 
+import math
 import time
 from typing import Any
 
@@ -18,6 +19,8 @@ from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import cloud, encode, heading, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, RelayNode
 from uav_relay_ros.simulation.scenario_parameter import declare_body, declare_scenario
+
+_SHOW_S = 2.0  # between two messages with the places of users who walk
 
 
 class ChannelEmulator(RelayNode):
@@ -38,6 +41,8 @@ class ChannelEmulator(RelayNode):
 
         self._measurements = self.publisher(topics.MEASUREMENTS)
         self._obstacles = self.publisher(topics.OBSTACLES)
+        self._reports = self.publisher(topics.REPORTS)
+        self._shown = (-math.inf, self._emulator.nodes)
         self._nodes = self.publisher(topics.TRUE_NODES)
         self._hits = self.publisher(topics.HITS)
         self.publisher(topics.MISSION).publish(String(data=scenario.mission.model_dump_json()))
@@ -65,7 +70,15 @@ class ChannelEmulator(RelayNode):
                 ]
                 if measurement.scan is not None:
                     self._sent.insert(0, (self._obstacles, cloud(stamp, measurement.scan)))
+                for report in measurement.reports:
+                    self._reports.publish(encode.report(report))
                 self._send(stamp)
+                if (
+                    abs(stamp - self._shown[0]) >= _SHOW_S
+                    and self._shown[1] is not self._emulator.nodes
+                ):
+                    self._shown = stamp, self._emulator.nodes
+                    self._publish_nodes()
                 self.report(OK, "measuring")
 
     def _feel(self, place: Array) -> None:

@@ -13,7 +13,8 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from uav_relay.formats.bags.messages import xyz
 from uav_relay.formats.mission_file import REAL_RATES
-from uav_relay_msgs.msg import SearchState
+from uav_relay.onboard.inputs.stamp_order import Metronome
+from uav_relay_msgs.msg import Endurance, SearchState
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, odometry, to_command
 from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
@@ -45,7 +46,7 @@ class MavlinkVehicle(MissionNode):
             self,
             "battery_min_percent",
             25.0,
-            "Return home below this; 0 leaves it to the autopilot",
+            "Return home below this, or in time to land with half; 0 leaves it to the autopilot",
             0,
             100,
         )
@@ -67,6 +68,7 @@ class MavlinkVehicle(MissionNode):
             1000,
         )
         self._best: SearchState | None = None
+        self._endurance, self._each_second = self.publisher(topics.ENDURANCE), Metronome(1.0)
         self._odom = self.publisher(topics.ODOM)
         self._clock_out = self.publisher(topics.CLOCK)
         self._fixes = self.publisher(topics.BEST_FIX)
@@ -109,6 +111,9 @@ class MavlinkVehicle(MissionNode):
         supervisor.step()
         if moved:
             self._publish_odometry()
+            if self._each_second.tick(drone.stamp) and self._battery.min_percent:
+                stay_s = max(self._battery.stay_s(drone), 0.0)
+                self._endurance.publish(Endurance(header=encode.header(drone.stamp), stay_s=stay_s))
         if self._best and drone.origin and drone.offset is not None:
             place, fix = xyz(self._best.answer.position), NavSatFix(header=self._best.header)
             fix.longitude, fix.latitude = drone.origin.to_geodetic(place[:2]).tolist()

@@ -13,7 +13,10 @@ _MAX_UNPAIRED = 2000
 
 
 class Follower:
-    """`added` is called after each sample of a search, up to the one that ends it."""
+    """`added` is called after each sample of a search, up to the one that ends it.
+
+    With `duration_s`, all of the job counts as one search.
+    """
 
     def __init__(self, node: MissionNode, added: Callable[[], None]) -> None:
         self._node, self._added = node, added
@@ -27,7 +30,12 @@ class Follower:
 
     @property
     def searching(self) -> bool:
-        return bool(self.state.status == Status.SEARCHING.value)
+        return self._goes_on(self.state)
+
+    def _goes_on(self, state: SearchState) -> bool:
+        if self._node.mission.flight.duration_s:
+            return state.status not in ("", Status.SERVED.value, Status.CANCELLED.value)
+        return bool(state.status == Status.SEARCHING.value)
 
     def _pair(self, waiting: dict, message: Estimates | SearchState) -> None:
         t = seconds(message.header.stamp)
@@ -38,7 +46,7 @@ class Follower:
             del waiting[next(iter(waiting))]
 
     def _add(self, estimates: Estimates, state: SearchState) -> None:
-        searching, mission = state.status == Status.SEARCHING.value, self._node.mission
+        searching, mission = self._goes_on(state), self._node.mission
         if not (searching or self.searching) and len(self.recorder):
             return  # hovering after a search
         try:
@@ -46,7 +54,8 @@ class Follower:
         except ValueError as error:
             self._node.report(ERROR, str(error))
             return
-        if not self.searching or (searching and state.elapsed_s < self.state.elapsed_s):
+        anew = searching and state.elapsed_s < self.state.elapsed_s
+        if not self.searching or (anew and not mission.flight.duration_s):
             self.recorder = Recorder(mission)
         self.state = state
         self.recorder.add(estimate, phase, to_answer(state.answer))

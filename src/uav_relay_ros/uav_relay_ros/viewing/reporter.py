@@ -1,4 +1,4 @@
-"""Shows progress, and writes the result, the track and the report when the search ends."""
+"""Shows progress, and writes the result, the track and the report when the job ends."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from uav_relay.formats.bags.messages import to_answer, xyz
 from uav_relay.formats.bags.setup_note import requires_los
 from uav_relay.onboard.signals import Status
 from uav_relay.reports import outputs
-from uav_relay.reports.progress import Progress
+from uav_relay.reports.progress import Progress, search_line
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import heading
 from uav_relay_ros.common.node import ERROR, OK, MissionNode
@@ -66,7 +66,7 @@ class Reporter(MissionNode):
     def _on_sample(self) -> None:
         state = self._follower.state
         best = state.answer.mbps if state.answer.valid else None
-        self._progress.show(state.elapsed_s, state.flown_m, best)
+        self._progress.show(lambda: search_line(state.elapsed_s, state.flown_m, best))
         self.report(OK, "following the search")
         if not self._follower.searching:
             status = self._save()
@@ -79,7 +79,7 @@ class Reporter(MissionNode):
         result = recorder.finish(state.planner, Status(state.status), answer, self._require_los)
         if self._scenario:
             emulator = self._scenario.emulator()
-            emulator.nodes, emulator.sight = self._nodes, self._scenario.city.sight(self._nodes)
+            emulator.place(self._scenario.walks.at(result.track.t[-1], self._nodes))
             emulator.heading_rad = self._heading_rad
             result = result.judged(self._scenario, emulator, self._body_m)
         self._progress.close()

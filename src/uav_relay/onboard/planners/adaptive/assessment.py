@@ -7,12 +7,14 @@ import numpy as np
 from uav_relay.core.vectors import Array
 from uav_relay.link.objectives import Objective
 from uav_relay.onboard.belief.belief import Belief, Draws
+from uav_relay.onboard.belief.motion import CONTRADICTED, OPERATOR, REPORTS
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.planners.answers import answer_at
+from uav_relay.onboard.planners.meter import Meter
 from uav_relay.onboard.signals import CLEAR, Answer, Service
 
 _QUANTILES = (0.05, 0.5, 0.95)
-_CONTRADICTED = 0.1  # the chance of being right under which the result says so
+_KEYS = {OPERATOR: "known.users", REPORTS: "reports"}
 
 
 def assess(
@@ -37,9 +39,6 @@ def assess(
     )
     chances = zip(links, draws.clear[:, 0].mean(axis=0).tolist(), served)
     los = {name: chance for name, chance, counted in chances if counted}
-    found = belief.found
-    trust = [found.map_trust if mission.known.city else 1, *found.position_trust]
-    keys = ["known.city", *(f"known.users.{name}" for name in links[1:])]
     return replace(
         answer_at(point.copy(), np.median(gains, axis=0), objective, links),
         value=value,
@@ -47,5 +46,22 @@ def assess(
         blocked=tuple(name for name, chance in los.items() if chance < CLEAR),
         los=los,
         users=dict(zip(links[1:], users)),
-        contradicted=tuple(key for key, chance in zip(keys, trust) if chance < _CONTRADICTED),
+        contradicted=_contradicted(belief, mission),
     )
+
+
+def _contradicted(belief: Belief, mission: Mission) -> tuple[str, ...]:
+    found = belief.found
+    claims = zip(mission.links[1:], belief.motion.claims.source.tolist(), found.position_trust)
+    trust = {"known.city": found.map_trust} if mission.known.city else {}
+    trust |= {f"{_KEYS[by]}.{name}": chance for name, by, chance in claims if by in _KEYS}
+    return tuple(key for key, chance in trust.items() if chance < CONTRADICTED)
+
+
+def as_measured(draws: Draws, meter: Meter, belief: Belief) -> Draws:
+    """The draws of the drone's own place, with each link that is heard as it is heard now."""
+    count, links = len(draws.gain_db), meter.counts
+    luck = np.random.default_rng(0).standard_normal((count // 2, 1, len(links)))
+    spread_db = np.array([belief.spread_db(max(readings, 1)) for readings in links.tolist()])
+    gain_db = meter.gain_db + spread_db * np.vstack([luck, -luck])
+    return Draws(np.where(links > 0, gain_db, draws.gain_db), draws.clear)

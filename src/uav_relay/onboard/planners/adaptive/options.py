@@ -13,11 +13,11 @@ class AdaptiveOptions(Settings):
     min_gain_per_100m: float = Field(0.004, ge=0, le=1)
     """Stop when no flight promises this share of the value per 100 m."""
     search_again: bool = True
-    """Search again when a link changes during the hover."""
+    """Follow the users, and search again, when they move or a link changes."""
     change_db: float = Field(2.0, gt=0, le=60)
     """The least shift in a link's level that counts as a change."""
     repeat_budget: float = Field(1.0, ge=0, le=1000)
-    """All searches after the first may together use this many times the flight's budgets."""
+    """Without `flight.duration_s`, all flying after the first search may use so many budgets."""
     repeat_pause_s: float = Field(120.0, ge=0, le=86_400)
     """The least time on station between two repeats."""
     repeat_min_gain: float = Field(0.1, ge=0, le=100)

@@ -50,7 +50,9 @@ class Prospects:
             return raised * _nearness(squared_m, tuning.sight_m)
 
         flown = np.vstack([belief.seen.position, position])
-        before = shown(distances(flown[:, :2] - position[:2], users) ** 2, flown).max(axis=0)
+        current = np.vstack([~belief.seen.past[sought].T, np.ones(len(sought), bool)])
+        before = shown(distances(flown[:, :2] - position[:2], users) ** 2, flown)
+        before = (before * np.tile(current, len(belief.gain.ends))).max(axis=0)
         after = shown(_passing(points[:, :2] - position[:2], users), points)
         return tuning.discovery * np.maximum(after - before, 0) @ weight
 

@@ -7,14 +7,13 @@ costs the planner nothing, and the same samples give the same map in a report, i
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.belief.attendance import present
 from uav_relay.onboard.belief.belief import Belief
+from uav_relay.onboard.belief.experience import ROUNDS
 from uav_relay.onboard.belief.readings import Readings
+from uav_relay.onboard.belief.watching.attendance import present
 from uav_relay.onboard.mission import Mission, make_objective
 from uav_relay.onboard.planners.adaptive.options import options_of
 
-ROUNDS = 5
-"""For a belief that is made afresh. More bring it no nearer to the planner's own."""
 _LEAST_SAMPLES = 10  # fewer show little but the priors
 _BATCH = 4000  # points times links at a time, which bounds the memory
 

@@ -44,7 +44,10 @@ class Tuning:
     switch_ratio: float = 1.8
     """A new target must promise this much more than the present one, against dithering."""
     patience_s: float = 200.0
-    """By then, a flight must promise twice as much: lasting hopes are mostly errors."""
+    """By then, a flight must promise twice as much: lasting hopes are mostly errors.
+
+    It is halved once users have moved, since they may move again unseen.
+    """
     dull_plans: int = 2
     """In a row, before it stops, since one may be chance."""
     seeking_share: float = 0.6
@@ -59,6 +62,21 @@ class Tuning:
     """Metres and seconds: with less budget to spare, no new target is worth it."""
     dead_spot_m: float = 35.0
     """Where nothing is heard, the answer is at least this far away."""
+
+    ahead_s: float = 9.0
+    """On station, a place is rated for this long from now: the time until the next plan."""
+    lasting_s: float = 100.0
+    """For how long a better place stays better, while users walk."""
+    move_cost: float = 0.03
+    """The share of the rate that a move is charged, for its battery and the shadows on the way."""
+    setting_off_s: float = 1.5
+    """Of the whole rate: what any new goal costs, against dithering."""
+    seeking: float = 0.2
+    """What discovery counts for on station, beside its worth in a search."""
+    search_loss: float = 0.25
+    """The share of the rate that is lost during a search."""
+    least_search: tuple[float, float] = (300.0, 60.0)
+    """Metres and seconds: with less left, no new search begins."""
 
 
 TUNING = Tuning()

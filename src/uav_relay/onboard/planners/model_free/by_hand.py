@@ -1,5 +1,6 @@
 """What people do today: fly to the ceiling at a place that is picked on the map."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,9 +12,14 @@ from uav_relay.onboard.planners.model_free.stretches import Measuring
 from uav_relay.onboard.planners.progress import THERE_M, Progress
 from uav_relay.onboard.signals import Estimate, Reference, Status
 
+_WORTH_A_MOVE_M = 10.0  # a report's own error
+
 
 class Overhead(Measuring):
-    """Hovers above the known users' centre. Where a building bars the way, it stays there."""
+    """Hovers above the known users' centre. Where a building bars the way, it stays there.
+
+    Then it follows the centre of those who report their positions.
+    """
 
     _needs_a_user = False
     _towards_users: ClassVar[float] = 1.0
@@ -22,11 +28,23 @@ class Overhead(Measuring):
         super().__init__(mission, options)
         if not mission.known.users:
             raise InputError(f"{type(self).__name__.lower()} needs a position in known.users")
-        centre = np.mean([user.position for user in mission.known.users.values()], axis=0)
-        goal = centre + (1 - self._towards_users) * (mission.base_station - centre)
-        self._goal: Array = self.fence.nearest(np.append(goal[:2], mission.flight.max_altitude_m))
+        self._goal = self._above([user.position[:2] for user in mission.known.users.values()])
         self._progress = Progress(self.mission.flight, self.fence)
         self._arrived = False
+
+    def _above(self, places: Sequence[Sequence[float]]) -> Array:
+        centre, mission = np.mean(places, axis=0), self.mission
+        goal = centre + (1 - self._towards_users) * (mission.base_station[:2] - centre)
+        return self.fence.nearest(np.append(goal, mission.flight.max_altitude_m))
+
+    def hover(self, estimate: Estimate) -> Array | None:
+        if not self.reports:
+            return None
+        goal = self._above([report.place for report in self.reports.values()])
+        if norm(goal - self._goal) < _WORTH_A_MOVE_M:
+            return None
+        self._goal, self.answer = goal, self.answer_here(estimate.position)
+        return goal
 
     def search(self, estimate: Estimate) -> Reference | Status:
         position = estimate.position

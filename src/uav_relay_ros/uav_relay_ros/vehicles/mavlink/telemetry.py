@@ -42,6 +42,10 @@ class Telemetry:
         """For how long it has been seen armed since it booted."""
         self.last_charge = (100, 0.0)
         """The battery's last known percentage, and `armed_s` then."""
+        self.fullest = (0, 0.0)
+        """The same when this flight began, or when it was highest."""
+        self.home = ZERO
+        """Where it last stood disarmed, or else the autopilot's origin."""
         self.position, self.velocity = ZERO, ZERO
         self.attitude = (0.0, 0.0, math.pi / 2)
         """Roll, pitch and yaw, in the autopilot's convention."""
@@ -150,7 +154,7 @@ class Telemetry:
             return
         if self._order.rewound:  # it has rebooted
             self.offset, self.armed, self._asked = None, False, (-math.inf, False)
-            self.armed_s, self.last_charge = 0.0, (100, 0.0)
+            self.armed_s, self.last_charge, self.fullest = 0.0, (100, 0.0), (0, 0.0)
         if self._order.rewound or not self._clock[0]:  # what came before was on no known clock
             self._heard = {kind: (t, wall) for kind, (_, wall) in self._heard.items()}
         if self._order.rewound or t > self._clock[0]:
@@ -163,6 +167,7 @@ class Telemetry:
         if self.stamp and jumped(self.position, place, abs(t - self.stamp), self._mission.flight):
             self.jumps += 1
         self.armed_s += max(t - self.stamp, 0.0) if self.armed and self.stamp else 0.0
+        self.home = place if not self.armed else self.home if self.stamp else self.offset
         self.stamp, self.position, self.velocity = t, place, velocity
         self._mark("position")
 
@@ -185,6 +190,8 @@ class Telemetry:
     def _on_sys_status(self, message: Any) -> None:
         if 0 <= message.battery_remaining <= 100:
             self.last_charge = (message.battery_remaining, self.armed_s)
+            if message.battery_remaining > self.fullest[0] or not self.armed:
+                self.fullest = self.last_charge
             self._mark("charge")
 
     def _on_extended_sys_state(self, message: Any) -> None:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.onboard.signals import Estimate
 
-_BLOCK_SAMPLES, _BLOCK_READINGS = 24, 12  # the second of the best link, for a slow radio
+BLOCK_SAMPLES, _BLOCK_READINGS = 24, 12  # the second of the best link, for a slow radio
 _LEAST_FRESH = 4  # readings in a block, for its level to count
 _SIGMAS = 6.0  # so that noise alone raises no alarm in a day's hover
 _MEDIAN_ERROR = 1.25  # the error of a median over that of a mean
@@ -21,15 +20,15 @@ class ChangeDetector:
         self._last = np.full(links, np.nan)
         self._blocks, self._counts = 0, np.zeros(links)
         self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, links))
-        self.before_db = self.now_db = np.full(links, np.nan)
-        """(links,) the levels before the latest block, and in it; NaN for a link not heard."""
+        self.compared = False
+        """Whether a block has been compared with earlier ones."""
 
-    def changed(self, estimate: Estimate) -> Array:
+    def changed(self, reading_db: Array) -> Array:
         """(links,) which have changed level, fallen silent or come back."""
-        if (read := ~np.isnan(estimate.reading_db)).any():
-            self._block.append(estimate.reading_db)
+        if (read := ~np.isnan(reading_db)).any():
+            self._block.append(reading_db)
             self._counts += read
-        if len(self._block) < _BLOCK_SAMPLES or self._counts.max() < _BLOCK_READINGS:
+        if len(self._block) < BLOCK_SAMPLES or self._counts.max() < _BLOCK_READINGS:
             return np.zeros(len(self._last), bool)
         block, self._block = np.array(self._block), []
         heard, self._counts = self._counts / self._counts.max(), 0 * self._counts
@@ -48,11 +47,8 @@ class ChangeDetector:
         error_db = _MEDIAN_ERROR * noise_db * np.sqrt(1 / np.maximum(count, 1) + 1 / earlier)
         shift_db = np.abs(level - self._levels / earlier) * (count * self._fresh > 0)
         changed |= shift_db > np.maximum(self._change_db, _SIGMAS * error_db)
-        changed &= self._blocks > 0
-
-        known = np.where(self._fresh > 0, self._levels / earlier, self.now_db)
-        self.before_db = np.where(before >= _NEVER, known, np.nan)
-        self.now_db = np.ma.median(np.ma.masked_invalid(block), axis=0).filled(np.nan)
+        self.compared = self._blocks > 0
+        changed &= self.compared
         if changed.any():
             self._blocks = 0
             self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, len(heard)))

@@ -1,0 +1,1 @@
+"""Signs that a user has moved, come or gone."""
