@@ -16,6 +16,7 @@ from support.scenes import ORIGIN, USERS
 from support.walking import WALKS, served
 
 from uav_relay import InputError, load_scenario, make_planner
+from uav_relay.evaluation.schemes import optimum
 from uav_relay.formats import belief_file
 from uav_relay.simulation.loop import Simulation
 
@@ -36,8 +37,12 @@ def flown(path, changes=UNTIMED, resume=None):
 
 @pytest.fixture
 def first(scene, tmp_path):
-    """The scenario, a finished search's result, and where its belief is saved."""
+    """The scenario, a finished search's result, and its belief after the autopilot's return."""
     flight, result = flown(path := served(scene))
+    for step, position in enumerate(
+        np.linspace(result.answer.position, flight.scenario.start, 120)
+    ):
+        flight.agent.step(flight.world.measure(flight.measurement.t + step / 3.2, position))
     belief_file.Keeper(tmp_path / "first").close(flight.planner)
     return path, result, tmp_path / "first"
 
@@ -80,7 +85,11 @@ def test_users_who_moved_during_the_swap_are_searched_for(first, monkeypatch):
     flight = Simulation(load_scenario(path, moved | {"flight.duration_s": 420}))
     belief_file.resume(flight.planner, folder)
     truth = flight.run().truth
-    assert truth.value > 1.5 * truth.values(earlier.answer.position[None])[0]
+    assert (
+        truth.value
+        > 0.75 * optimum(flight.scenario)
+        > truth.values(earlier.answer.position[None])[0]
+    )
 
 
 def test_a_belief_is_as_old_as_the_clock_says(first, monkeypatch):

@@ -49,8 +49,9 @@ def test_it_follows_those_who_walk_and_reports_what_it_delivers(scene, reports):
     assert result.status is Status.SERVED and t[-1] == 480 and result.success
     assert not truth.hits and not truth.broken_limits()
     assert truth.score > staying.truth.score and truth.value > 1.2 * staying.truth.value
-    assert truth.value > 0.6 * schemes.optimum(truth.scenario.with_users(truth.emulator.nodes[1:]))
     if reports:
+        best = schemes.optimum(truth.scenario.with_users(truth.emulator.nodes[1:]))
+        assert truth.value > 0.8 * best
         assert np.linalg.norm(result.answer.users["user_1"].position[:2] - (-260, 300)) < 25
     log = result.service
     true_mbps = result.mission.radio.mbps(truth.values_at(t[:: log.every]))

@@ -28,8 +28,7 @@ class Adaptive(Search):
 
     def memory(self) -> Memory:
         """For a later flight to `resume` from."""
-        resting = self.status is not Status.SEARCHING and self._homing.arrived
-        return self.experience.memory(self._homing.goal if resting else self._earlier_station)
+        return self.experience.memory(self._station_now)
 
     def resume(self, memory: Memory) -> None:
         """Call this before the first step."""
@@ -55,9 +54,14 @@ class Adaptive(Search):
         return self.experience.walks and bool(self.belief.motion.walking.any())
 
     def _watches(self, estimate: Estimate) -> bool:
-        if self._earlier_station is not None:
-            return norm(estimate.position - self._earlier_station) < THERE_M
-        return self.status is not Status.SEARCHING and self._homing.arrived
+        """Not while a pilot, or the autopilot's return, takes the drone from its station."""
+        station = self._station_now
+        return station is not None and norm(estimate.position - station) < THERE_M
+
+    @property
+    def _station_now(self) -> Array | None:
+        resting = self.status is not Status.SEARCHING and self._homing.arrived
+        return self._homing.goal if resting else self._earlier_station
 
     def _go_back(self, estimate: Estimate, station: Array) -> Reference | Status:
         """If the links are there as they were, nothing needs searching for."""
@@ -109,7 +113,8 @@ class Adaptive(Search):
     def _reconsider(self, t: float, position: Array) -> Array | None:
         """The place to fly to first, if the drone should move."""
         experience, walking = self.experience, bool(self.belief.motion.walking.any())
-        self.answer = self.answer_here(self._homing.goal if self._homing.arrived else position)
+        there = norm(self._homing.goal - position) < THERE_M
+        self.answer = self.answer_here(self._homing.goal if there else position)
         rested = self._rest_until is not None and t >= self._rest_until
         if not (self.options.search_again and experience.has_changed and self._served[1:].any()):
             self._unsettled = walking

@@ -114,8 +114,7 @@ class Search(Planner):
         tuning, allowance, prospects = self.tuning, self._allowance(position), self._prospects()
         self._plan = plan = self._best_leg(position)
         self.answer = self._answer_at(plan.best, plan.draws)
-        patience_s = tuning.patience_s / (1 + self.experience.has_changed)
-        least = self._least_promise * (1 + (self.elapsed_s / patience_s) ** 3)
+        least = self._least_promise * (1 + (self.elapsed_s / tuning.patience_s) ** 3)
         self._dull_plans = self._dull_plans + 1 if plan.promise <= least else 0
         needed = np.add(self._reserve, tuning.last_move)
         spent = not allowance.visits(position[None], plan.best, *needed)[0]

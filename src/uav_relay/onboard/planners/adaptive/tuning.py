@@ -44,10 +44,7 @@ class Tuning:
     switch_ratio: float = 1.8
     """A new target must promise this much more than the present one, against dithering."""
     patience_s: float = 200.0
-    """By then, a flight must promise twice as much: lasting hopes are mostly errors.
-
-    It is halved once users have moved, since they may move again unseen.
-    """
+    """By then, a flight must promise twice as much: lasting hopes are mostly errors."""
     dull_plans: int = 2
     """In a row, before it stops, since one may be chance."""
     seeking_share: float = 0.6
