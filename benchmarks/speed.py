@@ -108,8 +108,8 @@ def estimator():
 def search():
     """Whole searches, with the simulated world and the guard. The suites are in UAV_RELAY_DATA."""
     suites = Path(os.environ.get("UAV_RELAY_DATA", "../shared"), "suites")
-    for suite, target in [("traced", 100), ("district", 40)]:
-        paths = sorted((suites / suite).glob("*-00.yaml"))
+    for suite, target in [("traced", 100), ("district", 40), ("walking", 40)]:
+        paths = sorted((suites / suite).glob("*_0-*-00.yaml" if suite != "traced" else "*-00.yaml"))
         if not paths:
             print(f"skipped: there is no {suites / suite}")
             continue

@@ -109,7 +109,7 @@ def test_any_search_has_a_report(cli, scene, planner, changes, maps):
 def test_a_long_hover_leaves_the_belief_as_it_was(flown):
     mission, track = flown[0].mission, flown[0].track
     rows = np.minimum(np.arange(len(track.t) + 4000), len(track.t) - 1)
-    longer = type(track)(*(column[rows] for column in vars(track).values()))
+    longer = type(track)(*(column[rows] for column in [*vars(track).values()][:-1]))
     assert np.array_equal(longer.rate_map(mission).nodes, track.rate_map(mission).nodes)
 
 

@@ -66,6 +66,12 @@ def reason(findings: Findings) -> str:
     backhaul, users = belief.sides(answer.position)
     rates = " and ".join(spoken(radio.mbps(side)) for side in (backhaul, users))
     words += f" By what the drone knows, these are {rates} here"
+    wanted_mbps = sum(findings.result.mission.demands_mbps.values())
+    if (
+        findings.result.mission.objective == "demand"
+        and radio.mbps(min(backhaul, users)) > 0.99 * wanted_mbps
+    ):
+        return f"{words}, since either alone could carry all that the users want."
     if users > _BALANCED * backhaul:
         return f"{words}, so the link to the base station sets the limit."
     if backhaul > _BALANCED * users:

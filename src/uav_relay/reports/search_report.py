@@ -24,7 +24,9 @@ def render(result: Result) -> str:
     else:
         maps = page.paragraph(f"The maps and the 3D view need Plotly: {install_command(CORE)}")
         flight = scripts = ""
-    still = page.png(flight_figure(findings.city, track.position, track.phase, findings.marks))
+    rows = track.without_long_hovers
+    flown = track.position[rows], track.phase[rows]
+    still = page.png(flight_figure(findings.city, *flown, findings.marks))
     picture = f'<div id="still">{page.wide(page.picture(still, "The flight"))}</div>'
     cards, words = headline.figures(findings), verdict(result)
     parts = [
@@ -50,7 +52,9 @@ def _users_table(result: Result, answer: Answer) -> str:
     users, demands = answer.users.values(), result.mission.demands_mbps
     columns = {"user": list(answer.users), "expected": [spoken(user.mbps) for user in users]}
     if all(user.interval_mbps for user in users):
-        columns["90% interval"] = [" to ".join(map(spoken, u.interval_mbps or ())) for u in users]
+        columns["90% interval"] = [
+            " to ".join(dict.fromkeys(map(spoken, u.interval_mbps or ()))) for u in users
+        ]
     if demands:
         columns["demand"] = [spoken(demands[name]) for name in answer.users]
     if result.truth:

@@ -38,10 +38,15 @@ class Track:
     def length_m(self) -> float:
         return float(np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum())
 
+    @property
+    def without_long_hovers(self) -> Array:
+        """(n,) false for all but the first sample of each hover."""
+        hovering = self.phase == Phase.HOVER.value
+        return ~(hovering & np.append(False, hovering[:-1]))
+
     def rate_map(self, mission: Mission) -> RateMap | None:
         """What the drone can believe from the search. A long hover would crowd that out."""
-        hovering = self.phase == Phase.HOVER.value
-        rows = ~(hovering & np.append(False, hovering[:-1]))
+        rows = self.without_long_hovers
         if self.answer and Phase.FOLLOW.value in self.phase:
             rows, mission = self.t > self.t[-1] - _RECENT_S, _with_users(mission, self.answer)
         return RateMap.of(mission, self.position[rows], self.reading_db[rows], self.los[rows])
@@ -72,11 +77,14 @@ class TrackBuffer:
         e, self._answer = estimate, answer
         best = (*answer.position.tolist(), answer.value) if answer else (math.nan,) * 4
         row = np.concatenate([(e.t, *best), e.position, e.reading_db, e.los, e.gain_db])
-        self._numbers.frombytes(row.tobytes())
+        try:
+            self._numbers.frombytes(row.tobytes())
+        except BufferError:  # a `Track` still looks at it
+            self._numbers = self._numbers + array("d", row.tobytes())
         self._phases.append(phase.value)
 
     def track(self) -> Track:
-        rows = np.array(self._numbers).reshape(len(self), -1)
+        rows = np.frombuffer(self._numbers).reshape(len(self), -1)
         t, best, value, position, links = np.split(rows, [1, 4, 5, 8], axis=1)
         reading_db, los, gain_db = np.split(links, 3, axis=1)
         columns = position, np.array(self._phases), reading_db, los, gain_db, best

@@ -126,7 +126,9 @@ class Truth:
     @cached_property
     def hit_samples(self) -> Array:
         """The sample before each time that the drone meets a building or the terrain."""
-        struck = striking(self.scenario.city, self._positions, self._body_m)
+        city, track = self.scenario.city, self._positions
+        parts = (track[k : k + _BATCH + 1] for k in range(0, max(len(track) - 1, 1), _BATCH))
+        struck = np.concatenate([striking(city, part, self._body_m) for part in parts])
         return np.flatnonzero(np.diff(struck.astype(int), prepend=0) == 1)
 
     @property

@@ -124,8 +124,12 @@ def test_a_radio_that_fails_during_a_move_gives_a_hold(scene):
     flight = on_station(served(scene, 600, walks=WALKS, position_reports=REPORTS))
     while flight.step().reference.phase is not Phase.FOLLOW:
         assert not flight.done
-    alter(flight, lambda m: m.gain_db.fill(np.nan))
+    mend = alter(flight, lambda m: m.gain_db.fill(np.nan))
     assert set(fly(flight, 50)[4:]) == {Phase.HOLD}
+    assert flight.planner.answer.value == 0 and len(flight.planner.meter.delivery().lost) == 3
+    mend()
+    fly(flight, 15)
+    assert flight.planner.answer.value > 0
 
 
 def test_no_move_is_worth_it_when_the_battery_is_about_to_call(scene):

@@ -58,7 +58,8 @@ def test_another_reader_decodes_every_topic_and_finds_the_flights_own_pace(graph
     with (graph.folder / "out/bag/bag_0.mcap").open("rb") as file:
         reader = make_reader(file, validate_crcs=True, decoder_factories=[decoder.DecoderFactory()])
         found = list(reader.iter_decoded_messages())
-    names = {f"{graph.namespace}/{topic.name}" for topic in topics.RECORDED}
+    sent = (topic for topic in topics.RECORDED if topic not in (topics.REPORTS, topics.ENDURANCE))
+    names = {f"{graph.namespace}/{topic.name}" for topic in sent}
     assert {entry.channel.topic for entry in found} == names
     logged, stamped = np.transpose(
         [

@@ -24,6 +24,11 @@ class Meter:
         self._window.append(reading_db)
 
     @property
+    def deaf(self) -> bool:
+        """Whether no link has been heard in the whole window."""
+        return all(np.isnan(reading_db).all() for reading_db in reversed(self._window))
+
+    @property
     def counts(self) -> Array:
         """(links,) the readings that `gain_db` rests on."""
         return (~np.isnan(self._window)).sum(axis=0)

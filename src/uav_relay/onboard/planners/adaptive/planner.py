@@ -95,7 +95,7 @@ class Adaptive(Search):
         elif self._rest_until == math.inf:
             self._rest_until = t + self.options.repeat_pause_s
         self._listen(estimate)
-        self._unsettled |= self.experience.stirred
+        self._unsettled |= self.experience.stirred or self.meter.deaf
         if self._has_news:  # learning and choosing take a step each, as in the search
             self._has_news = False
             return self._reconsider(t, position)
@@ -114,10 +114,12 @@ class Adaptive(Search):
         """The place to fly to first, if the drone should move."""
         experience, walking = self.experience, bool(self.belief.motion.walking.any())
         there = norm(self._homing.goal - position) < THERE_M
-        self.answer = self.answer_here(self._homing.goal if there else position)
+        if self.answer or self._served[1:].any():
+            self.answer = self.answer_here(self._homing.goal if there else position)
         rested = self._rest_until is not None and t >= self._rest_until
-        if not (self.options.search_again and experience.has_changed and self._served[1:].any()):
-            self._unsettled = walking
+        may_move = self.options.search_again and experience.has_changed and self._served[1:].any()
+        if not may_move or (self.meter.deaf and not self._faded.all()):
+            self._unsettled = walking or self.meter.deaf
             return None
         if rested and not self._see_them_walk and self._search_pays(position):
             self.mission = self.mission.model_copy(update={"flight": self.duty.limits()})
@@ -149,7 +151,9 @@ class Adaptive(Search):
         return best_place(self._prospects(), goal, duty.stay_s, thrift, *views)
 
     def answer_here(self, position: Array) -> Answer:
-        if self.status is Status.SERVED and len(self.experience.history):
+        if self.meter.deaf:
+            return super().answer_here(position)
+        if self.status is Status.SERVED:
             self._learn(hopeful=False)
         draws = self.belief.draw(position[None], 2 * self.tuning.final_draws)
         if self.experience.has_changed:
