@@ -187,7 +187,7 @@ def test_a_time_limit_stands_in_for_an_unknown_battery(known, limit_s, graph, ve
         [t for t, number, _, mode in drone.commands if (number, mode) == wanted]
         for wanted in ((400, 0), (176, modes.RTL))
     )
-    way_home_s = np.hypot(*drone.setpoints[-1][2][:2]) / 5
+    way_home_s = max(np.hypot(*position[:2]) for _, _, position, *_ in drone.setpoints) / 5
     assert drone.mode == modes.RTL
     assert returned - armed + way_home_s == pytest.approx(limit_s, abs=1.5)
     assert "unknown" in graph.call(Trigger, "resume").message
