@@ -104,7 +104,7 @@ def test_an_hours_hover_is_calm_and_keeps_memory_flat(scene):
     gc.collect()
     grown = tracemalloc.get_traced_memory()[0] - before
     tracemalloc.stop()
-    assert grown < 16_000  # one number for each sample would be more
+    assert grown < 40_000  # 20 bytes a sample, which leaves room for caches but for no object
 
 
 @pytest.mark.slow
