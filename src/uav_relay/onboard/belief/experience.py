@@ -25,6 +25,7 @@ _SAME_PLACE_M = 1.5
 _RESTLESS_S = 60.0  # after its link has changed, a user counts as walking for this long
 _UNNOTICED_S = 75.0  # for so long a walk may go on before a link or a report shows it
 _SILENCE_S = 7.0  # more than dropouts leave
+_SINCE_SIGMAS = 4.5  # of shadowing, which may be another by the next flight: three of a difference
 _AWAY_S = 120.0  # a user who may be in a dead spot is sought for this long
 _SHADOW_MARGIN_DB = 6.0  # over the usual loss: a deeper fade is a radio that was switched off
 
@@ -88,7 +89,8 @@ class Experience:
             self._detector = None
             return
         if self._detector is None:
-            self._detector = ChangeDetector(len(reading_db), self._change_db)
+            drift_db = _SINCE_SIGMAS * self.belief.shadowing_db * (self._before is not None)
+            self._detector = ChangeDetector(len(reading_db), max(self._change_db, drift_db))
             for earlier_db in () if self._before is None else self._before:
                 self._detector.changed(earlier_db)
             self._before, self._detector.compared = None, False
