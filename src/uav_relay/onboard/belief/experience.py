@@ -140,7 +140,7 @@ class Experience:
         history = self.history
         if not self.has_changed:
             return present(history.position, history.reading_db, hopeful)
-        floor_db, silent_s = np.nanmin(history.reading_db, initial=0), self._t - self._heard_t
+        floor_db, silent_s = np.nan_to_num(history.reading_db).min(), self._t - self._heard_t
         faded = self._heard_db - self.belief.loss.usual_db - _SHADOW_MARGIN_DB < floor_db
         reports = ~np.isnan(self._signs().error_m)
         return np.append(True, reports | (silent_s < np.where(faded, _AWAY_S, _SILENCE_S)))
