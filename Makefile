@@ -58,9 +58,9 @@ build/.done: .venv/.ready colcon.meta pyproject.toml $(INPUTS)
 	@echo "Installing into .venv (a few minutes, once)"
 	@if $(SYSTEM_ROS); then \
 		$(PYTHON) -m venv --system-site-packages .venv && \
-		$(PIP) -e '.[drone,logs]' "numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')"; \
+		$(PIP) -e '.[drone,live,logs]' "numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')"; \
 	else \
-		$(PYTHON) -m venv .venv && $(PIP) -e '.[drone,logs]'; \
+		$(PYTHON) -m venv .venv && $(PIP) -e '.[drone,live,logs]'; \
 	fi
 	@touch $@
 

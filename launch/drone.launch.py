@@ -30,11 +30,11 @@ def build(graph: Graph) -> None:
                 "give each a port of its own, as mavlink-router can"
             )
     if given["mission"]:
-        load_mission(Path(given["mission"]), graph.changes)
+        site = load_mission(Path(given["mission"]), graph.changes)
         radio = {key: given[f"radio_{key}"] for key in ("udp", "serial", "wifi", "mavlink")}
         graph.node("radio_bridge", radio | {"mission": given["mission"], "set": given["set"]})
     else:
-        load_scenario(given["scenario"], graph.changes)
+        site = load_scenario(given["scenario"], graph.changes)
         world = {"scenario": given["scenario"], "set": given["set"]}
         graph.node("channel_emulator", world)
     vehicle = {
@@ -45,7 +45,7 @@ def build(graph: Graph) -> None:
     graph.node("mavlink_vehicle", vehicle, vital=True)
     graph.node("position_feed", {key: given[key] for key in ("cot", "follow_target")})
     graph.onboard()
-    graph.observers(world)
+    graph.observers(site, world)
 
 
 def generate_launch_description():

@@ -28,11 +28,16 @@ from uav_relay.simulation.scenario import load_scenario
 from uav_relay_ros.launching import Graph, describe, share
 
 
+def own_partition(graph: Graph) -> dict[str, dict[str, str]]:
+    """Gazebo's transport knows nothing of ROS domains and namespaces."""
+    partition = f"uav_relay_{os.getpid()}_{graph.namespace.replace('/', '_')}".rstrip("_")
+    return {"additional_env": {"GZ_PARTITION": partition, "IGN_PARTITION": partition}}
+
+
 def gz_sim(graph: Graph, world: Path, command: tuple[str, ...]) -> None:
     """Not by ros_gz_sim's launch file, whose shell keeps a shutdown from the server."""
-    # Gazebo's transport knows nothing of ROS domains and namespaces.
-    partition = f"uav_relay_{os.getpid()}_{graph.namespace.replace('/', '_')}".rstrip("_")
-    own = {"additional_env": {"GZ_PARTITION": partition, "IGN_PARTITION": partition}}
+    own = own_partition(graph)
+    partition = own["additional_env"]["GZ_PARTITION"]
     graph.actions.append(LogInfo(msg=f"For Gazebo's own tools, set GZ_PARTITION={partition}"))
     graph.process(*command, "-s", "-r", world, on_exit=Shutdown(), **own)
     if not graph.flag("headless"):
@@ -95,8 +100,8 @@ def build(graph: Graph) -> None:
     parameters = {"scenario": graph.arguments["scenario"], "set": changes, "body_m": BODY_M}
     graph.node("channel_emulator", parameters, vital=True)
     graph.onboard()
-    graph.node("gazebo_vehicle", vital=True)
-    graph.observers(parameters)
+    graph.node("gazebo_vehicle", {"simulator": simulator}, vital=True, **own_partition(graph))
+    graph.observers(scenario, parameters)
     if simulator in GZ_SIM:
         gz_sim(graph, world, GZ_SIM[simulator])
     else:

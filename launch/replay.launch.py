@@ -18,11 +18,12 @@ def build(graph: Graph) -> None:
     if recorded and ":" in recorded and not graph.arguments["planner"]:  # a bag loads no module
         raise InputError(f"{path}: recorded with the planner '{recorded}'; name one with planner:=")
     mission = graph.scratch("mission.json")
-    write(mission, bag.mission(settings | graph.changes).model_dump_json())
+    told = bag.mission(settings | graph.changes)
+    write(mission, told.model_dump_json())
     planner = graph.arguments["planner"] or recorded or DEFAULT_PLANNER
     graph.onboard(False, str(mission), planner=planner, start_s=start_s or 0.0)
     scenario = graph.arguments["scenario"]
-    graph.observers({"scenario": scenario} if scenario else {}, str(mission))
+    graph.observers(told, {"scenario": scenario} if scenario else {}, str(mission))
     # Not `ros2 bag play`: it paces by the recorder's clock, and does not wait for the nodes.
     options = {"bag": str(path), "bag_namespace": f"/{bag.namespace}", "rate": rate}
     graph.node("bag_player", options, vital=graph.flag("exit_when_done"))

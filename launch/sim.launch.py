@@ -6,14 +6,14 @@ from uav_relay_ros.launching import Graph, describe
 
 def build(graph: Graph) -> None:
     world = {name: graph.arguments[name] for name in ("scenario", "set")}
-    load_scenario(world["scenario"], graph.changes)  # one clear error, instead of one per node
+    scenario = load_scenario(world["scenario"], graph.changes)
     graph.node("channel_emulator", world, vital=True)
     graph.onboard()
     pace = {
         "real_time_factor": graph.number("real_time_factor"),
         "lockstep": graph.flag("lockstep"),
     }
-    awaited = " ".join(graph.observers(world))
+    awaited = " ".join(graph.observers(scenario, world))
     graph.node("builtin_vehicle", world | pace | {"wait_for": awaited}, vital=True)
 
 

@@ -18,7 +18,7 @@ class Result(result.Result):
     """A finished search: its `success`, `answer`, `status`, `track`, `truth` and `summary`."""
 
     def save(self, folder: str | Path) -> None:
-        """Write result.json, track.csv and, where Matplotlib is installed, report.html."""
+        """Write result.json and track.csv; with Matplotlib, also the report and the exports."""
         outputs.save(self, Path(folder))
 
 

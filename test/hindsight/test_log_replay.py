@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from real_radio import Radio, save, wander
+from support.scenes import FOUR_USERS
 
 from uav_relay import load_scenario, make_objective
 from uav_relay.hindsight import holdout
@@ -15,7 +16,9 @@ from uav_relay.hindsight.hints import Hints, prepare
 
 def survey(path, power_dbm=0, up_m=0, **channel):
     """Lanes over the bundled city. Returns the scenario, the track and the true LOS states."""
-    scenario = load_scenario(None, {f"channel.{key}": value for key, value in channel.items()})
+    scenario = load_scenario(
+        FOUR_USERS, {f"channel.{key}": value for key, value in channel.items()}
+    )
     east = np.arange(0, 330, 3.0)
     lanes = [
         np.column_stack([east[:: (-1) ** k], 0 * east - 150 + 35 * k, 0 * east + 35 + 10 * (k % 4)])
@@ -95,7 +98,9 @@ def test_the_command(cli):
     written = np.genfromtxt("seen/track.csv", delimiter=",", skip_header=1)
     assert written[:, 1:4] == pytest.approx(track)
     block = yaml.safe_load(Path("seen/channel.yaml").read_text())
-    assert load_scenario(None, block).settings.channel.nlos_loss_db == pytest.approx(30, abs=1)
+    assert load_scenario(FOUR_USERS, block).settings.channel.nlos_loss_db == pytest.approx(
+        30, abs=1
+    )
     assert Path("seen/report.html").read_text().count("<img") == 2 + 2 * len(scenario.links)
     assert "reads it" in cli("replay", "seen/track.csv", "--out", "seen").err
 

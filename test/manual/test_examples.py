@@ -11,8 +11,7 @@ import pytest
 from real_radio import Radio, save, wander
 from support.city_files import grid_file, lon_lat, prism, projector, sheet, square
 from support.manual import EXAMPLE, PAGES, ROOT, commands
-
-from uav_relay.simulation.scenario import DEFAULT_SCENARIO
+from support.scenes import FOUR_USERS
 
 pytestmark = pytest.mark.slow
 # Added to a command, so that it takes seconds.
@@ -96,7 +95,7 @@ def lay_out(page, town):
     """The files that a page takes its reader to have."""
     Path("scenarios").mkdir()
     for name in ("scenario.yaml", "scenarios/first.yaml"):
-        shutil.copy(DEFAULT_SCENARIO, name)
+        shutil.copy(FOUR_USERS, name)
     shutil.copy(town, "town.geojson")
     shutil.copy(ROOT / "examples/my_plugins.py", ".")
     shutil.copytree(ROOT / "test/released/05fe3bf/bag", "out/bag")

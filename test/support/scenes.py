@@ -1,12 +1,14 @@
 """Small scenarios that need no outside data."""
 
 import json
+from pathlib import Path
 
 import shapely
 import yaml
 
 from uav_relay.geometry.geodesy import Origin
 
+FOUR_USERS = Path(__file__).with_name("four_users.yaml")
 ORIGIN = {"lat": 47.4, "lon": 8.5}
 # A wall that hides the users from the start, a tower that rises above the floor, and two houses.
 BLOCKS = [

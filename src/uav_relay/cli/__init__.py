@@ -12,6 +12,7 @@ from uav_relay import __version__
 from uav_relay.core.errors import InputError
 from uav_relay.core.installed import SIMULATORS
 from uav_relay.core.ownership import keeping_inputs
+from uav_relay.live.address import DEFAULT_PORT
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
@@ -21,7 +22,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' names, on any terminal
     words = list(sys.argv[1:] if argv is None else argv)
-    for flag in ("--origin", "--crop"):  # argparse would take a southern -33.9,151.2 for a flag
+    for flag in (
+        "--origin",
+        "--crop",
+        "--base",
+    ):  # argparse would take a southern -33.9,151.2 for a flag
         if flag in words[:-1]:
             at = words.index(flag)
             words[at : at + 2] = [f"{flag}={words[at + 1]}"]
@@ -76,6 +81,14 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--resume", type=Path, metavar="EARLIER_OUT", help="start with what that flight learned"
     )
+    run.add_argument(
+        "--live",
+        nargs="?",
+        type=int,
+        const=DEFAULT_PORT,
+        metavar="PORT",
+        help=f"watch it in a browser, on 127.0.0.1 (default port: {DEFAULT_PORT})",
+    )
 
     plan = command("plan", "Give the best point from what is known, with no flight.", "out/plan")
     plan.add_argument("file", help="a mission or a scenario, with a 'known' block")
@@ -104,12 +117,23 @@ def parser() -> argparse.ArgumentParser:
     world.add_argument("--simulator", choices=sorted(SIMULATORS), default="harmonic")
     _city_options(world)
 
-    init = command("init", "Write a commented scenario for a city.")
+    init = command("init", "Write a commented scenario for a city, and a mission for a site.")
     init.add_argument("city", help="a city file, or a preset")
     init.add_argument(
         "-o", "--out", type=Path, default=Path("scenario.yaml"), help="default: scenario.yaml"
     )
-    init.add_argument("--users", type=int, default=4)
+    init.add_argument("--users", type=int, help="how many to place at random (default: 4)")
+    init.add_argument(
+        "--base", metavar="LAT,LON[,HEIGHT]", help="your base station; also writes mission.yaml"
+    )
+    init.add_argument(
+        "--user",
+        action="append",
+        default=[],
+        dest="teams",
+        metavar="NAME=LAT,LON[,ERROR_M]",
+        help="with --base, where a user roughly is; may be repeated",
+    )
     init.add_argument(
         "--radio", metavar="PRESET", help="such as wifi_2g4 (default), halow, lora_long_fast, paper"
     )

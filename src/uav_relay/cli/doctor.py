@@ -128,6 +128,7 @@ USES: dict[str, Callable[[], Iterator[Finding]]] = {
     "rosbag2": lambda: _packages("ros2bag", "rosbag2_storage_mcap"),
     "autopilot": lambda: _libraries("drone"),
     "tracing": lambda: _libraries("trace", _TRACER),
+    "live": lambda: _libraries("live"),
     "gis": lambda: _libraries("gis"),
     "meshes": lambda: _libraries("mesh"),
     "logs": lambda: _libraries("logs"),

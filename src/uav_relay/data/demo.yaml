@@ -1,21 +1,37 @@
-# The bundled scenario: four users in a generated city, flown as a real operator would.
+# A van with Wi-Fi, and two teams who are known only roughly. After four minutes, bravo walks off.
 format: 1
-city: {preset: B, seed: 1}
-base_station: [123.2, 174.55, 23.3]
+city: {preset: B, seed: 4}
+origin: {lat: 47.397742, lon: 8.545594}  # the district is made up, so it is on no real map
+base_station: [-210, -283, 8]  # the van's mast
 users:
-  - [149.31, -63.89, 1.5]
-  - [187.89, -79.78, 1.5]
-  - [134.86, -58.72, 1.5]
-  - [194.3, -46.95, 1.5]
-objective: sum_rate
-channel: {shadowing_db: 2, dropout: 0.05, los_labels: false}
+  - [140, 140, 1.5]
+  - [-98, 150, 1.5]
+names: [alpha, bravo]
+walks:
+  bravo:
+    - [240, -98, 150, 1.5]
+    - [285, -98, 211, 1.5]
+    - [365, -210, 211, 1.5]
+    - [420, -210, 287, 1.5]
+    - [480, -295, 287, 1.5]
+position_reports: {period_s: 20, error_m: 8, users: [bravo]}
+known:
+  city: {preset: B, seed: 4, rough: 1}
+  users:
+    alpha: {position: [175, 105], error_m: 50}
+    bravo: {position: [-80, 170], error_m: 30}
+objective: demand
+demand_mbps: 6
+radio: {preset: wifi_2g4}
+channel: {nlos_loss_db: 20, shadowing_db: 2, dropout: 0.05, los_labels: false}
 flight:
-  min_altitude_m: 25
+  min_altitude_m: 35
   max_altitude_m: 120
-  budget_m: 2000
-  budget_s: 480
-  climb_mps: 3
-  descent_mps: 2
-  accel_mps2: 3
+  geofence: [[-400, -400], [350, -400], [350, 400], [-400, 400]]
+  duration_s: 600
+  budget_m: 4000
+  climb_mps: 2.5
+  descent_mps: 1.5
+  accel_mps2: 2.5
   range_sensor_m: 30
 seed: 1

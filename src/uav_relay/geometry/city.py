@@ -11,6 +11,8 @@ from uav_relay.geometry.mesh import Mesh
 from uav_relay.geometry.sight import Sight
 from uav_relay.geometry.terrain import Terrain
 
+_SPIRAL_POINTS, _FROM_WALLS_M = 10_000, 1.0  # which reach 100 m
+
 
 class City(Hashable, Protocol):
     """Static obstacles, in east-north-up metres. Terrain is one; flat ground at z = 0 is not."""
@@ -71,3 +73,15 @@ def mapped(city: City, columns: Array) -> Array:
 def built_height(city: City, columns: Array) -> Array:
     """(n,) how tall what stands at each (n, 2) point is; infinite beyond the terrain's edge."""
     return np.where(mapped(city, columns), city.roof(columns) - city.ground(columns), np.inf)
+
+
+def nearest_outdoors(city: City, point: Array) -> Array:
+    """The point, or else the nearest that is as high above the ground and clear of the walls."""
+    if not city.inside(point[None])[0]:
+        return point
+    turns = np.arange(_SPIRAL_POINTS)  # a sunflower's seeds, one for every three square metres
+    offsets = np.sqrt(turns) * np.exp(1j * np.pi * (3 - 5**0.5) * turns)
+    places = point[:2] + np.column_stack([offsets.real, offsets.imag])
+    above_m = point[2] - city.ground(point[None, :2])[0]
+    points = np.column_stack([places, city.ground(places) + above_m])
+    return points[np.argmin(city.buildings.near(points, _FROM_WALLS_M))]

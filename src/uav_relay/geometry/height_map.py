@@ -68,6 +68,11 @@ class HeightMap(Settings):
             return np.zeros((self.rows, self.columns), np.float32)
         return _unpacked(self.ground, self.rows, self.columns)
 
+    def built_m(self, places: Array) -> Array:
+        """(n,) how tall what stands at (n, 2) places is. Nothing stands beyond the edge."""
+        share = (places - (self.west, self.south)) / self.cell_m / (self.columns, self.rows)
+        return self.buildings_m[self.cells(places)] * (np.abs(share - 0.5) <= 0.5).all(axis=1)
+
     def cells(self, places: Array) -> tuple[Array, Array]:
         """The row and the column of (..., 2) places; beyond the edge, of the nearest cell."""
         column = ((places[..., 0] - self.west) / self.cell_m).clip(0, self.columns - 1)

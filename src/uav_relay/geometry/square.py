@@ -24,8 +24,16 @@ class Square:
         return cls(np.append(middle - half, middle + half), cells)
 
     @property
+    def middle(self) -> Array:
+        return (self.bounds[:2] + self.bounds[2:]) / 2
+
+    @property
+    def width_m(self) -> float:
+        return float(self.bounds[2] - self.bounds[0])
+
+    @property
     def cell_m(self) -> float:
-        return float(self.bounds[2] - self.bounds[0]) / self.cells
+        return self.width_m / self.cells
 
     @property
     def axes(self) -> Array:

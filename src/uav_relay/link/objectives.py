@@ -89,9 +89,17 @@ class Objective(ABC):
         return np.where(np.isnan(gain_db), 0, short_db.clip(0))
 
     def margin_db(self, gain_db: Array) -> Array:
-        """(links,) each SNR at full power, over the least that carries anything."""
+        """(links,) each SNR at full power, over the least that carries anything.
+
+        Where any SNR carries something, as by Shannon's formula, it counts from 0 dB.
+        """
         power = np.where(np.arange(len(gain_db)) == 0, self._base, self._uav)
-        return gain_db + self.antenna_db + 10 * np.log10(power) - self.rate.least_db
+        least_db = np.nan_to_num(self.rate.least_db, neginf=0)
+        return gain_db + self.antenna_db + 10 * np.log10(power) - least_db
+
+    def carries(self, gain_db: Array) -> Array:
+        """(links,) whether each is heard, and strong enough for any rate at all."""
+        return self.margin_db(gain_db) > (0 if self.rate.least_db > -np.inf else -np.inf)
 
     def _by_user(self, counted: Array, gain_db: Array) -> Array:
         values = np.zeros(gain_db[..., 1:].shape)

@@ -8,6 +8,7 @@ from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_
 
 from uav_relay.core.errors import InputError, suggest
 from uav_relay.core.settings import Point, Settings
+from uav_relay.core.vectors import Array
 from uav_relay.geometry.fence import MAX_FENCE_M, Fence
 from uav_relay.geometry.geodesy import Origin
 from uav_relay.geometry.height_map import HeightMap
@@ -74,6 +75,12 @@ class Common(Settings):
     estimator: EstimatorSettings = EstimatorSettings()
     planners: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Each planner's settings, under its name."""
+
+    def ground_m(self, places: Array) -> Array:
+        """(n,) at (n, 2) places, as far as it is known."""
+        city = self.known.city
+        relief = city.ground_m[city.cells(places)] if city else np.zeros(len(places))
+        return (self.base_ground_m or 0.0) + relief.astype(float)
 
     def fence(self) -> Fence:
         """The polygon and the circle of `flight`, intersected, less its keep-out zones."""

@@ -171,6 +171,8 @@ class Answer:
     """What the links lack that are too weak there to carry anything."""
     contradicted: tuple[str, ...] = ()
     """The keys of the mission's `known` that the readings do not bear out."""
+    margin_db: dict[str, float] = field(default_factory=dict)
+    """By how much each link that is heard could fade before it carries nothing."""
 
     @property
     def full_los(self) -> bool:

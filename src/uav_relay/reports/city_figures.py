@@ -17,8 +17,8 @@ from uav_relay.geometry.city import City, extent
 from uav_relay.geometry.footprints import Footprints
 from uav_relay.geometry.square import Square
 from uav_relay.geometry.terrain import Terrain, sampled
-from uav_relay.reports.colours import MARKS, PHASE_COLOURS
 from uav_relay.reports.page import new_figure
+from uav_relay.reports.scene.colours import MARKS, PHASE_COLOURS
 
 _GREYS = ListedColormap(colormaps["Greys"](np.linspace(0.25, 0.8, 64)))
 _LAND = LinearSegmentedColormap.from_list("land", ["#cfe3c0", "#eee8c4", "#dcc29c"])

@@ -1,15 +1,17 @@
 """What a report works out beyond the result: the drone's belief, the optimum and the true map."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from uav_relay.core.vectors import Array
 from uav_relay.evaluation.optimum import find_optimum
-from uav_relay.geometry.city import City
 from uav_relay.geometry.square import Square
 from uav_relay.link.units import unit_for
 from uav_relay.onboard.planners.adaptive.rate_map import RateMap
+from uav_relay.reports.scene.rate_layer import RateLayer
+from uav_relay.reports.scene.scene import Scene, known_city
 from uav_relay.simulation.result import Result
 
 _CELLS = 56  # along a side: about a street's width on a usual flight
@@ -20,12 +22,23 @@ class Findings:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.belief: RateMap | None = result.track.rate_map(result.mission)
-        self.city: City | None = result.truth.scenario.city if result.truth else None
+        self.city = result.truth.scenario.city if result.truth else known_city(result.mission)
         self.optimum, self.no_optimum = find_optimum(result.truth) if result.truth else (None, "")
         values = [answer.value for answer in (result.answer, self.optimum) if answer]
         self.unit, per_mbps = unit_for(result.mission.radio.mbps(max(values, default=0.0)))
         self.scale = result.mission.radio.mbps(per_mbps)
         """Turns bit/s/Hz into `unit`."""
+
+    @cached_property
+    def scene(self) -> Scene:
+        """As the flight ended, with the rate at the answer's height."""
+        result, belief = self.result, self.belief
+        scene = Scene(result.mission, result.track, result.answer, result.status)
+        if belief is None:
+            return scene
+        height_m = float((result.answer.position if result.answer else scene.drone)[2])
+        square = Square.round(np.vstack([result.track.position, belief.nodes]), _CELLS)
+        return replace(scene, rate=RateLayer.of(belief, result.mission, square, height_m))
 
     @cached_property
     def nodes(self) -> Array:

@@ -9,7 +9,8 @@ from uav_relay.formats.bags.setup_note import search_note
 from uav_relay.formats.bags.types import typestore, with_defaults
 from uav_relay.formats.bags.writer import BagWriter
 from uav_relay.onboard.signals import Measurement, Phase
-from uav_relay.reports.belief_markers import REDRAW_S, belief_markers
+from uav_relay.reports.scene.markers import Markers
+from uav_relay.reports.scene.rate_layer import REDRAW_S, RateLayer
 from uav_relay.simulation.loop import Simulation
 
 
@@ -36,7 +37,8 @@ def recording(flight: Simulation, bag: BagWriter) -> Callable[[Measurement], Non
         if len(recorder) % math.ceil(mission.flight.sample_hz) == 0:
             add("/delivery", t, encode.delivery(t, planner.meter.delivery(), planner.duty.stay_s))
         if flight.done or (len(recorder) % every == 0 and reference.phase is not Phase.HOVER):
-            add("/view", t, view(belief_markers(with_defaults, mission, recorder.track())))
+            layer = RateLayer.after(recorder.track(), mission)
+            add("/view", t, view(Markers(with_defaults, 0).rate(layer)))
 
     add("/mission", 0, text(mission.model_dump_json()))
     add("/setup", 0, text(search_note(flight.name, planner, 0.0)))

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 
 def label(name: object) -> str:
     """Safe from Matplotlib's mathematics, and as escapes if no installed font can show it."""
-    text = str(name)[:60]
+    text = "".join(c if c.isprintable() else "?" for c in str(name)[:60])
     if _font_for(text) is None:
         text = text.encode("ascii", "backslashreplace").decode()
     return text.replace("$", r"\$")

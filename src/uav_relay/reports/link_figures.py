@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page
-from uav_relay.reports.colours import BLOCKED_COLOUR, CLEAR_COLOUR
+from uav_relay.reports.scene.colours import BLOCKED_COLOUR, CLEAR_COLOUR
 
 MOST_LINKS, MOST_POINTS = 24, 4000
 

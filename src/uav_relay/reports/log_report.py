@@ -15,8 +15,8 @@ from uav_relay.hindsight.holdout import EVERY, RIVALS, RUN
 from uav_relay.link.units import shortfalls, spoken, unit_for
 from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page
-from uav_relay.reports.colours import BLOCKED_COLOUR, CLEAR_COLOUR
 from uav_relay.reports.link_figures import MOST_POINTS, LinkPanels
+from uav_relay.reports.scene.colours import BLOCKED_COLOUR, CLEAR_COLOUR
 
 OUTPUTS = ("result.json", "track.csv", "channel.yaml", "report.html")
 _MOST_MAPS, _ARROWS = 12, 25

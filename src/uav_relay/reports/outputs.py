@@ -13,7 +13,11 @@ from uav_relay.onboard.signals import Status
 from uav_relay.reports.verdict import summary
 from uav_relay.simulation.result import Result
 
-FILES = ("result.json", "track.csv", "report.html")
+_DRAWN = (
+    "report.html",
+    *(f"relay.{end}" for end in ("kml", "kmz", "geojson", "tif", "png", "plan")),
+)
+FILES = ("result.json", "track.csv", *_DRAWN)
 _UNFINISHED = (Status.SEARCHING, Status.CANCELLED)
 
 
@@ -40,17 +44,23 @@ def save(result: Result, folder: Path, say: Callable[[str], None] = lambda _: No
     report = folder / "report.html"
     try:
         prepare(folder)
-        remove(report)
+        remove(*(folder / name for name in _DRAWN))
         result.save_data(folder)
     finally:
         say(summary(result))
     if not find_spec("matplotlib"):
         mend = install_command(PLOTS)
-        say(f"Result: {folder / 'result.json'}\nA report needs Matplotlib: {mend}")
+        say(f"Result: {folder / 'result.json'}\nThe report and the exports need Matplotlib: {mend}")
         return
-    from uav_relay.reports.search_report import render  # Matplotlib is slow to load
+    from uav_relay.reports.exports.files import export  # Matplotlib is slow to load
+    from uav_relay.reports.findings import Findings
+    from uav_relay.reports.search_report import render
 
-    write(report, render(result))
+    findings = Findings(result)
+    notes = export(findings, folder)
+    for note in notes:
+        say(note)
+    write(report, render(findings, notes))
     say(f"Report: {report}")
 
 

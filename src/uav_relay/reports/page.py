@@ -24,6 +24,10 @@ _HEAD = (
 )
 
 
+class Markup(str):
+    """A table's cell that is HTML already."""
+
+
 def span(low: float, high: float, kind: str = "g", digits: int = 3) -> str:
     """An interval, with as many more digits as it takes to tell its ends apart."""
     ends = ([_digits(end, count, kind) for end in (low, high)] for count in range(digits, 17))
@@ -75,7 +79,10 @@ def captioned(title: str, part: str) -> str:
 
 def grid(figures: Iterable[tuple[str, Figure]]) -> str:
     """Pictures that flow to fit the page. The browser draws their titles, in any script."""
-    parts = (captioned(title, picture(png(figure), title)) for title, figure in figures)
+    return flow(captioned(title, picture(png(figure), title)) for title, figure in figures)
+
+
+def flow(parts: Iterable[str]) -> str:
     return f'<div class="grid">{"".join(parts)}</div>'
 
 
@@ -94,7 +101,8 @@ def table(rows: Iterable[Sequence[Any]], header: bool = True) -> str:
     lines = []
     for index, row in enumerate(rows):
         tag = "th" if header and index == 0 else "td"
-        lines.append("<tr>" + "".join(f"<{tag}>{escape(str(c))}</{tag}>" for c in row) + "</tr>")
+        cells = (cell if isinstance(cell, Markup) else escape(str(cell)) for cell in row)
+        lines.append("<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>")
     return wide(f"<table>{''.join(lines)}</table>")
 
 

@@ -3,12 +3,18 @@
 import numpy as np
 
 from uav_relay.core.vectors import Array
-from uav_relay.geometry.scenery import ground_within, nearest_walls
+from uav_relay.geometry import scenery
 from uav_relay.onboard.signals import likely_clear
 from uav_relay.reports import page, plots
-from uav_relay.reports.colours import BLOCKED_COLOUR, CLEAR_COLOUR
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.plots import Spec
+from uav_relay.reports.scene.colours import (
+    BLOCKED_COLOUR,
+    CLEAR_COLOUR,
+    DRONE_COLOUR,
+    GROUND_COLOUR,
+    WALL_COLOUR,
+)
 from uav_relay.simulation.result import true_value_so_far
 
 _MOST_MOMENTS, _MOST_TRIANGLES = 1200, 25_000  # each costs some 100 and 30 bytes
@@ -51,10 +57,8 @@ def _scene(findings: Findings, track: Array) -> Spec:
     bounds, names = findings.square.bounds, findings.result.mission.links
     solids, heights = [], [track[:, 2], *(points[:, 2] for points in findings.marks.values())]
     if city := findings.city:
-        walls = nearest_walls(city, (bounds[:2] + bounds[2:]) / 2, _MOST_TRIANGLES)
-        low, high = walls[..., :2].min(axis=1), walls[..., :2].max(axis=1)
-        walls = walls[((high >= bounds[:2]) & (low <= bounds[2:])).all(axis=1)]
-        for corners, colour in ((walls, "#cfd4da"), (ground_within(city, bounds), "#cfe3c0")):
+        shown = scenery.solids(city, bounds, _MOST_TRIANGLES)
+        for corners, colour in zip(shown, (WALL_COLOUR, GROUND_COLOUR)):
             if len(corners):
                 solids.append(_mesh(corners, colour))
                 heights.append(corners[..., 2].ravel())
@@ -66,7 +70,7 @@ def _scene(findings: Findings, track: Array) -> Spec:
         marks[name] |= {"hovertext": list(map(plots.text, users))}
     drone = {
         "mode": "markers",
-        "marker": {"size": 8, "color": "#ffd400", "line": {"color": "black", "width": 1}},
+        "marker": {"size": 8, "color": DRONE_COLOUR, "line": {"color": "black", "width": 1}},
     }
     data = [
         *solids,

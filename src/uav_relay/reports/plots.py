@@ -11,7 +11,7 @@ import numpy as np
 
 from uav_relay.core.files import BUNDLED
 from uav_relay.core.vectors import Array
-from uav_relay.reports.colours import MARKS
+from uav_relay.reports.scene.colours import MARKS
 
 Spec = dict[str, Any]
 """A trace, a layout or a whole figure, as Plotly's JSON."""

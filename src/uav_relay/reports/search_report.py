@@ -1,20 +1,26 @@
 """report.html for one search."""
 
+from collections.abc import Sequence
 from importlib.util import find_spec
 
 from uav_relay.core.libraries import CORE, install_command
-from uav_relay.link.units import rounded, spoken
-from uav_relay.onboard.signals import BLOCKED, CLEAR, Answer
+from uav_relay.link.units import rounded
+from uav_relay.onboard.signals import Answer
 from uav_relay.reports import headline, page, playback, plots, rate_maps
 from uav_relay.reports.city_figures import flight_figure
 from uav_relay.reports.findings import Findings
 from uav_relay.reports.link_figures import MOST_LINKS, LinkPanels
+from uav_relay.reports.operator import answer as operator
+from uav_relay.reports.operator import pictures
+from uav_relay.reports.scene.links import Link
 from uav_relay.reports.verdict import service, unserved, verdict
 from uav_relay.simulation.result import PLAN, Result
 
 
-def render(result: Result) -> str:
-    truth, track, findings = result.truth, result.track, Findings(result)
+def render(findings: Findings, notes: Sequence[str] = ()) -> str:
+    """`notes` say what else was written."""
+    result = findings.result
+    truth, track = result.truth, result.track
     planned = result.planner == PLAN
     if find_spec("plotly"):
         maps, map_figures = rate_maps.section(findings)
@@ -28,16 +34,21 @@ def render(result: Result) -> str:
     flown = track.position[rows], track.phase[rows]
     still = page.png(flight_figure(findings.city, *flown, findings.marks))
     picture = f'<div id="still">{page.wide(page.picture(still, "The flight"))}</div>'
-    cards, words = headline.figures(findings), verdict(result)
+    words = verdict(result)
     parts = [
-        *([page.alarm(words), cards] if result.hits else [cards, page.paragraph(words)]),
-        *map(page.paragraph, [*service(result), *unserved(result)]),
+        "" if result.success else page.alarm(words),
+        operator.cards(findings),
+        operator.table(findings),
+        page.paragraph(words) if result.success else "",
+        *map(page.paragraph, [*service(result), *unserved(result), *notes]),
         *(page.paragraph(": ".join(line)) for line in (truth.scenario.warnings if truth else ())),
-        _users_table(result, result.answer) if result.answer and result.answer.users else "",
+        *pictures.sections(findings),
+        page.heading("How good is the point?"),
+        headline.figures(findings),
         page.heading("Why here?"),
         page.paragraph(headline.reason(findings)),
         maps,
-        _links_table(result, result.answer) if result.answer else "",
+        _links_table(findings, result.answer) if result.answer else "",
         *([] if planned else [page.heading("The flight"), picture, flight]),
         page.table(_facts(result), header=False),
         *_readings(result),
@@ -48,25 +59,15 @@ def render(result: Result) -> str:
     return page.page("The drone hit an obstacle. " * bool(result.hits) + title, parts)
 
 
-def _users_table(result: Result, answer: Answer) -> str:
-    users, demands = answer.users.values(), result.mission.demands_mbps
-    columns = {"user": list(answer.users), "expected": [spoken(user.mbps) for user in users]}
-    if all(user.interval_mbps for user in users):
-        columns["90% interval"] = [
-            " to ".join(dict.fromkeys(map(spoken, u.interval_mbps or ()))) for u in users
-        ]
-    if demands:
-        columns["demand"] = [spoken(demands[name]) for name in answer.users]
-    if result.truth:
-        columns["truly"] = [spoken(result.truth.answer.users[n].mbps) for n in answer.users]
-    return page.table([list(columns), *zip(*columns.values())])
-
-
-def _links_table(result: Result, answer: Answer) -> str:
+def _links_table(findings: Findings, answer: Answer) -> str:
+    result = findings.result
     truth, links = result.truth, result.mission.links
     milliwatts = 10 ** (result.mission.radio.uav_power_dbm / 10)
     shares = [f"{s:.0%}, {rounded(s * milliwatts)} mW" for s in answer.power_split.tolist()]
-    columns = {"link": list(links), "the drone says": [_state(answer, name) for name in links]}
+    columns = {
+        "link": list(links),
+        "the drone says": [_state(answer, link) for link in findings.scene.links],
+    }
     if truth:
         columns["truly"] = ["clear" if c else "blocked" for c in truth.clear(truth.end[None])[0]]
     if result.mission.radio.sharing == "airtime":
@@ -79,28 +80,17 @@ def _links_table(result: Result, answer: Answer) -> str:
     return page.paragraph(words) + page.table([list(columns), *zip(*columns.values())])
 
 
-def _state(answer: Answer, link: str) -> str:
-    if link in answer.silent:
-        return "silent"
-    if (los := answer.los.get(link)) is None:
-        return "blocked" if link in answer.blocked else "clear"
-    state = "clear" if los >= CLEAR else "blocked" if los < BLOCKED else "cannot tell"
-    return f"{state} ({los:.0%} LOS)"
+def _state(answer: Answer, link: Link) -> str:
+    los = None if link.sight == "silent" else answer.los.get(link.name)
+    return link.sight if los is None else f"{link.sight} ({los:.0%} LOS)"
 
 
 def _facts(result: Result) -> list[tuple[str, str]]:
-    summary, answer, truth = result.summary, result.answer, result.truth
+    summary, truth = result.summary, result.truth
     flown = f"{summary['path_length_m']:,.0f} m in {summary['flight_time_s']:.0f} s"
     facts = [("Status", summary["status"]), ("Flown", flown)]
-    if summary["geodetic"]:
-        facts.append(
-            ("The answer on the map", "{lat:.7f}, {lon:.7f}".format(**summary["geodetic"]))
-        )
     if truth:
         city = truth.scenario.city
-        if answer and city.terrain:
-            height = answer.position[2] - city.ground(answer.position[None, :2])[0]
-            facts.append(("Its height above the ground", f"{height:.1f} m"))
         if truth.full_los:
             kept = f"{truth.drift_survival():.0%} of directions"
             facts.append(("Keeps full LOS after 1 m of drift", kept))

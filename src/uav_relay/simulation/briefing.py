@@ -54,9 +54,8 @@ def _of_scenario(data: dict[str, Any], folder: Path) -> Mission:
     except InputError as error:
         raise InputError(f"known.city: {str(error).removeprefix('city: ')}") from None
     local = places.in_metres(told, folder, origin, ground)
-    mission = validate(
-        Mission, local | {"known": None, "links": link_names(len(data["users"]))}, ""
-    )
+    links = link_names(len(data["users"]), data.get("names"))
+    mission = validate(Mission, local | {"known": None, "links": links}, "")
     mission, _ = with_known(
         mission, block, lambda source, near: load_city(source, folder, origin, near)
     )

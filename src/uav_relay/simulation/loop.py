@@ -31,6 +31,10 @@ class Simulation:
         self.measurement = self.world.advance(command)
         return self.agent
 
+    def step_on_record(self) -> None:
+        agent = self.step()
+        self.recorder.add(agent.estimate, agent.reference.phase, self.planner.answer)
+
     @property
     def done(self) -> bool:
         if self.scenario.mission.flight.duration_s:
@@ -42,8 +46,7 @@ class Simulation:
         planner = self.planner
         while True:
             measurement = self.measurement
-            agent = self.step()
-            self.recorder.add(agent.estimate, agent.reference.phase, planner.answer)
+            self.step_on_record()
             for watch in watchers:
                 watch(measurement)
             if self.done:
@@ -51,4 +54,4 @@ class Simulation:
         flown = self.recorder.finish(
             self.name, planner.status, planner.answer, planner.requires_los
         )
-        return flown.judged(self.scenario, self.world.emulator)
+        return flown.judged(self.world.scenario, self.world.emulator)

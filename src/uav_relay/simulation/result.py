@@ -106,6 +106,7 @@ class Result:
             else None,
             "users": {name: self._user(name) for name in mission.links[1:]},
             "contradicted": answer.contradicted if answer else (),
+            "margin_db": answer.margin_db if answer else {},
             "short_links_db": answer.short_db if answer else {},
             "power_split": dict(zip(mission.links[1:], answer.power_split.tolist()))
             if answer
@@ -136,15 +137,16 @@ class Result:
             "error_m": place and place.error_m,
         }
 
+    def ground_m(self, places: Array) -> Array:
+        """(n,) at (n, 2) places: the true ground in a simulation, and else the known one."""
+        return (self.truth.scenario.city.ground if self.truth else self.mission.ground_m)(places)
+
     def _geodetic(self, position: Array) -> dict[str, float] | None:
-        """The height is above the ground there; without the truth, above the base station's."""
         if self.mission.origin is None:
             return None
         lon, lat = self.mission.origin.to_geodetic(position[:2]).tolist()
-        ground_m = self.mission.base_ground_m or 0.0
-        if self.truth:
-            ground_m = self.truth.scenario.city.ground(position[None, :2])[0]
-        return {"lat": lat, "lon": lon, "height": float(position[2] - ground_m)}
+        above_m = float(position[2] - self.ground_m(position[None, :2])[0])
+        return {"lat": lat, "lon": lon, "height": above_m}
 
     def _blocked_at_end(self) -> list[str]:
         silent, last = self._silent_at_end(), zip(self.mission.links, self.track.los[-1])

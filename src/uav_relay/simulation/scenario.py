@@ -41,6 +41,7 @@ from uav_relay.simulation.walks import ReportSettings, Walk, Walks, check_walks
 DEFAULT_SCENARIO = BUNDLED / "demo.yaml"
 WORLDS = BUNDLED / "worlds"
 _SAME_BAND = 0.1  # carriers this near lose within a decibel of each other
+_JUMP_S = 1e-3  # far less than a sample
 _SENSOR_M = 30.0  # the default sensor's reach, as a small lidar has
 _SENSOR_ROOM_M = 20.0  # its least reach beyond the clearance, to brake in
 
@@ -50,6 +51,8 @@ class ScenarioFile(Common):
     """A city file, a block with `file` and import options, or a block with `preset`."""
     users: tuple[Point, ...] = Field(min_length=1, max_length=MAX_USERS)
     """The users' antennas."""
+    names: tuple[str, ...] | None = None
+    """The users' names, in the same order; user_1, user_2 and so on if absent."""
     walks: dict[str, Walk] = Field(default_factory=dict)
     """By user, rows of [t, x, y, z]: straight between them, and still before and after."""
     position_reports: ReportSettings | None = None
@@ -116,7 +119,7 @@ class Scenario:
 
     @property
     def links(self) -> tuple[str, ...]:
-        return link_names(len(self.settings.users))
+        return link_names(len(self.settings.users), self.settings.names)
 
     @property
     def nodes(self) -> Array:
@@ -127,10 +130,25 @@ class Scenario:
     def walks(self) -> Walks:
         return Walks(self.settings.walks, self.links, self.nodes)
 
+    @property
+    def walked(self) -> Array:
+        """(n, 3) all nodes, and every corner of a walk."""
+        return np.vstack(
+            [self.nodes, *(np.array(rows)[:, 1:] for rows in self.settings.walks.values())]
+        )
+
     def with_users(self, places: Array) -> "Scenario":
         """The same, with the users standing at (users, 3) places."""
         update = {"users": tuple(map(tuple, places.tolist())), "walks": {}}
         return replace(self, settings=self.settings.model_copy(update=update))
+
+    def with_move(self, user: str, t: float, position: Array) -> "Scenario":
+        """The same until `t`, when one user is put somewhere else, and stays there."""
+        before_s = t - _JUMP_S
+        left = (before_s, *self.walks.at(before_s)[self.links.index(user)].tolist())
+        rows = [row for row in self.settings.walks.get(user, ()) if row[0] < before_s]
+        walks = self.settings.walks | {user: (*rows, left, (t, *position.tolist()))}
+        return replace(self, settings=self.settings.model_copy(update={"walks": walks}))
 
     @property
     def start(self) -> Array:
@@ -148,8 +166,14 @@ class Scenario:
         return Emulator(self.city, self.nodes, self.links, _model(self), self.settings.seed)
 
 
-def link_names(users: int) -> tuple[str, ...]:
-    return (BASE_LINK, *(f"user_{k + 1}" for k in range(users)))
+def link_names(users: int, names: Any = None) -> tuple[str, ...]:
+    if names is None:
+        return (BASE_LINK, *(f"user_{k + 1}" for k in range(users)))
+    if not isinstance(names, list | tuple) or len(names) != users:
+        raise InputError(f"names: expected a list with a name for each of the {users} users")
+    if len({BASE_LINK, "", *map(str, names)}) < users + 2:
+        raise InputError(f"names: every user needs a name of its own, other than '{BASE_LINK}'")
+    return (BASE_LINK, *names)
 
 
 def _model(scenario: Scenario) -> ChannelModel:

@@ -16,7 +16,8 @@ class World:
         self.emulator = scenario.emulator()
         self.vehicle = Vehicle(flight, scenario.start)
         self._sensor = RangeSensor(scenario.city, flight) if flight.range_sensor_m else None
-        self._walks = scenario.walks
+        self.scenario, self._t = scenario, 0.0
+        """With the moves that `move_user` has made."""
         reports, seed = scenario.settings.position_reports, scenario.settings.seed
         self._reporting = Reporting(reports, scenario.links, seed) if reports else None
 
@@ -25,11 +26,16 @@ class World:
         self.vehicle.step(command)
         return self.measure(self.vehicle.t, self.vehicle.position)
 
+    def move_user(self, name: str, position: Array) -> None:
+        """It ends that user's walk. Raises a `ValueError` that says why not."""
+        self.emulator.move(name, position)
+        self.scenario = self.scenario.with_move(name, self._t, position)
+
     def measure(self, t: float, position: Array) -> Measurement:
         """Anywhere, so that Gazebo or an autopilot can take the vehicle's place."""
-        emulator = self.emulator
-        if self._walks:
-            emulator.place(self._walks.at(t, emulator.nodes))
+        emulator, walks, self._t = self.emulator, self.scenario.walks, t
+        if walks:
+            emulator.place(walks.at(t, emulator.nodes))
         measurement = emulator.measure(t, position)
         if self._reporting:
             measurement.reports = self._reporting.at(t, emulator.nodes)

@@ -21,3 +21,5 @@ UserService[] users           # empty if the planner does not say
 string[] short_links          # too weak there to carry anything
 float64[] short_db            # what each of those lacks
 string[] contradicted         # keys of the mission's `known` that the readings do not bear out
+string[] margin_links         # those that are heard
+float64[] margin_db           # by how much each of those could fade before it carries nothing

@@ -16,14 +16,19 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import parse_changes
+from uav_relay.core.files import parse_changes, write
 from uav_relay.core.installed import apt_command, ros_prefix
+from uav_relay.live.address import DEFAULT_PORT, check_can_serve
+from uav_relay.onboard.mission import Mission
+from uav_relay.simulation.scenario import Scenario
+from uav_relay_ros.viewing.rviz_camera import aimed
 
 ARGUMENTS = {
     "scenario": ("", "Scenario file, or sparse, dense or valley; empty for the demo"),
     "planner": ("adaptive", "A planner's name, or module:Class"),
     "namespace": ("", "Namespace of every node and topic; /clock moves into it too"),
     "rviz": ("false", "Open RViz"),
+    "live": ("false", "Serve the live page on 127.0.0.1: true, or a port"),
     "record": ("false", "Record a bag in the out folder"),
     "headless": ("false", "Open no window, whatever else is asked"),
     "autostart": ("true", "Search without waiting for a goal"),
@@ -152,23 +157,36 @@ class Graph:
                 return str(path.expanduser().resolve())
         raise InputError(f"resume:={given}: it holds no {NAME}")
 
-    def observers(self, world: dict[str, Any], mission: str = "") -> list[str]:
+    def observers(
+        self, site: Scenario | Mission, world: dict[str, Any], mission: str = ""
+    ) -> list[str]:
         """`world` holds the scenario's parameters, if there is one. Returns whom to wait for."""
         seen = world | {"simulated": bool(world), "mission": mission}
         done = self.flag("exit_when_done")
         self.node("reporter", seen | {"out": str(self.out), "exit_when_done": done}, vital=done)
-        self.node("visualiser", seen)
+        self.node("visualiser", seen | {"live_port": self._live_port()})
         if self.flag("rviz") and not self.flag("headless"):
-            self._rviz()
+            self._rviz(site)
         if not self.flag("record"):
             return ["reporter"]
         # Not `ros2 bag record`: it follows no namespace's clock, and lock-step cannot await it.
         self.node("bag_recorder", {"bag": str(self.out / "bag")})
         return ["reporter", "bag_recorder"]
 
-    def _rviz(self) -> None:
+    def _live_port(self) -> int:
+        given = self.arguments["live"].lower()
+        if given not in _TRUTH and not given.isdecimal():
+            raise InputError(f"live:={given}: expected true, false or a port")
+        if port := DEFAULT_PORT * _TRUTH[given] if given in _TRUTH else int(given):
+            check_can_serve(port)
+        return port
+
+    def _rviz(self, site: Scenario | Mission) -> None:
         if not ros_prefix("rviz2"):
             raise InputError(f"rviz:=true needs RViz: {apt_command('rviz2')}")
         wall_clock = {"use_sim_time": False}  # a clock that jumps back would clear the view
-        settings = ["-d", share("config", "search.rviz")]
+        write(
+            config := self.scratch("search.rviz"), aimed(Path(share("config", "search.rviz")), site)
+        )
+        settings = ["-d", str(config)]
         self.node("rviz2", wall_clock, package="rviz2", arguments=settings)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from support.radio_maps import free_space, grid_points, write_test_map
+from support.scenes import FOUR_USERS
 
 from uav_relay import load_scenario, make_objective
 from uav_relay.evaluation import schemes
@@ -117,7 +118,7 @@ def test_relaxed_geometry_ends_clear_and_near_the_optimum(scene):
 
 
 def test_the_los_curve_follows_the_map():
-    scenario, rng = load_scenario(), np.random.default_rng(5)
+    scenario, rng = load_scenario(FOUR_USERS), np.random.default_rng(5)
     sites = (scenario.nodes.mean(axis=0) + rng.uniform(-300, 300, (3000, 3))) * (1, 1, 0) + (
         0,
         0,

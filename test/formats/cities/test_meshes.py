@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from support.city_files import MUNICH, notes, projector, read, roofs
+from support.scenes import FOUR_USERS
 
 from uav_relay import load_scenario, run
 from uav_relay.core.errors import InputError
@@ -62,10 +63,10 @@ def test_a_fine_mesh_gets_footprints_from_a_grid(monkeypatch):
 
 
 def test_the_search_and_the_optimum_on_a_mesh(tmp_path):
-    plain = load_scenario()
+    plain = load_scenario(FOUR_USERS)
     export(tmp_path / "city.obj", plain.city, None)
     changes = {"city": str(tmp_path / "city.obj"), "planners.adaptive.require_los": True}
-    meshed = load_scenario(None, changes)
+    meshed = load_scenario(FOUR_USERS, changes)
     assert exhaustive_3d(meshed).position.tolist() == exhaustive_3d(plain).position.tolist()
     result = run(meshed)
     assert result.found

@@ -1,6 +1,8 @@
 """What RViz is given, and what the manual says of the graph."""
 
 import re
+import socket
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -12,14 +14,19 @@ pytest.importorskip("uav_relay_msgs.msg", reason="the ROS packages are not built
 
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from rosbags.highlevel import AnyReader
+from scipy.spatial.distance import cdist
+from support.autopilot import Served
 from support.belief_map import assert_shows_the_belief
+from support.browser import chromium, opened
 from support.graph import ONBOARD
 
 from uav_relay import load_scenario, run
+from uav_relay_msgs.srv import SetPace
 from uav_relay_ros.common import topics
-from uav_relay_ros.viewing.markers import MAX_TRAIL_POINTS, Trail
+from uav_relay_ros.viewing.rviz_camera import aimed
 
 ROOT = Path(__file__).parents[3]
+SMALL = {"viewport": {"width": 700, "height": 500}}
 TYPES = {
     "MarkerArray": "visualization_msgs/msg/MarkerArray",
     "PointCloud2": "sensor_msgs/msg/PointCloud2",
@@ -28,14 +35,16 @@ TYPES = {
 
 def test_every_display_has_its_topic(graph, scene):
     view, world, links = map(graph.listen, (topics.VIEW, topics.TRUE_WORLD, topics.TRUE_LINKS))
-    graph.start(
-        "sim", "visualiser", scenario=scene(field=True), real_time_factor=20, exit_when_done=False
+    known, path = (
+        graph.listen(topics.KNOWN_WORLD),
+        scene(field=True, known={"city": "town.geojson"}),
     )
-    wanted = {"base_station", "drone", "centre_line", "track", "links", "surface", "best", "status"}
-    wanted |= {"belief", "belief_legend"}
+    graph.start("sim", "visualiser", scenario=path, real_time_factor=20, exit_when_done=False)
+    wanted = {"base_station", "drone", "track", "links", "best", "status", "belief"}
+    wanted |= {"users", "uncertainty", "names"}  # and no centre line, as `adaptive` has no spiral
     graph.until(lambda: view and {m.ns for m in view[-1].markers if m.action == m.ADD} == wanted)
-    graph.until(lambda: world and links)
-    for array in (view[-1], world[-1], links[-1]):
+    graph.until(lambda: world and links and known)
+    for array in (view[-1], world[-1], links[-1], known[-1]):
         assert len({(m.ns, m.id) for m in array.markers}) == len(array.markers)
         assert all(
             m.header.frame_id == "map" and len(m.colors) in (0, len(m.points))
@@ -46,7 +55,7 @@ def test_every_display_has_its_topic(graph, scene):
 
     manager = yaml.safe_load((ROOT / "config/search.rviz").read_text())["Visualization Manager"]
     displays = [display for display in manager["Displays"] if "Topic" in display]
-    assert len(displays) == 4
+    assert len(displays) == 5
     for display in displays:
         asked = display["Topic"]
         name = f"{graph.namespace}/{asked['Value']}"
@@ -84,12 +93,66 @@ def test_the_view_and_its_recording_end_with_the_reports_belief_map(graph, scene
         assert 2 < connection.msgcount < reader.duration / 10e9 + 3
 
 
-def test_a_trail_stays_bounded_and_keeps_both_ends():
-    trail = Trail("track", 1)
-    for step in range(10_000):
-        trail.add(np.array([2.0 * step, 0, 30]), "#ffffff")
-    points = trail.marker().points
-    assert len(points) <= MAX_TRAIL_POINTS and (points[0].x, points[-1].x) == (0, 19_998)
+def test_the_centre_line_stays_with_the_track(graph, scene):
+    view = graph.listen(topics.VIEW)
+    pace = {"real_time_factor": 30, "exit_when_done": False}
+    graph.start("sim", "visualiser", scenario=scene(), planner="equipotential", **pace)
+    graph.until(lambda: (graph.folder / "out/report.html").exists() and view)
+    named = {m.ns: np.array([(p.x, p.y, p.z) for p in m.points]) for m in view[-1].markers}
+    line = named["centre_line"]
+    middles = (line[::2] + line[1::2]) / 2
+    assert len(line) > 20 and cdist(middles, named["track"]).min(axis=1).max() < 30
+
+
+def test_rvizs_camera_has_a_flight_far_from_the_origin_in_view():
+    valley = load_scenario("valley")
+    settings = yaml.safe_load(aimed(ROOT / "config/search.rviz", valley))
+    camera = settings["Visualization Manager"]["Views"]["Current"]
+    away_m = np.linalg.norm(valley.nodes - list(camera["Focal Point"].values()), axis=1).max()
+    assert 0.15 < away_m / camera["Distance"] < np.tan(np.radians(45 / 2))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def test_the_live_page_pauses_a_simulated_graph(graph, scene):
+    pytest.importorskip("viser", reason="the live page needs the extra `live`")
+    states, port = graph.listen(topics.SEARCH_STATE), free_port()
+    graph.start(
+        "sim",
+        "visualiser",
+        scenario=scene(),
+        live_port=port,
+        real_time_factor=2,
+        exit_when_done=False,
+    )
+    graph.says("visualiser", "drawing")
+    with chromium() as browser, opened(browser, f"http://127.0.0.1:{port}", **SMALL) as tab:
+        tab.get_by_role("button", name="Pause").click()
+        graph.pause(3)
+        count = len(states)
+        graph.pause(1.5)
+        assert len(states) == count and "user_3" in tab.inner_text("#relay")
+    assert not graph.call(SetPace, "set_pace", speed=-1.0).success
+    assert graph.call(SetPace, "set_pace", paused=False, speed=50.0).success
+    graph.until(lambda: len(states) > count + 100)
+
+
+def test_the_live_page_of_a_real_vehicle_has_its_battery_and_no_controls(graph, scene):
+    pytest.importorskip("viser", reason="the live page needs the extra `live`")
+    port = free_port()
+    with closing(Served("px4")) as autopilot:
+        nodes = ("mavlink_vehicle", "channel_emulator", "channel_estimator", "visualiser")
+        graph.start(*nodes, scenario=scene(), connection=autopilot.address, live_port=port)
+        graph.says("visualiser", "drawing")
+        with chromium() as browser, opened(browser, f"http://127.0.0.1:{port}", **SMALL) as tab:
+            tab.wait_for_selector("#relay:has-text('Battery: 90%')")
+            tab.wait_for_selector("#doing:has-text('Idle')")
+            assert tab.get_by_text(re.compile("Pause|Speed|Drag")).count() == 0
+            graph.stop("mavlink_vehicle")
+            tab.wait_for_selector("#note:has-text('No news from the drone')")
 
 
 def table(title):

@@ -147,6 +147,8 @@ class Encoder:
             contradicted=list(a.contradicted),
             short_links=list(a.short_db),
             short_db=self._floats(list(a.short_db.values())),
+            margin_links=list(a.margin_db),
+            margin_db=self._floats(list(a.margin_db.values())),
         )
 
     def _service(self, name: str, user: Service) -> Any:
@@ -274,6 +276,7 @@ def to_answer(message: Any) -> Answer | None:
         {user.name: _to_service(user) for user in message.users},
         dict(zip(message.short_links, map(float, message.short_db))),
         tuple(message.contradicted),
+        dict(zip(message.margin_links, map(float, message.margin_db))),
     )
 
 

@@ -26,10 +26,10 @@ _ELEVATION, _MARGIN, _SHIFT, _MARGINS = 0.7, 1.1, -0.25, (-1.4, 2.0)
 class Clearance:
     def __init__(self, mission: Mission, priors: Priors) -> None:
         self._priors, self.map = priors, mission.known.city
-        self._ground_m = mission.base_ground_m or 0.0
+        self.ground_m, base_ground_m = mission.ground_m, mission.base_ground_m or 0.0
         if self.map:  # with a rim of open ground, for all that lies beyond the edge
             buildings = np.pad(self.map.buildings_m, 1)
-            self._tops = np.pad(self.map.ground_m, 1, "edge") + buildings + self._ground_m
+            self._tops = np.pad(self.map.ground_m, 1, "edge") + buildings + base_ground_m
             self._errors = priors.map_height_error * buildings + _LEAST_ERROR_M
             self._corner = np.array([self.map.west, self.map.south]) - self.map.cell_m
         self.base = np.array(mission.base_station)
@@ -65,11 +65,6 @@ class Clearance:
             in_the_open = (errors == _LEAST_ERROR_M) & (above > -1)  # which bounds nothing
             np.minimum(least, above + np.float32(9) * in_the_open, out=least)
         return least
-
-    def ground_m(self, places: Array) -> Array:
-        """(n,) at (n, 2) places, as far as it is known."""
-        relief = self.map.ground_m[self.map.cells(places)] if self.map else np.zeros(len(places))
-        return self._ground_m + relief
 
     def roof_m(self, places: Array) -> Array:
         """(n,) the top of what the map has at (n, 2) places."""

@@ -9,15 +9,15 @@ from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission, make_objective
 from uav_relay.onboard.signals import Delivery
 
-_WINDOW_S, _LEAST_SAMPLES = 6.0, 2  # 3 dB of noise then averages to under 1 dB at the usual pace
+WINDOW_S, _LEAST_SAMPLES = 6.0, 2  # 3 dB of noise then averages to under 1 dB at the usual pace
 _GLITCH_DB = 10.0  # a reading this far from the median is left out
-_ENOUGH = 0.95  # of a demand: the meter itself is no finer
+ENOUGH = 0.95  # of a demand: the meter itself is no finer
 
 
 class Meter:
     def __init__(self, mission: Mission) -> None:
         self._mission, self._objective = mission, make_objective(mission)
-        samples = max(round(_WINDOW_S * mission.flight.sample_hz), _LEAST_SAMPLES)
+        samples = max(round(WINDOW_S * mission.flight.sample_hz), _LEAST_SAMPLES)
         self._window: deque[Array] = deque([np.full(len(mission.links), np.nan)], samples)
 
     def add(self, reading_db: Array) -> None:
@@ -45,12 +45,10 @@ class Meter:
         gain_db, objective, mission = self.gain_db, self._objective, self._mission
         value, rates = objective.value(gain_db), objective.rates(gain_db)
         mbps = mission.radio.mbps(np.nan_to_num(rates)).tolist()
-        dead = ~(objective.margin_db(gain_db) > 0)
+        dead = ~objective.carries(gain_db)
         users = dict(zip(mission.links[1:], mbps))
         lost = tuple(name for name, gone in zip(users, dead[1:] | dead[0]) if gone)
-        short = (
-            name for name, want in mission.demands_mbps.items() if users[name] < _ENOUGH * want
-        )
+        short = (name for name, want in mission.demands_mbps.items() if users[name] < ENOUGH * want)
         total = mission.radio.mbps(float(np.nan_to_num(value)))
         return Delivery(total, users, lost, tuple(name for name in short if name not in lost))
 

@@ -6,16 +6,20 @@ from typing import Literal
 import numpy as np
 import shapely
 from pydantic import Field, field_validator
+from shapely.affinity import translate
 
 from uav_relay.core.settings import Settings
 from uav_relay.geometry.city import City
 from uav_relay.geometry.footprints import STOREY_M, Footprints
+from uav_relay.geometry.landscape import Landscape
 from uav_relay.simulation.cities.valley import settled_valley
 
 # Coverage and floor area ratio of the paper's two maps.
 PRESETS = {"A": (0.18, 1.0), "B": (0.33, 1.86)}
 _ALIASES = {"SPARSE": "A", "DENSE": "B", "VALLEY": "valley"}
 _STREET_M = 14.0
+# What is wrong with a rough map: the share of buildings, and two standard deviations.
+_MISSING, _HEIGHT_ERROR, _OUTLINE_ERROR_M = 0.1, 0.2, 1.5
 
 
 class Generated(Settings):
@@ -26,6 +30,9 @@ class Generated(Settings):
     size_m: float = Field(1000.0, ge=200, le=5000)
     """Side of the square, which is centred on the origin."""
 
+    rough: int | None = Field(None, ge=0)
+    """Seeds a rough map of the city, as `known.city` may be. Absent: the city itself."""
+
     @field_validator("preset", mode="before")
     @classmethod
     def _alias(cls, name: object) -> str:
@@ -34,9 +41,21 @@ class Generated(Settings):
 
 def generate(settings: Generated) -> City:
     rng = np.random.default_rng(settings.seed)
-    if settings.preset == "valley":
-        return settled_valley(_town(*PRESETS["A"], settings.size_m, rng), settings.size_m, rng)
-    return _town(*PRESETS[settings.preset], settings.size_m, rng)
+    hilly = settings.preset == "valley"
+    town = _town(*PRESETS["A" if hilly else settings.preset], settings.size_m, rng)
+    city = settled_valley(town, settings.size_m, rng) if hilly else town
+    return city if settings.rough is None else _rough(city, np.random.default_rng(settings.rough))
+
+
+def _rough(city: City, rng: np.random.Generator) -> City:
+    true = city.footprints
+    kept = rng.random(len(true.heights)) >= _MISSING
+    outlines = [
+        translate(each, *rng.normal(0, _OUTLINE_ERROR_M, 2)) for each in true.polygons[kept]
+    ]
+    heights = true.above_ground[kept] * rng.lognormal(0, _HEIGHT_ERROR, kept.sum())
+    flat = Footprints(outlines, heights)
+    return Landscape.raising(flat, city.terrain) if city.terrain else flat
 
 
 def _town(

@@ -8,7 +8,7 @@ from geometry_msgs.msg import PoseArray, Twist
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import NavSatFix, PointCloud2
+from sensor_msgs.msg import BatteryState, NavSatFix, PointCloud2
 from std_msgs.msg import Bool, String, UInt64
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 from visualization_msgs.msg import MarkerArray
@@ -52,6 +52,7 @@ FIX = Topic("fix", NavSatFix, request=ANY_SENSOR)
 REPORTS = Topic("reports", PositionReport, BACKLOG, BACKLOG)
 """A planner that starts late needs the last ones. It drops those that are stale."""
 ENDURANCE = Topic("endurance", Endurance)
+BATTERY = Topic("battery", BatteryState)
 DELIVERY = Topic("delivery", Delivery)
 MEASUREMENTS = Topic("measurements", Measurements, BACKLOG, QUEUED)
 ESTIMATES = Topic("estimates", Estimates, BACKLOG, QUEUED)
@@ -66,6 +67,7 @@ HITS = Topic("hits", UInt64, LATCHED, LATCHED)
 COMMAND = Topic("command", MultiDOFJointTrajectory)
 CMD_VEL = Topic("cmd_vel", Twist)
 VIEW = Topic("view", MarkerArray)
+KNOWN_WORLD = Topic("known_world", MarkerArray, LATCHED, LATCHED)
 TRUE_NODES = Topic("ground_truth/nodes", PoseArray, LATCHED, LATCHED)
 TRUE_WORLD = Topic("ground_truth/world", MarkerArray, LATCHED, LATCHED)
 TRUE_LINKS = Topic("ground_truth/links", MarkerArray)

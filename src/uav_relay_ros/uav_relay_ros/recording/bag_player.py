@@ -14,6 +14,7 @@ from uav_relay_msgs.msg import Endurance, Measurements
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode
 from uav_relay_ros.common.node import OK, WARN, RelayNode
+from uav_relay_ros.common.pace import Pacer
 from uav_relay_ros.common.parameters import declare
 
 _LINGER_S, _REPEAT_S = 3.0, 0.25
@@ -41,7 +42,7 @@ class BagPlayer(RelayNode):
         self._heard = False
         self.subscribe(topics.PLANNER_READY, self._on_ready)
         self.subscribe(topics.SEARCH_STATE, self._stay)
-        self.every(mission.flight.period_s / rate, self._play)
+        Pacer(self, mission.flight.period_s, rate, self._play)
         self.every(_REPEAT_S, self._repeat)
 
     def _on_ready(self, message: Bool) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from rclpy.qos import DurabilityPolicy
 
 from uav_relay.formats.bags.writer import BagWriter
-from uav_relay.reports.belief_markers import REDRAW_S
+from uav_relay.reports.scene.rate_layer import REDRAW_S
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.node import ERROR, OK, RelayNode
 from uav_relay_ros.common.parameters import declare

@@ -98,7 +98,7 @@ class ChannelEmulator(RelayNode):
         self, request: MoveUser.Request, response: MoveUser.Response
     ) -> MoveUser.Response:
         try:
-            self._emulator.move(request.link, xyz(request.position))
+            self._world.move_user(request.link, xyz(request.position))
         except ValueError as error:
             response.message = str(error)
         else:
@@ -108,4 +108,4 @@ class ChannelEmulator(RelayNode):
 
     def _publish_nodes(self) -> None:
         poses = [Pose(position=encode.point(node)) for node in self._emulator.nodes]
-        self._nodes.publish(PoseArray(header=encode.header(0.0), poses=poses))
+        self._nodes.publish(PoseArray(header=encode.header(max(self._sent_at[0], 0)), poses=poses))

@@ -10,6 +10,7 @@ from uav_relay.simulation.vehicle import Vehicle
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, odometry, to_command
 from uav_relay_ros.common.node import OK, WARN, RelayNode
+from uav_relay_ros.common.pace import Pacer
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.simulation.scenario_parameter import declare_scenario
 
@@ -43,9 +44,8 @@ class BuiltinVehicle(RelayNode):
         self._clock_out = self.publisher(topics.CLOCK)
         self.subscribe(topics.COMMAND, self._on_command)
 
-        self._paced = bool(factor) or not self._lockstep
-        if self._paced:
-            self.every(scenario.settings.flight.period_s / (factor or 1), self._advance)
+        speed = factor or float(not self._lockstep)
+        self._pacer = Pacer(self, scenario.settings.flight.period_s, speed, self._advance)
         self.every(_REPEAT_S, self._repeat)
 
     def _on_command(self, message: MultiDOFJointTrajectory) -> None:
@@ -56,7 +56,7 @@ class BuiltinVehicle(RelayNode):
             and not (self._command and command.t < self._command.t)
         ):
             self._command = command
-            if not self._paced:
+            if not (self._pacer.timer or self._pacer.paused):
                 self._advance()
 
     def _advance(self) -> None:

@@ -1,19 +1,23 @@
 """Tracks the command in a simulator that takes a body-frame velocity and gives odometry."""
 
 import math
+from functools import partial
 
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
+from uav_relay.core.installed import GZ_SIM
 from uav_relay.core.vectors import ZERO, Array, limit, plausible
 from uav_relay.onboard.flight.command_checker import CommandChecker
 from uav_relay.onboard.flight.flight_limits import within_rates
 from uav_relay_ros.common import topics
 from uav_relay_ros.common.convert import encode, heading, rotation, to_command, where
 from uav_relay_ros.common.node import ERROR, OK, WARN, MissionNode
+from uav_relay_ros.common.pace import offer_pace
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.common.watchdog import Watchdog
+from uav_relay_ros.vehicles.gazebo_pace import set_gazebos_pace
 
 _TURN_RAD_S = 0.5  # the fastest turn back to the heading
 _HEADROOM = 1.5  # feedback needs some acceleration beyond what the commands use
@@ -30,6 +34,9 @@ class GazeboVehicle(MissionNode):
         self._moved = False
         self._heading: float | None = None
         self._twists = self.publisher(topics.CMD_VEL)
+        simulator = declare(self, "simulator", "", "harmonic or fortress, to offer set_pace")
+        if simulator in GZ_SIM:
+            offer_pace(self, partial(set_gazebos_pace, simulator))
         self.await_mission()
 
     def begin(self) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 
 from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import NavSatFix
+from sensor_msgs.msg import BatteryState, NavSatFix
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import MultiDOFJointTrajectory
@@ -69,6 +69,7 @@ class MavlinkVehicle(MissionNode):
         )
         self._best: SearchState | None = None
         self._endurance, self._each_second = self.publisher(topics.ENDURANCE), Metronome(1.0)
+        self._charges = self.publisher(topics.BATTERY)
         self._odom = self.publisher(topics.ODOM)
         self._clock_out = self.publisher(topics.CLOCK)
         self._fixes = self.publisher(topics.BEST_FIX)
@@ -111,9 +112,8 @@ class MavlinkVehicle(MissionNode):
         supervisor.step()
         if moved:
             self._publish_odometry()
-            if self._each_second.tick(drone.stamp) and self._battery.min_percent:
-                stay_s = max(self._battery.stay_s(drone), 0.0)
-                self._endurance.publish(Endurance(header=encode.header(drone.stamp), stay_s=stay_s))
+            if self._each_second.tick(drone.stamp):
+                self._publish_battery()
         if self._best and drone.origin and drone.offset is not None:
             place, fix = xyz(self._best.answer.position), NavSatFix(header=self._best.header)
             fix.longitude, fix.latitude = drone.origin.to_geodetic(place[:2]).tolist()
@@ -136,6 +136,16 @@ class MavlinkVehicle(MissionNode):
         if state is State.FOLLOWING and cause:
             return ERROR, f"holding: {cause}"
         return (ERROR, f"{state.value}: {cause}") if cause else (OK, state.value)
+
+    def _publish_battery(self) -> None:
+        drone, header = self._drone, encode.header(self._drone.stamp)
+        share = math.nan if drone.battery_unknown else drone.last_charge[0] / 100
+        unmeasured = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
+        numbers = dict.fromkeys(unmeasured, math.nan) | {"percentage": share}
+        self._charges.publish(BatteryState(header=header, present=True, **numbers))
+        if self._battery.min_percent:
+            stay_s = max(self._battery.stay_s(drone), 0.0)
+            self._endurance.publish(Endurance(header=header, stay_s=stay_s))
 
     def _publish_odometry(self) -> None:
         drone, (roll, pitch, yaw) = self._drone, self._drone.attitude

@@ -15,11 +15,11 @@ _MAX_UNPAIRED = 2000
 class Follower:
     """`added` is called after each sample of a search, up to the one that ends it.
 
-    With `duration_s`, all of the job counts as one search.
+    With `duration_s`, or with `endless`, all of the job counts as one search.
     """
 
-    def __init__(self, node: MissionNode, added: Callable[[], None]) -> None:
-        self._node, self._added = node, added
+    def __init__(self, node: MissionNode, added: Callable[[], None], endless: bool = False) -> None:
+        self._node, self._added, self._endless = node, added, endless
         self._estimates: dict[float, Estimates] = {}
         self._states: dict[float, SearchState] = {}
         self.recorder = Recorder(node.mission)
@@ -33,6 +33,8 @@ class Follower:
         return self._goes_on(self.state)
 
     def _goes_on(self, state: SearchState) -> bool:
+        if self._endless:
+            return bool(state.status)
         if self._node.mission.flight.duration_s:
             return state.status not in ("", Status.SERVED.value, Status.CANCELLED.value)
         return bool(state.status == Status.SEARCHING.value)
@@ -55,7 +57,9 @@ class Follower:
             self._node.report(ERROR, str(error))
             return
         anew = searching and state.elapsed_s < self.state.elapsed_s
-        if not self.searching or (anew and not mission.flight.duration_s):
+        if self._endless or mission.flight.duration_s:
+            anew = seconds(state.header.stamp) < seconds(self.state.header.stamp)
+        if not self.searching or anew:
             self.recorder = Recorder(mission)
         self.state = state
         self.recorder.add(estimate, phase, to_answer(state.answer))

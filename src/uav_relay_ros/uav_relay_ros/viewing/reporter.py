@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-import numpy as np
 from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.files import make_folder
-from uav_relay.formats.bags.messages import to_answer, xyz
+from uav_relay.core.vectors import norm
+from uav_relay.formats.bags.messages import seconds, to_answer, xyz
 from uav_relay.formats.bags.setup_note import requires_los
 from uav_relay.onboard.signals import Status
 from uav_relay.reports import outputs
@@ -20,6 +20,8 @@ from uav_relay_ros.common.node import ERROR, OK, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.simulation.scenario_parameter import declare_body, declare_scenario
 from uav_relay_ros.viewing.follower import Follower
+
+_SAME_PLACE_M = 0.1
 
 
 class Reporter(MissionNode):
@@ -35,7 +37,6 @@ class Reporter(MissionNode):
         self._scenario = declare_scenario(self) if simulated else None
         self._body_m, self._require_los = declare_body(self), False
         make_folder(self._out)
-        self._nodes = self._scenario.nodes if self._scenario else np.empty((0, 3))
         self._heading_rad = 0.0
         self._progress = Progress()
         self.await_mission()
@@ -54,7 +55,14 @@ class Reporter(MissionNode):
         self._follower = Follower(self, self._on_sample)
 
     def _on_nodes(self, message: PoseArray) -> None:
-        self._nodes = np.array([xyz(pose.position) for pose in message.poses])
+        """A user who is not where the scenario has it has been moved."""
+        assert self._scenario is not None
+        t = seconds(message.header.stamp)
+        for name, pose, planned in zip(
+            self.mission.links, message.poses, self._scenario.walks.at(t)
+        ):
+            if norm(xyz(pose.position) - planned) > _SAME_PLACE_M:
+                self._scenario = self._scenario.with_move(name, t, xyz(pose.position))
 
     def _on_setup(self, message: String) -> None:
         if (required := requires_los(message.data)) is not None:
@@ -79,7 +87,7 @@ class Reporter(MissionNode):
         result = recorder.finish(state.planner, Status(state.status), answer, self._require_los)
         if self._scenario:
             emulator = self._scenario.emulator()
-            emulator.place(self._scenario.walks.at(result.track.t[-1], self._nodes))
+            emulator.place(self._scenario.walks.at(result.track.t[-1]))
             emulator.heading_rad = self._heading_rad
             result = result.judged(self._scenario, emulator, self._body_m)
         self._progress.close()

@@ -1,39 +1,23 @@
-"""Draws the search for RViz. `view` holds only what the drone knows."""
+"""Draws the scene for RViz, and on the live page. `view` holds only what the drone knows."""
 
-import numpy as np
+from typing import Any
+
 from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import MarkerArray
 
-from uav_relay.core.vectors import UP, cross, plausible, unit
-from uav_relay.formats.bags.messages import to_estimate, to_reference, xyz
-from uav_relay.link.units import spoken
-from uav_relay.onboard.mission import make_objective
-from uav_relay.onboard.planners.equipotential.surface_patch import Patch
-from uav_relay.onboard.signals import Estimate, likely_clear
-from uav_relay.reports.colours import PHASE_COLOURS
-from uav_relay_msgs.msg import Estimates, Reference, SearchState
+from uav_relay.formats.bags.messages import xyz
+from uav_relay.reports.scene.markers import Markers
+from uav_relay.reports.scene.rate_layer import RateLayer
+from uav_relay.reports.scene.scene import known_city, overview, surroundings
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.convert import BODY, encode
+from uav_relay_ros.common.convert import BODY, encode, message_class
 from uav_relay_ros.common.node import OK, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.simulation.scenario_parameter import declare_scenario
-from uav_relay_ros.viewing.belief_view import BeliefView
-from uav_relay_ros.viewing.markers import (
-    BLOCKED,
-    CLEAR,
-    SILENT,
-    Trail,
-    absent,
-    lines,
-    marker,
-    points,
-)
+from uav_relay_ros.viewing.paper_view import PaperView
+from uav_relay_ros.viewing.scene_feed import SceneFeed
 from uav_relay_ros.viewing.truth_view import TruthView
-
-_OBSTRUCTED = "#0072b2"  # an answer without full LOS is no failure, so it is not red
-_PATCH_M = 25.0
-_RAY_M = 15.0
 
 
 class Visualiser(MissionNode):
@@ -41,11 +25,18 @@ class Visualiser(MissionNode):
         super().__init__("visualiser")
         self._rate = declare(self, "rate_hz", 4.0, "Redraws per wall-clock second", 0.1, 60)
         simulated = declare(self, "simulated", True, "Also draw the scenario's ground truth")
+        port = declare(self, "live_port", 0, "Serve the live page here; 0 for none", 0, 65_535)
         self._truth = TruthView(self, declare_scenario(self)) if simulated else None
-        self._track, self._centre = Trail("track", 1.0), Trail("centre_line", 0.3)
-        self._estimates: Estimates | None = None
-        self._state = SearchState(status="idle", phase="hold")
-        self._view = self.publisher(topics.VIEW)
+        self._view, self._known_world = map(self.publisher, (topics.VIEW, topics.KNOWN_WORLD))
+        self._tiles: tuple[RateLayer | None, list[Any]] = (None, [])
+        self._live = None
+        if port:
+            from uav_relay.live.address import check_can_serve
+
+            check_can_serve(port)
+            from uav_relay_ros.viewing.live_view import LiveView
+
+            self._live = LiveView(self, port)
         try:
             from tf2_ros import TransformBroadcaster
         except ImportError:
@@ -56,11 +47,19 @@ class Visualiser(MissionNode):
         self.await_mission()
 
     def begin(self) -> None:
-        self._objective = make_objective(self.mission)
-        self.subscribe(topics.ESTIMATES, self._on_estimates)
-        self.subscribe(topics.REFERENCE, self._on_reference)
-        self.subscribe(topics.SEARCH_STATE, self._on_state)
-        self._belief = BeliefView(self)
+        scenario = self._truth.scenario if self._truth else None
+        view = overview(self.mission, scenario.walked if scenario else None)
+        self._markers = markers = Markers(message_class, view.width_m)
+        self._feed, self._paper = SceneFeed(self), PaperView(self)
+        if self._truth:
+            true = markers.solids(surroundings(self._truth.scenario.city, view))
+            self._truth.world.publish(MarkerArray(markers=true))
+        if city := known_city(self.mission):
+            known = surroundings(city, view)
+            shown = [markers.roofs(known)] if self._truth else markers.solids(known)
+            self._known_world.publish(MarkerArray(markers=shown))
+        if self._live:
+            self._live.page.begin(self.mission, scenario)
         self.every(1 / self._rate, self._draw)
 
     def _on_odom(self, message: Odometry) -> None:
@@ -70,66 +69,21 @@ class Visualiser(MissionNode):
         transform.transform.rotation = message.pose.pose.orientation
         self._tf.sendTransform(transform)
 
-    def _on_estimates(self, message: Estimates) -> None:
-        if plausible(position := xyz(message.position)):
-            self._estimates = message
-            self._track.add(position, PHASE_COLOURS.get(self._state.phase, SILENT))
-
-    def _on_reference(self, message: Reference) -> None:
-        if plausible(centre := to_reference(message).centre):
-            self._centre.add(centre, "#ffffff")
-
-    def _on_state(self, message: SearchState) -> None:
-        self._state = message
-
     def _draw(self) -> None:
-        base, answer = np.array(self.mission.base_station), self._state.answer
-        shown = [marker("base_station", Marker.CUBE, 5, "#9467bd", at=base)]
-        shown += [self._track.marker(), self._centre.marker(), absent("best")]
-        if answer.valid:
-            tint = CLEAR if answer.full_los else _OBSTRUCTED
-            shown[-1] = marker("best", Marker.SPHERE, 7, tint, alpha=0.6, at=xyz(answer.position))
-        try:
-            estimate = self._estimates and to_estimate(self._estimates, self.mission.links)
-        except ValueError:
-            estimate = None
-        if estimate:
-            shown.append(marker("drone", Marker.SPHERE, 4, "#00a0ff", at=estimate.position))
-            shown += [self._links(estimate), self._patch(estimate), self._status(estimate)]
-            if self._truth:
-                self._truth.show(estimate.position)
-            self.report(OK, "drawing")
-        if self._view.get_subscription_count():  # a map that nobody sees is not worked out
-            shown += self._belief.markers()
-        self._view.publish(MarkerArray(markers=shown))
+        watched, markers = self._view.get_subscription_count(), self._markers
+        if (scene := self._feed.scene(with_rates=bool(watched or self._live))) is None:
+            return
+        if self._live:
+            self._live.show(scene, self._feed.silence_s, self._truth)
+        if self._truth:
+            self._truth.show(scene.drone, markers)
+        if watched:
+            if scene.rate is not self._tiles[0]:
+                self._tiles = scene.rate, markers.rate(scene.rate)
+            paper = self._paper.markers(markers, self._feed.estimates)
+            self._view.publish(MarkerArray(markers=markers.scene(scene) + paper + self._tiles[1]))
+        self.report(OK, "drawing")
 
-    def _links(self, e: Estimate) -> Marker:
-        """Each link's believed state, on a ray up its gradient: where its node seems to be."""
-        tints = [
-            SILENT if np.isnan(reading) else CLEAR if likely_clear(los) else BLOCKED
-            for reading, los in zip(e.reading_db, e.los)
-        ]
-        ends = e.position + _RAY_M * np.array([unit(slope, -UP) for slope in e.gradient])
-        return lines("links", 0.8, e.position, ends, tints)
-
-    def _patch(self, e: Estimate) -> Marker:
-        unheard = np.isnan(e.gain_db[0]) or np.isnan(e.gain_db[1:]).all()
-        if unheard or not self._objective.two_sided:
-            return absent("surface")
-        patch = Patch(self._objective, e.gain_db, e.gradient)
-        if not abs(patch.offset_m) < 4 * _PATCH_M:
-            return absent("surface")
-        down = patch.downhill()
-        axes = _PATCH_M * np.array([down, cross(patch.normal, down)])
-        square = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)]) @ axes
-        corners = e.position - patch.normal * patch.offset_m + np.vstack([square, square[::-1]])
-        return marker(
-            "surface", Marker.TRIANGLE_LIST, 1, "#56b4e9", alpha=0.3, points=points(corners)
-        )
-
-    def _status(self, e: Estimate) -> Marker:
-        state, clear = self._state, int(likely_clear(e.los).sum())
-        best = spoken(state.answer.mbps) if state.answer.valid else "none"
-        text = f"{state.status}/{state.phase}\n{state.flown_m:.0f} m\n"
-        text += f"LOS {clear}/{len(e.los)}\nbest {best}"
-        return marker("status", Marker.TEXT_VIEW_FACING, 6, at=e.position + 25 * UP, text=text)
+    def close(self) -> None:
+        if self._live:
+            self._live.page.close()

@@ -1,4 +1,4 @@
-"""The colours and symbols that the figures and the RViz view share."""
+"""The colours and symbols that all views share."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,15 @@ PHASE_COLOURS = {
     "hold": "#777777",
 }
 CLEAR_COLOUR, BLOCKED_COLOUR = "#0072b2", "#d55e00"
+SIGHT_COLOURS = {"clear": CLEAR_COLOUR, "blocked": BLOCKED_COLOUR}
+UNSURE_COLOUR, DRONE_COLOUR, FENCE_COLOUR = "#888888", "#ffd400", "#c2185b"
+GOOD_COLOUR, POOR_COLOUR, BAD_COLOUR = "#1a7f45", "#b26a00", "#b3261e"
+WALL_COLOUR, GROUND_COLOUR = "#cfd4da", "#cfe3c0"
+
+
+def rgb(code: str) -> tuple[int, int, int]:
+    red, green, blue = bytes.fromhex(code[1:])
+    return red, green, blue
 
 
 class Mark(NamedTuple):

@@ -1,0 +1,1 @@
+"""The live page. Only `address` can be imported without the extra `live`."""

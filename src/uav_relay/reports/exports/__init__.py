@@ -1,0 +1,1 @@
+"""The answer for other tools: Google Earth, ATAK, a GIS and QGroundControl."""

@@ -1,0 +1,1 @@
+"""The top of a report: where to hover, and who gets what."""
