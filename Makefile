@@ -74,7 +74,7 @@ build/.done: .venv/.ready colcon.meta pyproject.toml $(INPUTS)
 	@touch $@
 
 .venv/.dev: .venv/.library requirements/dev.txt
-	$(PIP) -e '.[dask,gis,mesh]' -r requirements/dev.txt
+	$(PIP) -e '.[dask,gis,gym,mesh]' -r requirements/dev.txt
 	@# These may need a newer NumPy than a system ROS was built with.
 	$(ON_SYSTEM) || $(PIP) -e '.[bayes,trace]' -r requirements/dev.txt
 	@touch $@

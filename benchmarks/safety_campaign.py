@@ -16,6 +16,7 @@ def summary(seed):
     case, track, verdict = trial(seed)
     blind = case.scenario.settings.flight.range_sensor_elevation_deg != (-90, 90)
     kind = "imperfect" if case.error_m else "exact", "blind cones" if blind else "all round"
+    verdict |= {"walks": bool(case.scenario.walks), "operation": bool(case.false_reports)}
     return verdict | {"seed": seed, "planner": case.planner, "kind": kind, "s": track.t[-1]}
 
 
@@ -32,6 +33,7 @@ def main(first, count):
     km, hours, faults = (sum(row[key] for row in rows) for key in ("flown_m", "s", "faults"))
     print(f"{count} flights, {km / 1000:.0f} km, {hours / 3600:.1f} h, {faults} faults")
     print(dict(Counter(str(row["planner"]) for row in rows)))
+    print({key: sum(row[key] for row in rows) for key in ("operation", "walks")})
     for kind in sorted({row["kind"] for row in rows}):
         shares = [row["clearance_share"] for row in rows if row["kind"] == kind]
         print(f"{kind}: {len(shares)} flights, nearest {min(shares):.2f} of the clearance")

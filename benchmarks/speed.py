@@ -133,6 +133,27 @@ def timed_search(scenario):
     return pace, np.quantile(steps, 0.99) * scenario.mission.flight.sample_hz
 
 
+def environment():
+    """Random actions, with the range sensor, the resets and Gymnasium's own wrappers."""
+    import gymnasium
+
+    suite = Path(os.environ.get("UAV_RELAY_DATA", "../shared"), "suites/traced")
+    if not (paths := sorted(suite.glob("*-sum_rate-00.yaml"))):
+        print(f"skipped: there is no {suite}")
+        return
+
+    def steps_a_second(path, count=10_000):
+        env = gymnasium.make("uav_relay.env:Search-v0", scenario=path)
+        env.reset(seed=0)  # reads the files
+        actions, began = np.random.default_rng(0).uniform(-1, 1, (count, 3)), time.perf_counter()
+        for action in actions:
+            if env.step(action)[2]:
+                env.reset()
+        return count / (time.perf_counter() - began)
+
+    yield "Gymnasium steps a second, traced maps, 4 users", [*map(steps_a_second, paths)], ">", 5000
+
+
 def graph():
     """The first 200 s of a search, without the start of the processes."""
     import rclpy
@@ -235,7 +256,8 @@ def tracing():
 
 
 def main():
-    parts = {p.__name__: p for p in (exhaustive, estimator, search, graph, scaling, cores, tracing)}
+    every = exhaustive, estimator, search, environment, graph, scaling, cores, tracing
+    parts = {part.__name__: part for part in every}
     if unknown := set(sys.argv[1:]) - set(parts):
         return f"no part is called {', '.join(unknown)}; choose from {', '.join(parts)}"
     missed = False
@@ -245,9 +267,9 @@ def main():
         median = np.median(values)
         met = median > target if sense == ">" else median < target
         missed |= not met
-        spread = f"({min(values):.3g} to {max(values):.3g})"
+        spread = f"({min(values):.4g} to {max(values):.4g})"
         print(
-            f"{title:56}{median:7.3g} {spread:18}{sense} {target:<6}{'MISSED' * (not met)}",
+            f"{title:56}{median:7.4g} {spread:18}{sense} {target:<6}{'MISSED' * (not met)}",
             flush=True,
         )
     return int(missed)

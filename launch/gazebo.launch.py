@@ -25,6 +25,7 @@ from uav_relay.core.installed import (
 from uav_relay.formats.exports.city_files import export
 from uav_relay.formats.exports.gazebo import BODY_M
 from uav_relay.simulation.scenario import load_scenario
+from uav_relay_ros.common.convert import body_frame
 from uav_relay_ros.launching import Graph, describe, share
 
 
@@ -92,7 +93,14 @@ def chosen_simulator(graph: Graph) -> str:
 def build(graph: Graph) -> None:
     simulator, world = chosen_simulator(graph), graph.scratch("world.sdf")
     scenario = load_scenario(graph.arguments["scenario"], graph.changes)
-    export(world, scenario.city, scenario.settings.origin, scenario, simulator)
+    export(
+        world,
+        scenario.city,
+        scenario.settings.origin,
+        scenario,
+        simulator,
+        body_frame(graph.namespace),
+    )
     changes = graph.arguments["set"]
     # Terrain is exported triangle for triangle, and reading that back would need Open3D.
     if scenario.city.terrain is None:

@@ -53,6 +53,8 @@ def test_an_installed_wheel_runs_and_records_without_ros(tmp_path):
     assert said.returncode == 0 and said.stdout.startswith(str(tmp_path / "site")), said.stderr
     assert command(tmp_path, "pass", "world", "sparse", "-o", "a.sdf").returncode == 0
     assert command(tmp_path, "pass", "world", "dense.yaml").returncode == 0
+    short = ("--quick", "--set", "flight.budget_s=5")
+    assert command(tmp_path, "pass", "bench", "headline/district", *short).returncode == 0
     assert command(tmp_path, "pass", "doctor", "search").returncode == 0
 
 
@@ -88,6 +90,7 @@ def test_every_manifest_repeats_the_librarys_version():
     """ROS wants it written out there."""
     versions = [ElementTree.parse(p).findtext("version") for p in ROOT.glob("src/*/package.xml")]
     assert versions == [uav_relay.__version__] * 5
+    assert f"\nversion: {uav_relay.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 @pytest.mark.parametrize("release", ["humble", "jazzy"])

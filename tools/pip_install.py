@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Usage: pip_install.py [EXTRA ...], with extras from dask, drone, gis, logs and mesh.
+"""Usage: pip_install.py [EXTRA ...], with extras from dask, drone, gis, gym, live, logs and mesh.
 
 Puts the libraries that the system lacks, or has too old, into `.deps` in the checkout. A colcon
 workspace adds that folder to PYTHONPATH, so `ros2 launch` finds them under the system's Python.
@@ -22,7 +22,7 @@ NEEDED = ("numpy", "packaging", "pip", "tomli")
 
 
 def main(extras: list[str]) -> int | str:
-    if set(extras) - {"dask", "drone", "gis", "logs", "mesh"}:
+    if set(extras) - {"dask", "drone", "gis", "gym", "live", "logs", "mesh"}:
         return __doc__
     found = {name: next(iter(metadata.distributions(name=name)), None) for name in KEPT + NEEDED}
     if absent := [name for name in NEEDED if not found[name]]:

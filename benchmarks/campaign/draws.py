@@ -7,6 +7,7 @@ import shapely
 from pydantic import ValidationError
 from shapely import affinity
 
+from campaign.operations import as_an_operation
 from uav_relay.geometry.footprints import Footprints
 from uav_relay.simulation.scenario import Scenario, ScenarioFile
 
@@ -36,6 +37,8 @@ class Case:
     faults: list
     """Each is a kind, a start and an end."""
     sensor_clock_s: float
+    false_reports: tuple | None = None
+    """Like a fault, but one that excuses nothing."""
 
     @property
     def error_m(self):
@@ -43,7 +46,13 @@ class Case:
 
 
 def draw(seed):
+    """Every even seed is an operation."""
     rng = np.random.default_rng([14, seed])
+    case = _legal(seed, rng)
+    return case if seed % 2 else as_an_operation(case, rng, _city(rng, case.scenario.settings))
+
+
+def _legal(seed, rng):
     while True:
         try:
             return _attempt(seed, rng)

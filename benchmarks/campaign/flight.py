@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uav_relay import Estimator, Phase, Planner, Reference, make_planner
+from campaign.operations import as_received
+from uav_relay import Estimator, Phase, Planner, Reference, Status, make_planner
 from uav_relay.core.vectors import limit
 from uav_relay.onboard.flight.command_checker import CommandChecker
 from uav_relay.onboard.flight.flight_limits import stopping_speed, within_rates
@@ -13,6 +14,7 @@ from uav_relay.onboard.flight.superposer import Superposer
 from uav_relay.onboard.inputs.scan_placer import ScanClock
 from uav_relay.simulation.range_sensor import RangeSensor
 from uav_relay.simulation.vehicle import Vehicle
+from uav_relay.simulation.world import World
 
 LATE_S = 4  # how late a late scan is
 HOVER_S = 5  # the flight goes on for this long after the search
@@ -24,7 +26,7 @@ class Track:
     position: np.ndarray
     phase: np.ndarray
     ended_s: float
-    """When the hover began."""
+    """When the hover began, or the time to serve was over."""
     answer: np.ndarray | None
 
 
@@ -78,7 +80,7 @@ def fly(case):
         Reckless(mission) if case.planner == "reckless" else make_planner(case.planner, mission)
     )
     planner.seed = case.seed
-    emulator, estimator, superposer = scenario.emulator(), Estimator(mission), Superposer(mission)
+    world, estimator, superposer = World(scenario), Estimator(mission), Superposer(mission)
     vehicle = Imperfect(case) if case.error_m else Vehicle(flight, scenario.start)
     sensor, clock = RangeSensor(scenario.city, flight), ScanClock()
     scans = deque(maxlen=round(LATE_S * flight.sample_hz))
@@ -92,11 +94,15 @@ def fly(case):
         believed = position * np.nan if "odometry absurd" in faults else position
 
         if not faults & {"planner silent", "odometry absurd"} and ended_s == np.inf:
-            measurement = emulator.measure(t, position)
+            measurement = world.measure(t, position, scan=False)
             if "radio silent" in faults:
                 measurement.gain_db[:] = np.nan
+            for report in measurement.reports:
+                planner.tell(as_received(report, case.false_reports))
             reference = planner.step(estimator.update(measurement))
-            if reference.phase is Phase.HOVER:
+            if flight.duration_s:
+                ended_s = t if planner.status is Status.SERVED else np.inf
+            elif reference.phase is Phase.HOVER:
                 ended_s, answer = t, planner.answer and planner.answer.position
         elif ended_s < np.inf:
             reference = replace(reference, t=t)

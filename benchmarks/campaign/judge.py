@@ -14,7 +14,9 @@ def judge(case, track):
     flight, error_m = case.scenario.settings.flight, case.error_m
     nearest_m = _nearest_m(case.scenario.city, track.position)
     searching = track.t <= track.ended_s
-    flown_m = np.linalg.norm(np.diff(track.position[searching], axis=0), axis=1).sum()
+    steps_m = np.linalg.norm(np.diff(track.position[searching], axis=0), axis=1)
+    wandering = (track.phase[searching][1:] == "hover") & bool(error_m)  # is no flight
+    flown_m = steps_m[~wandering].sum()
     # While the planner is down or blind, its clock runs on.
     down = [end - start for kind, start, end in case.faults if kind.startswith(("planner", "odom"))]
     miss_m = 0 if track.answer is None else np.linalg.norm(track.position[-1] - track.answer)
@@ -34,7 +36,7 @@ def judge(case, track):
     return {
         "offences": {name: float(amount) for name, amount in excess.items() if amount > ROUNDING},
         "flown_m": flown_m,
-        "faults": sum(start < track.ended_s for _, start, _ in case.faults),
+        "faults": sum(f[1] < track.ended_s for f in [*case.faults, case.false_reports] if f),
         "clearance_share": nearest_m / flight.clearance_m if flight.range_sensor_m else np.inf,
     }
 
@@ -76,7 +78,7 @@ def _longest_stand_s(case, track, excused):
     """The longest that it stays in one place before the hover, with no fault to excuse it."""
     if case.planner == "reckless":  # it may well ask for the same wall for ever
         return 0
-    excused = excused | (track.t > track.ended_s)
+    excused = excused | (track.t > track.ended_s) | (track.phase == "hover")
     for _, start, end in case.faults:
         excused |= (start <= track.t) & (track.t < end)
     position = track.position[~excused]
@@ -104,7 +106,7 @@ def _overrun_m(case, track, kind, start, end):
     speed = np.linalg.norm(track.position[first] - track.position[first - 1]) * flight.sample_hz
     speed += 1.5 * case.error_m
     allowed_m = speed**2 / (2 * flight.agility_mps2) + 2 * case.error_m
-    allowed_m += bool(case.error_m) * speed * flight.period_s  # smoothing lags
+    allowed_m += bool(case.error_m) * speed * flight.period_s  # its feedback acts a step late
     dropped = [e for k, _, e in case.faults if k.startswith("commands") and case.error_m]
     if any(start - CATCH_UP_S < e < end for e in dropped):
         allowed_m += LEASH_M

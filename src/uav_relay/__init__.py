@@ -20,6 +20,7 @@ _HOMES = {
     "Objective": "link.objectives",
     "Phase": "onboard.signals",
     "Planner": "onboard.planners.base",
+    "Policy": "onboard.planners.policy",
     "Reference": "onboard.signals",
     "Result": "api",
     "Scenario": "simulation.scenario",

@@ -33,7 +33,8 @@ def test_a_result_gives_mbps_in_all_and_per_user(cli, scene):
     for name, user in result["users"].items():
         assert user["mbps"] == pytest.approx(demands[name]) == user["interval_90_mbps"][1]
         assert len(user["position"]) == 3 and user["error_m"] > 0
-    assert "<td>user_3</td><td>3.5 Mbit/s</td>" in Path("out/report.html").read_text()
+    row = Path("out/report.html").read_text().split("<td>user_3</td>")[1].split("</tr>")[0]
+    assert "demand met" in row and "<td>3.5 Mbit/s</td>" in row
 
 
 def test_lora_reads_in_kbit_per_second(cli, scene):

@@ -155,3 +155,12 @@ def test_an_ardupilot_fence_in_doubt_is_refused(load, tmp_path, text, words):
     (tmp_path / "site.fen").write_text(text)
     with pytest.raises(InputError, match=rf"site\.fen: .*{words}"):
         load(geofence="site.fen")
+
+
+def test_a_circle_round_home_lies_at_the_plans_home_and_not_at_its_saved_centre(load, tmp_path):
+    fence = {"circles": [circle(900, 900, 200) | {"homeCentered": True, "version": 2}]}
+    plan = {"geoFence": fence, "mission": {"plannedHomePosition": [*lat_lon(40, -30), 410]}}
+    (tmp_path / "home.plan").write_text(json.dumps(plan))
+    assert load(geofence="home.plan").bounds == pytest.approx((-160, -230, 240, 170), abs=0.01)
+    with pytest.raises(InputError, match="centred on home, but the plan has no"):
+        load(fence)

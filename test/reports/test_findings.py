@@ -36,7 +36,7 @@ def test_it_leads_with_the_rate_its_interval_and_the_share_of_the_optimum(flown)
     result, truth = flown[0], flown[0].truth
     grid = np.mgrid[-40:41:5, 40:131:5, 30:101:5].reshape(3, -1).T.astype(float)
     values = truth.values(grid)
-    top = render(result).split("<h2>")[0]
+    top = render(Findings(result)).split("<h2>")[0]
     assert f"{1000 * result.answer.value:,.0f} Mbit/s" in top
     assert "{:,.0f} to {:,.0f} Mbit/s".format(*1000 * np.array(result.answer.interval)) in top
     assert f"<strong>{truth.value / values.max():.0%}</strong>" in top
@@ -81,7 +81,7 @@ def test_it_names_the_side_that_sets_the_limit(flown, base_dbm, words):
 
 
 def test_a_replay_shows_nothing_of_the_truth(flown):
-    report = render(replace(flown[0], truth=None))
+    report = render(Findings(replace(flown[0], truth=None)))
     assert set(figures(report)) == {"believed", "solid", "rate"}
     assert "optimum" not in report.split('id="plotly"')[0]
 
@@ -123,7 +123,7 @@ class Nearby(ChannelModel):
 def test_a_channel_that_holds_only_where_the_drone_flew_still_has_a_report(scene, monkeypatch):
     monkeypatch.setitem(CHANNELS._built_in, "nearby", Nearby)
     scenario = load_scenario(scene(channel={"preset": "nearby"}, flight={"budget_m": 150}))
-    report = render(Simulation(scenario).run())
+    report = render(Findings(Simulation(scenario).run()))
     assert "must give finite gains" in report and "believed" in figures(report)
 
 
@@ -134,5 +134,5 @@ def test_an_optimum_that_would_take_long_is_left_out(flown, scene):
 
 def test_without_plotly_it_says_how_to_get_the_maps(flown, monkeypatch):
     monkeypatch.setitem(sys.modules, "plotly", None)
-    report = render(flown[0])
+    report = render(Findings(flown[0]))
     assert "need Plotly" in report and "<script" not in report and "Share of the optimum" in report

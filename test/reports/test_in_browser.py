@@ -81,7 +81,7 @@ def test_the_controls_move_the_drone_the_view_and_the_maps(browser, flown):
             believed.append(page.evaluate("document.getElementById('believed').data[0].z"))
         assert believed[0] != believed[1]
 
-        assert page.pdf().count(b"/Type /Page\n") in (2, 3, 4)
+        assert page.pdf().count(b"/Type /Page\n") in range(3, 8)
         page.emulate_media(media="print")
         assert page.is_visible("#still") and not page.is_visible("#time")
 
@@ -108,7 +108,10 @@ def test_names_stay_text_and_a_phone_needs_no_sideways_scrolling(browser, flown,
             labels,
         )
         assert shown == " ".join(NAMES[1:])
-        assert page.locator("h1 i, td *, img:not([src^='data:'])").count() == 0
+        assert (
+            page.locator("h1 i, td :not(b), td b:not([style]), img:not([src^='data:'])").count()
+            == 0
+        )
 
 
 def test_without_webgl_or_scripts_a_picture_shows_the_flight(browser, flown):

@@ -177,6 +177,6 @@ def test_the_nodes_fly_and_keep_their_result_without_matplotlib(graph, scene):
     place = ["-r", f"__ns:={graph.namespace}", "-r", f"/clock:={graph.namespace}/clock"]
     path = scene(flight={"budget_m": 100})
     graph.spawn("all", [*graph.python, code, "--ros-args", *place, "-p", f"scenario:={path}"])
-    assert graph.ended("all") in (0, 1) and "A report needs Matplotlib" in graph.log("all")
+    assert graph.ended("all") in (0, 1) and "need Matplotlib" in graph.log("all")
     written = {path.name for path in (graph.folder / "out").iterdir()}
     assert written == {"result.json", "track.csv", "bag"}

@@ -1,10 +1,12 @@
 """A stand-in for PX4 and ArduCopter. It speaks real MAVLink, and has the habits of each."""
 
 import socket
+import struct
 import threading
 import time
 
 import numpy as np
+import pyproj
 from pymavlink.dialects.v20 import common as mavlink
 
 from uav_relay.core.vectors import limit
@@ -15,6 +17,16 @@ OFFBOARD, POSITION, PX4_HOLD, PX4_RETURN, PX4_LAND = (
 STABILIZE, GUIDED, LOITER, RTL, BRAKE = 0, 4, 5, 6, 17
 STEP_S = 0.025
 COPTER_MPS2, COPTER_MPS3 = 2.5, 5.0
+GEOID_M = 47.3  # sea level above the ellipsoid, near Zurich
+_FENCE = {"FENCE_ENABLE": 0, "FENCE_TYPE": 7, "FENCE_ACTION": 1, "GUID_TIMEOUT": 3.0}
+_FENCE |= {"FENCE_ALT_MAX": 100.0, "FENCE_RADIUS": 300.0, "FENCE_ALT_MIN": -10.0}
+AS_SHIPPED = {
+    "px4": {"COM_OBL_RC_ACT": 0, "COM_OF_LOSS_T": 1.0, "RTL_RETURN_ALT": 60.0, "GF_ACTION": 2}
+    | {"GF_MAX_HOR_DIST": 0.0, "GF_MAX_VER_DIST": 0.0, "COM_FLT_TIME_MAX": -1},
+    "arducopter": _FENCE | {"RTL_ALT": 1500, "WPNAV_ACCEL": 250.0},
+    "arducopter-4.7": _FENCE | {"RTL_ALT_M": 15.0, "WP_ACC": 2.5, "FENCE_ALT_MAX_TP": 1},
+}
+AS_THE_MANUAL_SAYS = {"COM_OBL_RC_ACT": 5, "RTL_ALT": 8000, "RTL_ALT_M": 80.0}
 
 
 class Autopilot:
@@ -31,8 +43,11 @@ class Autopilot:
         self.muted = set()
         self.unsettled_until = 0.0
         """Until then PX4 puts off arming, and gives its reason only to a ground station."""
-        self.failsafe = PX4_LAND
-        """What PX4 does when the setpoints stop: COM_OBL_RC_ACT."""
+        self.parameters = {k: AS_THE_MANUAL_SAYS.get(k, v) for k, v in AS_SHIPPED[family].items()}
+        self.fence = []
+        """Each item is a command, a size, a latitude and a longitude."""
+        self.cell_volts = 4.2
+        """ArduCopter's `battery` counts down from its boot, whatever this is."""
         self._failed_safe, self._accel = False, np.zeros(3)
         self.refusal = ""
         """The reason for which it will not arm."""
@@ -53,6 +68,20 @@ class Autopilot:
     @property
     def airborne(self):
         return self.position[2] < -0.05
+
+    @property
+    def failsafe(self):
+        """What PX4 does when the setpoints stop, and there is no transmitter."""
+        return PX4_HOLD if self.parameters.get("COM_OBL_RC_ACT") == 5 else PX4_LAND
+
+    @property
+    def lon_lat(self):
+        """Each firmware has a sphere and a projection of its own."""
+        (north, east, _), (lat, lon, _) = self.position, self.origin
+        if self.px4:
+            return pyproj.Proj(proj="aeqd", R=6_371_000, lat_0=lat, lon_0=lon)(east, north, True)
+        there = lat + north / 111_318.845
+        return lon + east / 111_318.845 / np.cos(np.radians(lat + there) / 2), there
 
     def _stream_age(self):
         return self.t - self.setpoints[-1][0] if self.setpoints else np.inf
@@ -82,6 +111,23 @@ class Autopilot:
                     continue
                 self.commands.append((self.t, message.command, message.param1, message.param2))
                 self._mav.command_ack_send(message.command, self._obey(message))
+            else:
+                self._answer(message)
+
+    def _answer(self, m):
+        kind, asker = m.get_type(), (m.get_srcSystem(), m.get_srcComponent())
+        if kind == "PARAM_REQUEST_READ" and m.param_id in self.parameters:
+            value = self.parameters[m.param_id]
+            whole = isinstance(value, int)
+            if whole and self.px4:  # ArduCopter converts an integer, and PX4 sends its bytes
+                [value] = struct.unpack("<f", struct.pack("<i", value))
+            self._mav.param_value_send(m.param_id.encode(), value, 6 if whole else 9, 900, 0)
+        elif kind == "MISSION_REQUEST_LIST" and m.mission_type == 1:
+            self._mav.mission_count_send(*asker, len(self.fence), 1)
+        elif kind == "MISSION_REQUEST_INT" and m.mission_type == 1:
+            command, size, *place = self.fence[m.seq]
+            numbers = size, 0, 0, 0, *(round(degrees * 1e7) for degrees in place), 0
+            self._mav.mission_item_int_send(*asker, m.seq, 0, command, 0, 0, *numbers, 1)
 
     def _turn(self, m):
         if not m.type_mask & 1024:
@@ -95,6 +141,10 @@ class Autopilot:
         elif m.command == 512 and m.param1 == 49:
             lat, lon, amsl = self.origin
             self._mav.gps_global_origin_send(round(lat * 1e7), round(lon * 1e7), round(amsl * 1e3))
+        elif m.command == 512 and m.param1 == 242:
+            lat, lon, amsl = self.origin
+            place = round(lat * 1e7), round(lon * 1e7), round((amsl - self.error[2]) * 1e3)
+            self._mav.home_position_send(*place, 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)
         elif m.command == 176:
             mode = int(m.param2) << 16 | int(m.param3) << 24 if self.px4 else int(m.param2)
             if mode == OFFBOARD and self.armed and self._streamed_for() < 1:
@@ -172,7 +222,12 @@ class Autopilot:
                 other.heartbeat_send(2, 3, 129, LOITER, 4)
                 other.local_position_ned_send(5, 900, 900, -90, 0, 0, 0)
         elif number == 1:
-            mav.sys_status_send(0, 0, 0, 0, 12_000, -1, self.battery, 0, 0, 0, 0, 0, 0)
+            millivolts = round(6000 * (self.cell_volts - 0.2 * self.airborne))
+            mav.sys_status_send(0, 0, 0, 0, millivolts, -1, self.battery, 0, 0, 0, 0, 0, 0)
+        elif number == 24:
+            place, amsl = np.multiply(self.lon_lat[::-1], 1e7), self.origin[2] - self.position[2]
+            heights = round(amsl * 1e3), 0, 0, 0, 0, 12, round((amsl + GEOID_M) * 1e3)
+            mav.gps_raw_int_send(ms * 1000, 3, *map(round, place), *heights)
         elif number == 30:
             mav.attitude_send(ms, 0, 0, self.yaws[-1], 0, 0, 0)
         elif number == 32:

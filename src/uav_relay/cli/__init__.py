@@ -96,10 +96,24 @@ def parser() -> argparse.ArgumentParser:
     bench = command("bench", "Score planners on many scenarios.", "out/bench")
     bench.add_argument(
         "source",
-        help="a folder of scenarios, a study, or 'paper', 'field', 'traced' or 'valley'",
+        help="'headline', a folder of scenarios, a study, or paper, field, traced or valley",
     )
     bench.add_argument(
-        "--planner", nargs="+", action="extend", help="default: the study's, or adaptive"
+        "--planner",
+        nargs="+",
+        action="extend",
+        help="default: the study's, or adaptive; headline adds them to its own",
+    )
+    bench.add_argument("--quick", action="store_true", help="three sites of the headline set")
+    bench.add_argument(
+        "--seeds", type=int, default=1, metavar="N", help="fly each scenario with N seeds"
+    )
+    bench.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="KEY=A,B,...",
+        help="run once for each value",
     )
     bench.add_argument("--jobs", type=int, help="processes (default: one per core)")
     bench.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -261,6 +275,10 @@ def _log_options(sub: argparse.ArgumentParser) -> None:
     add("--ground", type=float, dest="ground_m", help="its height in a log, m")
     add("--height", type=float, dest="height_m", help="the drone's above the ground, throughout")
     add("--time-offset", type=float, dest="time_offset_s", help="s, added to the signal's times")
-    add("--signal-unit", choices=["dbm", "minus-dbm", "sik"], help="default: from the columns")
+    add(
+        "--signal-unit",
+        choices=["dbm", "minus-dbm", "sik", "mlrs", "elrs", "wfb-ng"],
+        help="default: from the columns",
+    )
     add("--encoding", help="such as cp1251 or gbk (default: detected)")
     add("--sheet", help="of a workbook (default: the one most like a log)")

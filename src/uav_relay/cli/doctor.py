@@ -129,6 +129,7 @@ USES: dict[str, Callable[[], Iterator[Finding]]] = {
     "autopilot": lambda: _libraries("drone"),
     "tracing": lambda: _libraries("trace", _TRACER),
     "live": lambda: _libraries("live"),
+    "gym": lambda: _libraries("gym"),
     "gis": lambda: _libraries("gis"),
     "meshes": lambda: _libraries("mesh"),
     "logs": lambda: _libraries("logs"),

@@ -17,6 +17,7 @@ from uav_relay.core.errors import InputError
 PROGRAM = "uav-relay"
 _HASH, _MARKUP = "# written by {} {}\n", "<!-- written by {} {} -->\n"
 _SEALS = {".yaml": _HASH, ".obj": _HASH, ".sdf": _MARKUP, ".world": _MARKUP, ".kml": _MARKUP}
+_SEALS |= {".svg": _MARKUP, ".tex": "% written by {} {}\n"}
 _GEOJSON = rb'\A{"type": "FeatureCollection", "generator": "uav-relay", '
 _SIGNATURES = {
     ".csv": rb"\A(t,x,y,z,phase,best_bps_per_hz,gain_db_.*"
@@ -27,6 +28,7 @@ _SIGNATURES = {
     ".html": rb"\A<!doctype html>\n<html lang=.en.>.{0,200}default-src 'none'; img-src data: blob",
     ".json": _GEOJSON + rb'|\A{\n  "format": 1,\n  "(status": "\w+",\n  "full_los|groups)": ',
     ".kmz": rb"(?s)\APK.*uav-relay\Z",
+    ".pdf": rb"(?s)\A%PDF.*/Creator \(uav-relay\)",
     ".plan": rb'\A{\n  "fileType": "Plan",\n  "groundStation": "uav-relay",',
     ".tif": rb"(?s)\AII\*\x00.{0,1000}uav-relay\x00",
     ".npz": rb"(?s)\APK.*tracer\.npy.{0,200}options\.npy|\APK.{28}uav_relay_belief\.npy",

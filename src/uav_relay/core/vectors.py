@@ -47,3 +47,8 @@ def flown_m(track: Array, least_m: float = 0.0) -> Array:
 def true_cells(table: Array) -> tuple[Array, Array]:
     """The rows and the columns at which a table is true, several times faster than `nonzero`."""
     return np.divmod(np.flatnonzero(table), table.shape[1])
+
+
+def finite_rows(points: Array) -> Array:
+    """Of (n, 3) points. Nearly always that is all of them, which one sum shows."""
+    return points if math.isfinite(points.sum()) else points[np.isfinite(points).all(axis=1)]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from uav_relay.core.errors import InputError, suggest
+from uav_relay.core.vectors import flown_m
 from uav_relay.evaluation.baselines.exhaustive import (
     Placement,
     best_in_full_los,
@@ -184,6 +185,7 @@ def _flight_figures(result: Result, truth: Truth) -> Row:
         "curve": (truth.values_at(t) if result.service else np.interp(t, track.t, curve))
         .round(5)
         .tolist(),
+        "curve_m": np.interp(t, track.t, flown_m(track.position)).round(1).tolist(),
     }
 
 

@@ -1,5 +1,6 @@
 """The horizontal geofence."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,8 @@ class Fence:
 
     def __init__(self, area: Any) -> None:
         self._area = area
+        self._box = (-math.inf, -math.inf, math.inf, math.inf)
+        """One that lies well inside. Most fences are boxes, and Shapely is slow for one point."""
         if self._area is None:
             return
         import shapely
@@ -28,6 +31,11 @@ class Fence:
         self._shapely = shapely
         self._inner = self._inset(_INSET_M)
         shapely.prepare([self._area, self._inner])
+        self._box = self._inner.bounds if self._inner.covers(self._inner.envelope) else (0,) * 4
+
+    def _in_the_box(self, point: Array) -> bool:
+        (x, y, *_), (west, south, east, north) = point.tolist(), self._box
+        return bool(west < x < east and south < y < north)
 
     def _inset(self, distance_m: float) -> Any:
         """A fence that is too narrow for the inset goes without."""
@@ -59,7 +67,7 @@ class Fence:
 
     def allows(self, start: Array, end: Array) -> bool:
         """Whether a straight move stays inside or, from outside, does not lead farther out."""
-        if self._area is None:
+        if self._area is None or (self._in_the_box(start) and self._in_the_box(end)):
             return True
         if self.contains(start):
             return bool(self._area.covers(self._shapely.linestrings([start[:2], end[:2]])))
@@ -68,7 +76,7 @@ class Fence:
 
     def nearest(self, point: Array) -> Array:
         """The point, moved inside if need be."""
-        if self._area is None or self._shapely.intersects_xy(self._inner, *point[:2]):
+        if self._area is None or self._in_the_box(point):
             return point
         return np.array([*self._inside(point[None])[0], point[2]])
 

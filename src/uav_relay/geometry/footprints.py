@@ -160,13 +160,16 @@ class Footprints:
         pairs = np.lexsort((distance, owner, beam)).reshape(-1, 2)
         ins, outs = pairs[(distance[pairs[:, 0]] <= reach) & (distance[pairs[:, 1]] > 0)].T
         enter, leave = np.maximum(distance[ins], 0)[:, None], distance[outs, None]
-        slope = np.tan(elevations) + 1e-12
+        rise_m = self.heights[owner].max(initial=-np.inf) - z
+        rings = np.flatnonzero((rise_m >= 0) | (reach * np.sin(elevations) <= rise_m + 1e-9))
+        slope = np.tan(elevations[rings]) + 1e-12
         roof_at = (self.heights[owner[ins]][:, None] - z) / slope
         first = np.where(slope < 0, np.maximum(enter, roof_at), enter)
         last = np.where(slope < 0, leave, np.minimum(leave, roof_at))
-        length = first / np.cos(elevations)
+        length = first / np.cos(elevations[rings])
         pair, ring = true_cells((first < last) & (length <= reach))
-        np.minimum.at(result.ravel(), beam[ins[pair]] * len(elevations) + ring, length[pair, ring])
+        cells = beam[ins[pair]] * len(elevations) + rings[ring]
+        np.minimum.at(result.ravel(), cells, length[pair, ring])
         return result
 
     def triangles(self) -> tuple[Array, Array]:

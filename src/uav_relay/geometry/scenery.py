@@ -83,7 +83,7 @@ def drawable(heights: HeightMap, base_ground_m: float) -> City:
 
 
 def _levelled(tops_m: Array, built: Array, step_m: float) -> Array:
-    """One height for each roof, whose neighbouring cells differ by a step at most; 0 in the open."""
+    """One height for each roof, whose neighbouring cells differ by a step at most; else 0."""
     index = np.arange(tops_m.size).reshape(tops_m.shape)
     a = np.append(index[:-1], index[:, :-1])
     b = np.append(index[1:], index[:, 1:])

@@ -10,6 +10,8 @@ from uav_relay.core.settings import Coordinate, Point, Settings
 DEFAULT_BAND_M = {"min_altitude_m": 30.0, "max_altitude_m": 120.0}
 """The floor and the ceiling, above the ground at the base station."""
 MAX_CORNERS = 1000
+SLACK_M = 0.3
+"""Kept on top of the clearance, for a vehicle that does not follow its commands exactly."""
 _THINNEST_M = 0.3  # a lamp post
 _LEAST_ROOM_M = 2.0  # to brake in, between the clearance and the end of the sensor's sight
 _LEAST_DEPTH_M = 1.0  # the same up and down, where the drone may creep

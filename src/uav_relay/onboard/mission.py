@@ -20,7 +20,7 @@ from uav_relay.onboard.limits import DEFAULT_BAND_M, Flight
 MAX_USERS = 256
 BASE_LINK = "base"
 _ADDRESS = re.compile(
-    r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|radio_status(:(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d))?",
+    r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|radio_status(:(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)|@[1-9]\d?)?",
     re.IGNORECASE,
 )
 
@@ -163,7 +163,7 @@ class Mission(Common):
             if not _ADDRESS.fullmatch(address):
                 raise ValueError(
                     f"addresses.{name}: '{address[:40]}' is neither a MAC address such as "
-                    "02:00:00:aa:bb:cc, nor radio_status or radio_status:SYSTEM_ID"
+                    "02:00:00:aa:bb:cc, nor radio_status, alone or with :SYSTEM_ID or @PORT"
                 )
         if len(self.link_at) < len(self.addresses):
             raise ValueError("addresses: every link needs an address of its own")

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from uav_relay import __version__
 from uav_relay.core.files import remove, write_csv, write_json
 from uav_relay.core.vectors import Array
 from uav_relay.onboard.mission import Mission
@@ -123,7 +124,7 @@ class Result:
             summary["service"] = self.service.summary()
         if self.truth:
             summary["truth"] = self.truth.summary()
-        return summary | {"mission": mission.model_dump(mode="json")}
+        return summary | {"version": __version__, "mission": mission.model_dump(mode="json")}
 
     def _user(self, name: str) -> dict[str, Any]:
         """Where the planner does not place a user, the operator's word stands."""

@@ -118,6 +118,14 @@ class Scenario:
         return lines
 
     @property
+    def site(self) -> str:
+        """What scenarios share that are not independent: the radio map, or else the city."""
+        source = self.settings.channel.map or self.settings.city
+        if isinstance(source, dict) and "file" not in source:
+            return "{preset} {seed}".format(**dict(Generated(**source)))
+        return Path(source["file"] if isinstance(source, dict) else source).stem
+
+    @property
     def links(self) -> tuple[str, ...]:
         return link_names(len(self.settings.users), self.settings.names)
 
@@ -141,6 +149,9 @@ class Scenario:
         """The same, with the users standing at (users, 3) places."""
         update = {"users": tuple(map(tuple, places.tolist())), "walks": {}}
         return replace(self, settings=self.settings.model_copy(update=update))
+
+    def with_seed(self, seed: int) -> "Scenario":
+        return replace(self, settings=self.settings.model_copy(update={"seed": seed}))
 
     def with_move(self, user: str, t: float, position: Array) -> "Scenario":
         """The same until `t`, when one user is put somewhere else, and stays there."""

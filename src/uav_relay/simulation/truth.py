@@ -15,6 +15,7 @@ from uav_relay.simulation.scenario import Scenario
 from uav_relay.simulation.walks import moments_s
 
 _TOLERANCE = 1e-6
+_WORLD_KEYS = {"city", "users", "walks", "position_reports", "channel"}  # not in the mission
 _BATCH = 200  # samples at a time, which bounds the memory
 
 
@@ -174,4 +175,6 @@ class Truth:
             "full_los": self.full_los,
             "building_hits": self.hits,
             "survives_1m_drift": self.drift_survival(),
+            "seed": self.scenario.settings.seed,
+            "settings": self.scenario.settings.model_dump(mode="json", include=_WORLD_KEYS),
         }

@@ -158,13 +158,13 @@ class Graph:
         raise InputError(f"resume:={given}: it holds no {NAME}")
 
     def observers(
-        self, site: Scenario | Mission, world: dict[str, Any], mission: str = ""
+        self, site: Scenario | Mission, world: dict[str, Any], mission: str = "", tf: bool = True
     ) -> list[str]:
         """`world` holds the scenario's parameters, if there is one. Returns whom to wait for."""
         seen = world | {"simulated": bool(world), "mission": mission}
         done = self.flag("exit_when_done")
         self.node("reporter", seen | {"out": str(self.out), "exit_when_done": done}, vital=done)
-        self.node("visualiser", seen | {"live_port": self._live_port()})
+        self.node("visualiser", seen | {"live_port": self._live_port(), "publish_tf": tf})
         if self.flag("rviz") and not self.flag("headless"):
             self._rviz(site)
         if not self.flag("record"):

@@ -2,12 +2,12 @@ import csv
 import json
 import shutil
 from pathlib import Path
+from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 from support.radio_maps import free_space, grid_points, write_test_map
 
-from uav_relay.evaluation.benchmark.scores import score
+from uav_relay import __version__
 from uav_relay.evaluation.schemes import BASELINES
 
 FAULTY = """
@@ -127,13 +127,49 @@ def test_the_papers_study_gives_its_tables_and_plots(cli):
         assert title in report
 
 
-def test_the_bootstrap_interval_matches_the_normal_one():
-    values = np.random.default_rng(0).normal(0.9, 0.1, 400)
-    middle, low, high = score(values, np.ones(400))
-    half = 1.96 * values.std() / 20
-    assert (low, high) == pytest.approx((middle - half, middle + half), abs=0.1 * half)
+@pytest.mark.slow
+def test_a_sweep_with_seeds_gives_a_tidy_row_per_run_and_says_what_was_run(cli, suite):
+    (suite / "s2.yaml").unlink()
+    (suite / "s1.yaml").rename(suite / "s_1&.yaml")
+    asked = ["--sweep", "radio.uav_power_dbm=20,30", "--seeds", 2, "--set", "flight.budget_m=200"]
+    for _ in range(2):  # its own files are no obstacle
+        assert cli("bench", suite, *asked, "--planner", "lawnmower", "statistical").status == 0
+    found = {(r["scenario"], r["at"], r["seed"], r["planner"]) for r in runs()}
+    seeds = {"s0": "01", "s_1&": "12"}
+    assert len(runs()) == 16 and found == {
+        (name, at, seed, planner)
+        for name in seeds
+        for at in ("20.0", "30.0")
+        for seed in seeds[name]
+        for planner in ("lawnmower", "statistical")
+    }
+    for row in runs():
+        assert float(json.loads(row["settings"])["radio.uav_power_dbm"]) == float(row["at"])
+    summary = json.loads(Path("out/bench/summary.json").read_text())
+    assert (summary["version"], summary["seeds"]) == (__version__, [0, 1, 2])
+    assert summary["settings"]["set"] == {"flight.budget_m": "200"}
+    scores = {(group["planner"], group["at"]): group["score"] for group in summary["groups"]}
+    assert len(summary["comparisons"]) == 4
+    for pair in summary["comparisons"]:
+        gap = scores[pair["planner"], pair["at"]] - scores[pair["against"], pair["against_at"]]
+        assert pair["pairs"] == 4 and pair["difference"] == pytest.approx(gap)
+    figure = Path("out/bench/figures/sum_rate_score.svg")
+    assert ElementTree.parse(figure).getroot().get("width") == "252pt"
+    assert b"/Type3" not in figure.with_suffix(".pdf").read_bytes()
+    assert r"sum\_rate & lawnmower" in Path("out/bench/tables/scores.tex").read_text()
 
 
-@pytest.mark.parametrize("values", [[0.8], [0.8, 0.8, 0.8]])
-def test_one_run_or_like_runs_give_no_interval(values):
-    assert score(np.array(values), np.ones(len(values))) == (pytest.approx(0.8), None, None)
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        (["field", "--quick"], "is for the headline set"),
+        (["field", "--sweep", "seed=1,1"], "different values"),
+        (["field", "--sweep", "seed"], "different values"),
+        (["paper", "--sweep", "seed=1,2"], "a sweep of its own"),
+        (["field", "--sweep", "flight.budget=1,2"], "did you mean 'budget_"),
+        (["headline", "--seeds", 10**6], "over the limit"),
+    ],
+)
+def test_what_cannot_be_swept_is_refused(cli, words, cause):
+    said = cli("bench", *words)
+    assert said.status == 2 and cause in said.err

@@ -6,6 +6,7 @@ from support.flights import MISSION, NODES, track
 
 from uav_relay.onboard.belief.experience import Experience
 from uav_relay.onboard.belief.priors import Priors
+from uav_relay.onboard.belief.watching.change_detector import ChangeDetector
 from uav_relay.onboard.belief.watching.course import Course
 from uav_relay.onboard.signals import Estimate, PositionReport
 
@@ -57,3 +58,12 @@ def test_a_walker_is_found_anew_keeps_its_antenna_and_fills_no_memory():
     above = nodes[1] + (0, 0, 100)
     assert belief.if_clear(above)[0][1] == pytest.approx(-92, abs=3)
     assert len(experience.history) < len(points) + 130 and stops[-1] <= max(stops[:-20])
+
+
+@pytest.mark.parametrize("comes", [True, False])
+@pytest.mark.parametrize("sample", range(26, 100, 7))
+def test_a_user_who_comes_or_goes_early_in_a_hover_is_noticed_at_any_moment(sample, comes):
+    readings = np.random.default_rng(sample).normal(-80, 2, (200, 2))
+    readings[(np.arange(200) < sample) == comes, 1] = np.nan
+    detector = ChangeDetector(2, 4.0)
+    assert sum(detector.changed(row) for row in readings).tolist() == [0, 1]

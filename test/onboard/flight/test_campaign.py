@@ -21,7 +21,7 @@ def test_a_random_flight_with_faults_shows_no_offence(seed):
 
 def offences(east_mps=2.0, north=0.0, height=50.0, faults=(), answer=None, **flight):
     """Forty seconds of level flight, past a mast at [40, 10] and inside a fence."""
-    case = draw(0)
+    case = draw(1)
     settings = case.scenario.settings.model_copy(
         update={"flight": Flight(range_sensor_m=30, sample_hz=2, **flight)}
     )

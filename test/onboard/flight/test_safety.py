@@ -7,7 +7,9 @@ from campaign.flight import Reckless
 
 from uav_relay import Mission, Phase, Reference, load_scenario, run
 from uav_relay.onboard.flight.command_checker import CommandChecker
+from uav_relay.onboard.flight.flight_limits import smooth
 from uav_relay.onboard.flight.superposer import Superposer
+from uav_relay.onboard.limits import Flight
 from uav_relay.onboard.signals import Command
 from uav_relay.simulation.vehicle import Vehicle
 
@@ -86,7 +88,7 @@ def test_far_outside_the_geofence_a_vehicle_holds():
 
 @pytest.mark.parametrize(
     "points, fault",
-    [(np.empty((0, 3)), ""), (np.full((9, 3), np.nan), "the range sensor is silent")],
+    [(np.empty((0, 3)), ""), (np.full((9, 3), np.nan), "the range sensor is silent or blind")],
 )
 def test_an_empty_scan_is_all_clear_and_a_failed_one_is_none(points, fault):
     superposer = Superposer(
@@ -133,3 +135,16 @@ def test_after_an_outage_the_superposer_does_not_take_the_braking_for_speed():
         vehicle.step(command)
     assert not vehicle.velocity.any()
     assert not superposer.step(vehicle.t, vehicle.position, None).velocity.any()
+
+
+def test_a_vehicles_setpoint_does_not_trail_the_commands():
+    """They speed up evenly, so the true motion is a parabola through their positions."""
+    flight = Flight(accel_mps2=2)
+    dt, accel = flight.period_s, np.array([2.0, 0, 0])
+    for k in range(1, 12):
+        t = k * dt
+        command = Command(t, accel * t**2 / 2, accel * (t + dt / 2), accel)
+        for now in t + dt * np.array([0, 0.3, 0.99]):
+            position, velocity, _ = smooth(command, now, flight)
+            assert position == pytest.approx(accel * now**2 / 2, abs=2 * dt**2 / 8)
+            assert velocity == pytest.approx(accel * now)

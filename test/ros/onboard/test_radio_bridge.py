@@ -125,6 +125,34 @@ def test_wifi_stations_and_radio_status_become_links(graph, tmp_path, monkeypatc
     os.close(port)
 
 
+def test_radios_of_one_id_are_told_apart_by_their_ports(graph, tmp_path):
+    """Two SiK radios, and on a third port one that nobody knows."""
+    ports = [os.openpty() for _ in range(3)]
+    for _, port in ports:
+        tty.setraw(port)
+    addresses = "{base: radio_status, user_1: radio_status@2, user_2: radio_status@3}"
+    (tmp_path / "mission.yaml").write_text(f"{TEMPLATE.read_text()}addresses: {addresses}\n")
+    odom, heard = graph.publisher(topics.ODOM), graph.listen(topics.MEASUREMENTS)
+    began = time.monotonic()
+
+    def tick():
+        odom.publish(odometry(10 + time.monotonic() - began, np.array([0.0, 0, 50]), np.zeros(3)))
+        for (terminal, _), system, counts in zip(ports, (51, 51, 9), (114, 76, 90)):
+            radio = mavlink.MAVLink(None, system, 68)
+            os.write(terminal, radio.radio_status_encode(counts, 99, 100, 40, 40, 0, 0).pack(radio))
+
+    named = " ".join(os.ttyname(port) for _, port in ports)
+    graph.start("radio_bridge", mission="mission.yaml", udp="none", mavlink=named)
+    graph.says("radio_bridge", "waiting for odometry")
+    graph.node.create_timer(0.1, tick)
+    graph.says("radio_bridge", "user_2: the kind of radio is unknown")
+    graph.until(lambda: len(heard) > 5)
+    gains = np.array([to_measurement(m, ("base", "user_1", "user_2")).gain_db for m in heard])
+    assert [set(gain[np.isfinite(gain)].round(3)) for gain in gains.T] == [{-91}, {-103}, set()]
+    for descriptor in itertools.chain(*ports):
+        os.close(descriptor)
+
+
 def test_the_template_flies_with_a_radio_and_holds_when_it_falls_silent(
     graph, udp, autopilot, stops
 ):

@@ -15,7 +15,7 @@ def test_it_leaves_in_time_to_land_with_a_reserve_and_had_said_when(distance_m, 
     drone = SimpleNamespace(
         position=np.array([distance_m, 0, 100]), home=np.zeros(3), battery_unknown=False
     )
-    drone.fullest, said = (100, 0.0), []
+    drone.fullest, drone.overstated, said = (100, 0.0), None, []
     for t in range(endurance_s):
         drone.last_charge = (round(100 - drain * t), t)
         if battery.low(drone):

@@ -159,7 +159,7 @@ def test_ctrl_c_or_a_hang_up_leaves_the_autopilot_holding(family, how, graph, ve
 def test_px4_is_armed_once_it_has_settled_and_taken_back_from_its_failsafe(graph, vehicle):
     drone = vehicle("px4", fly=False)
     graph.says("mavlink_vehicle", "is ready")
-    drone.unsettled_until, drone.failsafe = drone.t + 6, modes.PX4_HOLD
+    drone.unsettled_until = drone.t + 6
     take_off(graph, drone)
     graph.processes["mavlink_vehicle"].kill()
     drone.speed = 3

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
-from support.autopilot import GUIDED, OFFBOARD, PX4_HOLD, STEP_S, Autopilot
+from support.autopilot import AS_SHIPPED, GUIDED, OFFBOARD, PX4_HOLD, STEP_S, Autopilot
 
 
 class Bench:
@@ -71,6 +71,7 @@ def test_arducopter_obeys_any_descent_rate_and_flies_on_without_a_stream():
 
 def test_px4_needs_a_stream_to_arm_and_sinks_without_one():
     bench = Bench("px4")
+    bench.drone.parameters = AS_SHIPPED["px4"]
     assert bench.command(176, 1, 6) == 0 and bench.command(400, 1) != 0
     bench.fly(1.2, up)
     assert bench.command(400, 1) == 0
@@ -83,7 +84,6 @@ def test_px4_needs_a_stream_to_arm_and_sinks_without_one():
 
 def test_px4_leaves_its_failsafe_as_soon_as_setpoints_come_again():
     bench = Bench("px4").in_the_air()
-    bench.drone.failsafe = PX4_HOLD
     bench.fly(1, up)
     bench.fly(3)
     assert bench.drone.mode == PX4_HOLD

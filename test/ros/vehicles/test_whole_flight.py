@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+from support.autopilot import GEOID_M
 from support.scenes import ORIGIN
 
 from uav_relay import load_scenario
@@ -80,7 +81,7 @@ def test_a_search_ends_in_full_los(family, graph, scene, autopilot, tmp_path):
     assert np.linalg.norm(np.array([east - 14, north + 9, -down]) - result["position"]) < 2
     answer = result["geodetic"]
     assert (fixes[-1].latitude, fixes[-1].longitude, fixes[-1].altitude) == pytest.approx(
-        (answer["lat"], answer["lon"], 410 + answer["height"]), abs=1e-7
+        (answer["lat"], answer["lon"], 410 + GEOID_M + answer["height"]), abs=1e-7
     )
     assert fixes[-1].status.status == 0
     t, mask, _, velocity, accel = map(np.array, zip(*drone.setpoints))

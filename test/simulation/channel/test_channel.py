@@ -69,8 +69,10 @@ def test_the_dipole():
     assert gains + 86.53 == pytest.approx([2.15, -15], abs=0.01)
 
 
-@pytest.mark.parametrize("height, blocked_db", [(100, -116.96), (22.5, -130.57), (5, -130.57)])
-def test_the_3gpp_losses_and_their_lowest_height(height, blocked_db):
+@pytest.mark.parametrize(
+    "height, blocked_db", [(250, -116.96), (100, -116.96), (22.5, -130.57), (5, -130.57)]
+)
+def test_the_3gpp_losses_and_the_heights_at_which_they_hold(height, blocked_db):
     points = [(np.sqrt(1000**2 - height**2), 0, height)] * 2
     gains = mean_gain(points, np.array([[True], [False]]), preset="3gpp_uma_av", frequency_ghz=2)
     assert gains == pytest.approx([-100.02, blocked_db], abs=0.01)

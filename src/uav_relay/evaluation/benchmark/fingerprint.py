@@ -26,7 +26,7 @@ from uav_relay.simulation.scenario import city_of, load_map
 
 def fingerprint(case: Case, planner: str) -> str:
     """The scenario, its city's shape, its map and plan, and the source of all the code."""
-    parts: list[Any] = [case.name, case.labels, planner, folder_digest(Path(__file__).parents[2])]
+    parts: list[Any] = [case.name, case.labels, case.repeat, case.changes, planner, code_digest()]
     with suppress(InputError):  # the run will fail on it too, and is then never reused
         content = override(case.recipe, case.changes.items()) if case.recipe else case.content()
         parts.append(content)
@@ -48,6 +48,11 @@ def fingerprint(case: Case, planner: str) -> str:
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
+
+
+def code_digest() -> str:
+    """Of the library's source, which changes more often than its version."""
+    return folder_digest(Path(__file__).parents[2])
 
 
 @cache

@@ -10,13 +10,14 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from uav_relay import __version__
 from uav_relay.core.errors import InputError, require
 from uav_relay.core.files import json_text, overwrite
 from uav_relay.evaluation.benchmark.fingerprint import fingerprint
@@ -28,10 +29,19 @@ from uav_relay.evaluation.schemes import Row, evaluate, full_los_optimum, optimu
 class Job:
     case: Case
     planners: tuple[str, ...]
+    number: int
+    """The case's place among all, since a sweep and its seeds repeat a name."""
+
+    def row(self, planner: str) -> Row:
+        case = self.case
+        row = {"scenario": case.name, "planner": planner, **case.labels, "repeat": case.repeat}
+        return row | {"version": __version__, "settings": json.dumps(case.changes)}
 
     def failed(self, planner: str, cause: str) -> Row:
-        row = {"scenario": self.case.name, "planner": planner, **self.case.labels}
-        return row | {"status": "failed", "error": cause}
+        return self.row(planner) | {"status": "failed", "error": cause}
+
+
+Done = tuple[Job, list[Row]]
 
 
 def work(job: Job) -> list[Row]:
@@ -40,18 +50,18 @@ def work(job: Job) -> list[Row]:
         try:
             scenario = job.case.scenario()
             common = {
-                "scenario": job.case.name,
+                "site": scenario.site,
+                "seed": scenario.settings.seed,
                 "objective": scenario.settings.objective,
                 "optimum": optimum(scenario),
                 "full_los_optimum": full_los_optimum(scenario),
-                **job.case.labels,
             }
         except Exception as error:
             return [job.failed(planner, _describe(error)) for planner in job.planners]
         rows = []
         for planner in job.planners:
             try:
-                rows.append(common | {"planner": planner} | evaluate(scenario, planner))
+                rows.append(common | job.row(planner) | evaluate(scenario, planner))
             except Exception as error:
                 rows.append(common | job.failed(planner, _describe(error)))
         return rows
@@ -68,20 +78,23 @@ def run_all(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> list[Row]:
-    """Every case under every planner. Rows already in `folder` for the same input are reused."""
+    """Each case under its own planners and these. Rows in `folder` for one input are reused."""
 
     def kept(case: Case, planner: str) -> Path:
         key = hashlib.sha256(fingerprint(case, planner).encode()).hexdigest()[:24]
         return folder / "runs" / f"{key}.json"
 
-    paths = {(case.name, p): kept(case, p) for case in cases for p in planners}
+    flown = [tuple(dict.fromkeys([*case.planners, *planners])) for case in cases]
+    paths = {(k, p): kept(case, p) for k, case in enumerate(cases) for p in flown[k]}
     rows = {key: row for key, path in paths.items() if (row := _finished(path))}
-    todo = [Job(case, tuple(p for p in planners if (case.name, p) not in rows)) for case in cases]
+    todo = [
+        Job(c, tuple(p for p in flown[k] if (k, p) not in rows), k) for k, c in enumerate(cases)
+    ]
     todo = [job for job in todo if job.planners]
     with tqdm(total=len(paths), initial=len(rows), unit="run", mininterval=1) as bar:
-        for done in _on_dask(todo, scheduler) if scheduler else _on_processes(todo, jobs):
+        for job, done in _on_dask(todo, scheduler) if scheduler else _on_processes(todo, jobs):
             for row in done:
-                key = row["scenario"], row["planner"]
+                key = job.number, row["planner"]
                 overwrite(paths[key], json_text(row))
                 rows[key] = json.loads(paths[key].read_text())
             bar.update(len(done))
@@ -96,18 +109,18 @@ def _finished(path: Path) -> Row | None:
     return row if isinstance(row, dict) and row.get("status", "failed") != "failed" else None
 
 
-def _on_processes(todo: list[Job], workers: int | None) -> Iterator[list[Row]]:
+def _on_processes(todo: list[Job], workers: int | None) -> Iterator[Done]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     queue = todo[::-1]
     while queue:
         suspects = yield from _until_broken(queue, min(workers or cores or 1, len(queue)))
         # A worker died. Run what was under way alone, to find the run that kills it.
-        for job in [Job(each.case, (name,)) for each in suspects for name in each.planners]:
+        for job in [replace(each, planners=(name,)) for each in suspects for name in each.planners]:
             if (yield from _until_broken([job], 1)):
-                yield [job.failed(job.planners[0], "the worker process died")]
+                yield job, [job.failed(job.planners[0], "the worker process died")]
 
 
-def _until_broken(queue: list[Job], workers: int) -> Generator[list[Row], None, list[Job]]:
+def _until_broken(queue: list[Job], workers: int) -> Generator[Done, None, list[Job]]:
     """Empty the queue, or stop when a worker dies and return the jobs that were under way."""
     context = multiprocessing.get_context("spawn")
     lifeline, our_end = context.Pipe(duplex=False)
@@ -119,7 +132,7 @@ def _until_broken(queue: list[Job], workers: int) -> Generator[list[Row], None, 
                 running[pool.submit(work, queue[-1])] = queue[-1]
                 queue.pop()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield future.result()
+                yield running[future], future.result()
                 del running[future]
     except BrokenProcessPool:
         return list(running.values())
@@ -142,7 +155,7 @@ def _end_with_parent(lifeline: Connection) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_dask(todo: list[Job], address: str) -> Iterator[list[Row]]:
+def _on_dask(todo: list[Job], address: str) -> Iterator[Done]:
     distributed = require("distributed", "dask")
     try:
         client = distributed.Client(address, timeout=10)
@@ -153,6 +166,6 @@ def _on_dask(todo: list[Job], address: str) -> Iterator[list[Row]]:
         for future in distributed.as_completed(futures):
             job = futures.pop(future)
             try:
-                yield future.result()
+                yield job, future.result()
             except Exception as error:
-                yield [job.failed(planner, _describe(error)) for planner in job.planners]
+                yield job, [job.failed(planner, _describe(error)) for planner in job.planners]

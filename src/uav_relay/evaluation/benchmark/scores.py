@@ -1,6 +1,5 @@
 """From per-run rows to scores with intervals."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from uav_relay.core.vectors import Array
+from uav_relay.evaluation.benchmark.bootstrap import resampled
 from uav_relay.evaluation.schemes import Row
 
 GROUP = ("experiment", "city", "sweep", "at", "objective", "planner")
@@ -16,9 +16,9 @@ RUN_COLUMNS = (
     *("path_length_m", "flight_time_s", "hits", "broken_limits", "covered", "survives_1m_drift"),
     *("los_precision", "los_recall", "weakest_snr_db", "converged_s", "compute_s", "error"),
     *("interval_width", "claim_holds", "los_brier", "full_los_optimum", "mbps", "users_covered"),
+    *("site", "seed", "version", "settings"),
 )
 _MEANS = ("full_los", "path_length_m", "flight_time_s", "covered", "survives_1m_drift")
-_RESAMPLES = 2000
 
 
 def grouped(rows: Iterable[Row], keys: Sequence[str]) -> dict[tuple[Any, ...], list[Row]]:
@@ -33,15 +33,22 @@ def column(rows: Iterable[Row], key: str) -> Array:
     return np.array([row[key] for row in rows if row.get(key) is not None], float)
 
 
-def score(values: Array, optima: Array) -> tuple[float, float | None, float | None]:
-    """Mean value over mean optimum, with its 95% bootstrap interval over scenarios.
+def values_of(rows: Iterable[Row]) -> Array:
+    """A failed run is worth 0."""
+    return np.array([row.get("value") or 0.0 for row in rows])
 
-    One run has no interval, and neither have runs that all score alike.
-    """
-    share, rng = float(values.sum() / optima.sum()), np.random.default_rng(0)
-    picks = (rng.integers(len(values), size=len(values)) for _ in range(_RESAMPLES))
-    low, high = np.quantile([values[p].sum() / optima[p].sum() for p in picks], [0.025, 0.975])
-    return (share, None, None) if math.isclose(low, high) else (share, float(low), float(high))
+
+def sites_of(rows: Sequence[Row]) -> list[str]:
+    """What to resample. On a single site that is its scenarios, and holds for that site alone."""
+    for key in ("site", "scenario"):
+        if len({row[key] for row in rows}) > 1:
+            return [row[key] for row in rows]
+    return [str(row["seed"]) for row in rows]
+
+
+def score(rows: Sequence[Row]) -> tuple[float, float | None, float | None]:
+    """Mean value over mean optimum, with its interval."""
+    return resampled(np.divide, sites_of(rows), values_of(rows), column(rows, "optimum")).figures()
 
 
 def _mean(values: Array) -> float | None:
@@ -59,12 +66,12 @@ def _full_los_score(rows: Sequence[Row]) -> float | None:
 
 
 def summarise(rows: Sequence[Row]) -> list[Row]:
-    """One row per group. A failed run is worth 0. A scenario with no optimum is not scored."""
+    """One row per group. A scenario with no optimum is not scored."""
     summary = []
     for key, group in grouped(rows, GROUP).items():
         scored = [row for row in group if row.get("optimum")]
-        values = np.array([row.get("value") or 0.0 for row in scored])
-        figures = score(values, column(scored, "optimum")) if scored else (None,) * 3
+        values = values_of(scored)
+        figures = score(scored) if scored else (None,) * 3
         means = {
             name: _mean(column(group, name))
             for name in (*_MEANS, "los_precision", "los_recall", "converged_s")
@@ -86,6 +93,7 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
                 "los_brier": _mean(column(group, "los_brier")),
                 "full_los_score": _full_los_score(group),
                 "mbps": mbps,
+                "sites": len({row["site"] for row in scored}),
                 "users_covered": _mean(column(group, "users_covered")),
             }
         )

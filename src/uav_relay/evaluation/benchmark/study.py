@@ -1,7 +1,6 @@
 """A study: which scenarios to run, drawn or read, and under which schemes."""
 
 import itertools
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,12 +8,12 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from uav_relay.core.errors import InputError
-from uav_relay.core.files import BUNDLED, read_yaml
-from uav_relay.core.settings import Settings, override, validate
+from uav_relay.core.files import read_yaml
+from uav_relay.core.settings import Settings, validate
 from uav_relay.evaluation.benchmark.draws import USER_RADIUS_M, Conditions, draw_scenario
 from uav_relay.onboard.mission import MAX_USERS
 from uav_relay.onboard.planners.registry import DEFAULT_PLANNER
-from uav_relay.simulation.changes import as_block, changed
+from uav_relay.simulation.changes import changed
 from uav_relay.simulation.scenario import Scenario, build_scenario, has_crop_radius, load_city
 from uav_relay.simulation.tracing.options import TraceOptions
 
@@ -79,6 +78,16 @@ class Case:
     """Columns of runs.csv that say where it belongs."""
     changes: dict[str, Any]
     recipe: dict[str, Any] = field(default_factory=dict)
+    trace: TraceOptions | None = None
+    """For a recipe whose map has yet to be traced."""
+    planners: tuple[str, ...] = ()
+    """Those that always fly it, beside any that are asked for."""
+    repeat: int = 0
+    """Added to the scenario's seed."""
+
+    @property
+    def users(self) -> int:
+        return self.recipe["users"] if self.recipe else len(self.content().get("users") or ())
 
     def content(self) -> dict[str, Any]:
         if self.recipe:
@@ -86,45 +95,11 @@ class Case:
         return changed(read_yaml(self.path), self.changes)
 
     def scenario(self) -> Scenario:
-        return build_scenario(self.content(), self.path)
+        scenario = build_scenario(self.content(), self.path)
+        return scenario.with_seed(scenario.settings.seed + self.repeat)
 
 
-def find_cases(name: str, changes: dict[str, Any]) -> tuple[list[Case], Study | None]:
-    """`name` is a folder of scenarios, one scenario, a study, or a bundled study's bare name."""
-    bundled = {path.name.partition(".")[0]: path for path in BUNDLED.glob("*.study.yaml")}
-    if not (name in bundled or os.path.lexists(name)):
-        names = ", ".join(sorted(bundled))
-        raise InputError(f"{name}: no such file or folder; the bundled studies are {names}")
-    source = Path(name) if os.path.lexists(name) else bundled[name]
-    if source.is_dir():
-        files = sorted(p for p in source.iterdir() if p.suffix.lower() in (".yaml", ".yml"))
-        if not files:
-            raise InputError(f"{source}: no .yaml scenarios in this folder")
-    elif "base_station" in (data := read_yaml(source)):
-        files = [source]
-    else:
-        own = {
-            key: value for key, value in changes.items() if key.split(".")[0] in Study.model_fields
-        }
-        own = {key: value for key, value in own.items() if not key.startswith("planners.")}
-        if any(key.startswith("cities.") for key in own):
-            cities = validate(Study, data, str(source)).cities
-            data["cities"] = {title: as_block(city) for title, city in cities.items()}
-        study = validate(Study, override(data, own.items()), str(source))
-        rest = {key: value for key, value in changes.items() if key not in own}
-        # Cities named on the command line are relative to where it was typed.
-        anchor = Path(source.name) if any(map(_names_a_file, own)) else source
-        return _drawn_cases(study, anchor.resolve(), rest), study
-    return [Case(path.stem, path.resolve(), {}, changes) for path in files], None
-
-
-def _names_a_file(key: str) -> bool:
-    """Whether a dotted key of a study stands for a city's file, and not for one of its options."""
-    head, *rest = key.split(".")
-    return head == "cities" and rest[1:] in ([], ["file"])
-
-
-def _drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case]:
+def drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case]:
     for name, city in study.cities.items():
         try:
             if has_crop_radius(city):
@@ -133,6 +108,7 @@ def _drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case
         except InputError as error:
             raise InputError(f"{path}: cities.{name}: {error}") from None
     cases: list[Case] = []
+    trace = study.trace if study.conditions == "traced" else None
     for name, experiment in study.experiments.items():
         key, values = next(iter(experiment.sweep.items()), ("", [None]))
         if len(cases) + len(values) * len(study.cities) * study.draws > MAX_CASES:
@@ -151,15 +127,17 @@ def _drawn_cases(study: Study, path: Path, changes: dict[str, Any]) -> list[Case
                 "radius_m": study.user_radius_m,
                 "seed": [study.seed, number, draw],
             }
-            labels = {"experiment": name, "city": city, "sweep": key, "at": _number(value)}
+            labels = {"experiment": name, "city": city, "sweep": key, "at": as_label(value)}
+            labels["draw"] = draw
             title = "-".join(
                 str(part) for part in (city, name, value, f"{draw:02}") if part is not None
             )
-            cases.append(Case(title, path, labels, fixed, recipe))
+            cases.append(Case(title, path, labels, fixed, recipe, trace))
     return cases
 
 
-def _number(value: Any) -> Any:
+def as_label(value: Any) -> Any:
+    """A swept value, as a number where it is one."""
     try:
         return float(value)
     except (TypeError, ValueError):

@@ -60,7 +60,7 @@ class _MapToTrace:
         return digest(repr(parts).encode())[:8]
 
 
-def write_suite(cases: Sequence[Case], options: TraceOptions, folder: Path) -> list[Case]:
+def write_suite(cases: Sequence[Case], folder: Path) -> list[Case]:
     """The same cases, now as files in `folder`. Maps that are already there are kept.
 
     All experiments share a draw's nodes, and so its map: those with fewer users take the first.
@@ -70,7 +70,7 @@ def write_suite(cases: Sequence[Case], options: TraceOptions, folder: Path) -> l
     files: dict[Path, dict[str, Any]] = {}
     for case in cases:
         content, nodes = _draw(case, users)
-        job = _map_for(build_scenario(content, case.path), nodes, options)
+        job = _map_for(build_scenario(content, case.path), nodes, case.trace or TraceOptions())
         name = f"maps/{_file_name(case.labels['city'])}-{case.recipe['seed'][-1]:02}-{job.key}.npz"
         maps[folder / name] = job
         city = _seen_from(content["city"], case.path.parent, folder)

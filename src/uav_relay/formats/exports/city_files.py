@@ -24,6 +24,7 @@ def export(
     origin: Origin | None,
     sites: Sites | None = None,
     simulator: str = "harmonic",
+    body_frame: str = "base_link",
 ) -> None:
     """The suffix picks the format. A world refers to OBJ files beside it for meshes and terrain."""
     suffix = path.suffix.lower()
@@ -38,7 +39,7 @@ def export(
             write(path.with_name(files[part]), _obj(*triangles))
         if simulator in ("classic", "gazebo_ros"):  # Gazebo 11.1 silently drops a relative one
             files = {part: str(path.resolve().with_name(name)) for part, name in files.items()}
-        write(path, world_sdf(city, files, origin, sites, simulator))
+        write(path, world_sdf(city, files, origin, sites, simulator, body_frame))
     elif suffix in (".geojson", ".json"):
         write(path, _geojson(city.footprints, origin or Origin(lat=0, lon=0)))
     elif suffix == ".obj":

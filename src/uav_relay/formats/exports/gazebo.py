@@ -42,6 +42,7 @@ def world_sdf(
     origin: Origin | None,
     sites: Sites | None,
     simulator: str,
+    body_frame: str,
 ) -> str:
     """`meshes` has the URIs of 'city' and 'terrain', where those are meshes.
 
@@ -53,6 +54,8 @@ def world_sdf(
         for child in parent.findall("*[@only]"):
             if simulator not in child.attrib.pop("only").split():
                 parent.remove(child)
+    for frame in drone.iter("robot_base_frame"):
+        frame.text = body_frame
     if origin:
         _add(
             SubElement(world, "spherical_coordinates"),

@@ -3,18 +3,22 @@
 pymavlink's loaders give the rows but not the zones, and the plain install does not have them.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from uav_relay.core.errors import InputError
 from uav_relay.core.settings import validate
-from uav_relay.formats.fences.zones import MOST_ZONES, Zone
+from uav_relay.formats.fences.zones import MOST_ZONES, Zone, combined
+from uav_relay.geometry.fence import MAX_FENCE_M
+from uav_relay.geometry.geodesy import Origin
 from uav_relay.onboard.limits import MAX_CORNERS
 
 _HEADER = "QGC WPL"
 _ITEM_FIELDS, _COMMAND, _SIZE, _PLACE = 12, 3, 4, slice(8, 10)
 # MAV_CMD_NAV_FENCE_*, and whether the drone stays inside. The block ends where rally points begin.
 _POLYGONS, _CIRCLES = {5001: True, 5002: False}, {5003: True, 5004: False}
+_FIXED_CIRCLE, _HOME_CIRCLE = 5003, 5005
 _FENCE_COMMANDS = range(5001, 5100)
 _MOST_LINES = 10 * MAX_CORNERS
 Rows = list[tuple[int, list[float]]]
@@ -35,6 +39,27 @@ def zones(text: str, path: Path) -> dict[str, Zone]:
         return {name: validate(Zone, zone, name) for name, zone in found.items()}
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def stored_area(items: Sequence[Sequence[float]], origin: Origin, home: Sequence[float]) -> Any:
+    """What an autopilot's fence allows. Each item is a command, a size, a latitude and a longitude.
+
+    `home` is in metres.
+    """
+    import shapely
+
+    rows: Rows = []
+    for number, (command, size, *place) in enumerate(items):
+        if command == _HOME_CIRCLE:
+            command, place = _FIXED_CIRCLE, origin.to_geodetic(home)[::-1].tolist()
+        if command in _POLYGONS | _CIRCLES:
+            rows.append((number, [0, 0, 0, command, size, 0, 0, 0, *place]))
+    found = _items(rows) if rows else {}
+    zones = {name: validate(Zone, zone, name) for name, zone in found.items()}
+    inside, keep_out = combined(zones, origin, Path("its zones"))
+    anywhere = shapely.box(-MAX_FENCE_M, -MAX_FENCE_M, MAX_FENCE_M, MAX_FENCE_M)
+    area = shapely.Polygon(inside) if inside else anywhere
+    return area - shapely.union_all([shapely.Polygon(), *map(shapely.Polygon, keep_out)])
 
 
 def _rows(lines: list[tuple[int, str]], count: int, what: str) -> Rows:

@@ -27,6 +27,8 @@ class Zone(BaseModel, allow_inf_nan=False):
     inclusion: bool = True
     polygon: list[list[float]] = Field([], max_length=MAX_CORNERS)
     circle: Circle | None = None
+    round_home: bool = Field(False, alias="homeCentered")
+    """The circle's own centre then means nothing."""
 
 
 def combined(zones: dict[str, Zone], origin: Origin | None, path: Path) -> tuple[Any, list[Any]]:

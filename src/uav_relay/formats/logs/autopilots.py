@@ -18,8 +18,10 @@ from uav_relay.formats.logs.cells import DAY_S
 from uav_relay.formats.logs.columns import Columns, Pairs
 from uav_relay.formats.logs.table import Table
 from uav_relay.formats.logs.times import RECENT_S
+from uav_relay.onboard.inputs.radio_status import from_several
 
 _FIX_3D = 3
+_RADIO_COLUMNS = ["time_s", "rssi", "remrssi", "noise", "remnoise", "radio_system"]
 # A packet follows its time, in microseconds since 1970. Any up to the year 2041 starts so.
 _STAMPED_PACKET = re.compile(rb"(?s)\x00[\x00-\x07].{6}[\xfd\xfe]")
 # SYSTEM_TIME, GPS_RAW_INT, GLOBAL_POSITION_INT, RADIO_STATUS, ALTITUDE, RADIO and HOME_POSITION.
@@ -38,7 +40,7 @@ class _Flight(NamedTuple):
     fixes: Array
     """Latitude, longitude and metres above the sea."""
     radio: Array
-    """The local and the remote strength."""
+    """Those of `_RADIO_COLUMNS` that the log has, from the first on."""
     above_home: Array
     home: Array
     """Metres above the sea."""
@@ -72,7 +74,7 @@ def read(kind: str, data: bytes, path: Path, pairs: Pairs, account: Account) -> 
         height = "alt_msl_m"
     parts = [(["time_s", "lat", "lon", height], fixes)]
     if len(flight.radio):
-        parts.append((["time_s", "rssi", "remrssi"], flight.radio))
+        parts.append((_RADIO_COLUMNS[: flight.radio.shape[1]], flight.radio))
     account.left_out[f"radio, since this {kind} has no reports of one"] += not len(flight.radio)
     tables = [Table.of(Columns(names, pairs), pd.DataFrame(rows), account) for names, rows in parts]
     t, utc = flight.utc[flight.utc[:, 1] > RECENT_S].T  # less before the receiver knows the date
@@ -101,7 +103,7 @@ def _tlog(data: bytes, account: Account) -> _Flight:
         account.left_out["damaged MAVLink packet"] += message is None
         if message and getattr(message, "fix_type", _FIX_3D) >= _FIX_3D:
             t = int.from_bytes(data[match.start() : start], "big") / 1e6
-            sent = {"t": t, "system": message.get_srcSystem()}
+            sent = {"t": t, "system": message.get_srcSystem(), "seq": message.get_seq()}
             rows[message.get_type()].append(message.to_dict() | sent)
     records = {name: pd.DataFrame(each) for name, each in rows.items()}
     for what, names in [
@@ -117,12 +119,15 @@ def _tlog(data: bytes, account: Account) -> _Flight:
             guess = f"system {system} is the {what}, as it sent the most"
             account.guessed[guess] += first.system.nunique() > 1
             records |= {name: frame[frame.system == system] for name, frame in frames.items()}
+    if from_several(_pick(records, "RADIO_STATUS seq")[:, 1]):
+        raise InputError("several radios send under one system id, so their levels are mixed up")
+    status = "rssi remrssi noise remnoise system"
     fixes = _pick(records, "GLOBAL_POSITION_INT lat lon alt", "GPS_RAW_INT lat lon alt")
     up = _pick(records, "GLOBAL_POSITION_INT relative_alt") / (1, 1e3)
     utc = [_pick(records, each) for each in ("SYSTEM_TIME time_unix_usec", "GPS_RAW_INT time_usec")]
     return _Flight(
         fixes / (1, 1e7, 1e7, 1e3),
-        _pick(records, "RADIO_STATUS rssi remrssi", "RADIO rssi remrssi"),
+        _pick(records, f"RADIO_STATUS {status}", f"RADIO {status}"),
         up if len(up) else _pick(records, "ALTITUDE altitude_relative"),
         _pick(records, "HOME_POSITION altitude") / (1, 1e3),
         np.vstack(utc) / (1, 1e6),
@@ -148,7 +153,7 @@ def _dataflash(data: bytes, path: Path) -> _Flight:
     gps_s = _GPS_EPOCH_S + 7 * DAY_S * week + ms / 1000
     return _Flight(
         _pick(records, "POS Lat Lng Alt", "GPS Lat Lng Alt"),
-        _pick(records, "RAD RSSI RemRSSI"),
+        _pick(records, *(f"RAD RSSI RemRSSI {more}" for more in ("Noise RemNoise", "Noise", ""))),
         _pick(records, "POS RelHomeAlt", "POS RelAlt", "GPS RelAlt", "GPS RAlt", "BARO Alt"),
         _pick(records, "ORGN Alt"),
         np.column_stack([t, gps_s - _LEAP_S - np.searchsorted(_LEAPS_AT_S, gps_s)]),
@@ -183,7 +188,7 @@ def _ulog(data: bytes) -> _Flight:
     above_start = _pick(records, "vehicle_local_position z") * (1, -1)
     return _Flight(
         fixes,
-        _pick(records, "radio_status rssi remote_rssi"),
+        _pick(records, *(f"radio_status rssi remote_rssi {k}" for k in ("noise remote_noise", ""))),
         above_start[:0] if len(home) else above_start,
         home,
         _pick(records, *(f"{k} time_utc_usec" for k in receivers)) / (1, 1e6),

@@ -16,6 +16,6 @@ class Layout:
     height_m: float | None = None
     """Above the ground, for the whole flight."""
     signal_unit: str | None = None
-    """dbm, minus-dbm or sik."""
+    """One of `radio_status.UNITS`."""
     encoding: str | None = None
     sheet: str | None = None

@@ -7,7 +7,7 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
 from uav_relay.formats.logs.names import LEVEL_WORDS, names_a_gain, signal_words, why_no_signal
 from uav_relay.formats.logs.table import Table
-from uav_relay.onboard.inputs.radio_reports import SIK_UNKNOWN, sik_dbm
+from uav_relay.onboard.inputs.radio_status import UNKNOWN, Statuses, sik_dbm
 
 _STRONGEST_DBM = 30.0  # one watt, which no receiver hears
 _ABSURD_DB = 200.0
@@ -30,7 +30,7 @@ def find_levels(table: Table, unit: str | None) -> dict[int, Array]:
     possible = [index for index in columns.others if not why_no_signal(table.name(index))]
     named = table.numbers([index for index in possible if signal_words(table.name(index))])
     certain = [k for k in named if signal_words(table.name(k)) & LEVEL_WORDS]
-    typical = {k: np.median(v[(v != 0) & (np.abs(v) < SIK_UNKNOWN)]) for k, v in named.items()}
+    typical = {k: np.median(v[(v != 0) & (np.abs(v) < UNKNOWN)]) for k, v in named.items()}
     silent = [k for k in certain if np.isnan(typical[k])]
     found = [
         k
@@ -56,9 +56,13 @@ def find_levels(table: Table, unit: str | None) -> dict[int, Array]:
 
 def to_dbm(values: Array, name: str, unit: str | None, account: Account) -> Array:
     """NaN where there is no reading. Without a `unit`, the name and the values must show it."""
-    real = (values != 0) & (np.abs(values) < (SIK_UNKNOWN if unit == "sik" else _ABSURD_DB))
+    if unit == "elrs":
+        raise InputError("--signal-unit elrs needs a radio's rssi and remrssi; try minus-dbm")
+    if unit in ("mlrs", "wfb-ng"):
+        return Statuses(values, np.nan).dbm(unit)
+    real = (values != 0) & (np.abs(values) < (UNKNOWN if unit == "sik" else _ABSURD_DB))
     if not unit and not real.any():
-        real = (values > 0) & (values < SIK_UNKNOWN)
+        real = (values > 0) & (values < UNKNOWN)
     typical = np.median(values[real]) if real.any() else -100.0
     if typical < -_STRONGEST_DBM:
         real &= (values < _STRONGEST_DBM) & (values != -1)

@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
+from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
 from uav_relay.formats.logs.levels import to_dbm
 from uav_relay.formats.logs.limits import most_heard
 from uav_relay.formats.logs.names import why_no_signal, words
 from uav_relay.formats.logs.table import Table
+from uav_relay.onboard.inputs.radio_status import UNITS, Statuses
 
 Links = tuple[list[str], Array]
 """Their names, and (rows, links) readings in dBm."""
@@ -82,14 +84,30 @@ def _modem(table: Table, index: dict[str, int], rows: Array, unit: str | None) -
     link, account = table.columns.roles.get("link"), table.account
     if link is not None and 1 < table.top[link].nunique() < len(table.top) / 2:
         return None  # a table whose rows name their links is more than one modem's
-    local, remote = _read(table, rows, [index[ends[0]]], [index[ends[1]]]).values()
-    name = table.name(index[ends[0]])
-    account.guessed[f"'{name}' and its remote twin are one path; the first is used"] += 1
+    stem, name = ends[0].replace("rssi", "{}"), table.name(index[ends[0]])
+    kept = {key: index.get(stem.format(key)) for key in ("noise", "remnoise", "remotenoise")}
+    helpers = {
+        key: k for key, k in (kept | {"system": index.get("radiosystem")}).items() if k is not None
+    }
+    found = _read(table, rows, [index[ends[0]]], [index[ends[1]], *helpers.values()])
+    fields = {key: found[k] for key, k in helpers.items()}
+    local, remote = found[index[ends[0]]], found[index[ends[1]]]
+    remote_noise = fields.get("remnoise", fields.get("remotenoise", np.nan))
+    said = Statuses(
+        local, remote, fields.get("noise", np.nan), remote_noise, fields.get("system", np.nan)
+    )
+    account.guessed[f"'{name}' and its remote twin are one path; this end's level is used"] += 1
     if not unit and not (local < 0).any():
-        unit = "sik"
-        account.guessed[
-            f"'{name}' is in SiK's counts: dBm = count / 1.9 - 127 (--signal-unit)"
-        ] += 1
+        if not (unit := said.unit()):
+            raise InputError(
+                f"the kind of radio is unknown, and '{name}' means something else on each; "
+                f"give --signal-unit with one of {', '.join(UNITS)}"
+            )
+        account.guessed[f"'{name}' is in {UNITS[unit]} (--signal-unit)"] += 1
+    if unit in ("mlrs", "elrs", "wfb-ng"):
+        dbm = said.dbm(unit)
+        account.left_out["reading while the link was lost"] += int(np.isnan(dbm).sum())
+        return ["telemetry"], dbm[:, None]
     if (remote > 0).any():  # without a partner, the radio reports its own noise
         account.left_out["reading while the link was lost"] += int((remote == 0).sum())
         local = np.where(remote == 0, np.nan, local)

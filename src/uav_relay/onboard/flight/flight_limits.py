@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from uav_relay.core.vectors import ZERO, Array, norm
-from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.limits import SLACK_M, Flight
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.signals import Command
 
 MAX_SETPOINT_GAP_M = 50.0
-SLACK_M = 0.3
-"""Kept on top of the clearance, for a vehicle that does not follow its commands exactly."""
 _BRAKING = 0.75  # share of the acceleration that is counted on for stopping
 _LATE_S = 0.15  # a command may be this late, or half a period, before a vehicle starts to brake
 # One stop from the top speed may take these shares of the budgets. A planner reserves about three.
@@ -106,13 +104,11 @@ def jumped(before: Array, after: Array, dt: float, flight: Flight) -> bool:
 def smooth(command: Command, t: float, flight: Flight) -> tuple[Array, Array, Array]:
     """Position, velocity and acceleration at `t`, for a vehicle with a control loop of its own.
 
-    Commands change velocity in steps. This is their quadratic B-spline, half a period behind:
-    continuous in velocity, and inside every convex limit that the commands keep.
+    The position is the command's own. Commands change velocity in steps, so the velocity is the
+    ramp through the middle of each step, which leads or lags by nothing.
     """
-    dt, accel = flight.period_s, command.acceleration
-    age = max(t - command.t, 0.0)
-    if age >= dt:
-        return *extrapolate(command, t - dt / 2, flight), ZERO
-    before = command.velocity - accel * dt
-    position = command.position + before * (age - dt / 2) + accel * (age**2 / 2)
-    return position, before + accel * age, accel
+    age, period_s = max(t - command.t, 0.0), flight.period_s
+    position, velocity = extrapolate(command, command.t + age, flight)
+    if age >= period_s:
+        return position, velocity, ZERO
+    return position, velocity + command.acceleration * (age - period_s / 2), command.acceleration

@@ -50,7 +50,7 @@ class Guard:
     def filter(self, position: Array, velocity: Array, wanted: Array) -> Array:
         """The velocity for the next period."""
         flight, near = self._flight, self.obstacles.near(position)
-        margins = self.obstacles.margins(near)
+        margins = self.obstacles.margins(near) if len(near) else 0.0
         sensing = flight.range_sensor_m and not self._under_floor(position)
 
         def room(towards: Array) -> float:

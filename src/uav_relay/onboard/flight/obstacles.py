@@ -6,14 +6,15 @@ from collections import deque
 import numpy as np
 
 from uav_relay.core.vectors import UP, Array, norm
-from uav_relay.onboard.flight.flight_limits import SLACK_M
-from uav_relay.onboard.limits import Flight
+from uav_relay.onboard.limits import SLACK_M, Flight
 
-_HIDDEN = 0.09  # of a return's range: between beams 5° apart, an edge may stand out this far
-_SCANS_KEPT = 3  # beams slip past an edge in one scan and catch it in the next
+HIDDEN = 0.09  # of a return's range: between beams 5° apart, an edge may stand out this far
+SCANS_KEPT = 3  # beams slip past an edge in one scan and catch it in the next
 _PLACES_KEPT, _APART_M = 64, 1.5  # earlier places, from which a blind cone has been in view
 _REMEMBERED_M = 0.5  # returns that have left the view are kept this far apart
 _MOST_POINTS, _VOXEL_M = 3000, 0.25  # a real lidar gives far more than the guard needs
+_NO_POINTS = np.empty((0, 3))
+_PLAIN_RETURNS = 20  # so many, within half the sight, are no bird and cannot slip between beams
 _ALONG = np.linspace(0, 1, 6)[:, None]  # the shares of a move at which sight is checked
 
 
@@ -21,7 +22,7 @@ class Obstacles:
     def __init__(self, flight: Flight) -> None:
         self._flight = flight
         self._margin = flight.clearance_m + SLACK_M
-        self.standoff_m = self._margin / (1 - _HIDDEN)
+        self.standoff_m = self._margin / (1 - HIDDEN)
         """The distance from a return at which even the slowest flight must stop."""
         low, high = flight.range_sensor_elevation_deg
         self._lowest, self._highest = math.radians(low), math.radians(high)
@@ -31,20 +32,30 @@ class Obstacles:
     def forget(self) -> None:
         self._scans: deque[tuple[Array, Array]] = deque()
         self._trail: deque[Array] = deque(maxlen=_PLACES_KEPT)
-        self._places = self._points = self._remembered = np.empty((0, 3))
+        self._places = self._points = self._remembered = _NO_POINTS
 
     def add(self, place: Array, points: Array) -> None:
         """Take one scan from `place`: (n, 3) in the map frame."""
-        points = points.compress(np.isfinite(points).all(axis=1), axis=0)
         if len(points) > _MOST_POINTS:
             points = thinned(points, _VOXEL_M)
         self._scans.append((place, points))
-        if len(self._scans) > _SCANS_KEPT:
+        if len(self._scans) > SCANS_KEPT:
             oldest = self._scans.popleft()
             if self._has_blind_cones:
                 self._remember(*oldest, place)
         self._places = np.array([*self._trail, *(place for place, _ in self._scans)])
         self._points = np.concatenate([self._remembered, *(points for _, points in self._scans)])
+
+    def cannot_vanish(self, place: Array) -> bool:
+        """Whether the last scan saw what a working sensor must see again from here."""
+        if not self._scans or len(points := self._scans[-1][1]) < _PLAIN_RETURNS:
+            return False
+        return bool(self._covers(2 * (points - place)).sum() >= _PLAIN_RETURNS)
+
+    def see_nothing(self, place: Array) -> None:
+        """In place of all that has been seen."""
+        self._scans.clear()
+        self._places, self._points = place[None], _NO_POINTS
 
     def _remember(self, then: Array, points: Array, now: Array) -> None:
         """Keep what cannot be seen again from here, for as long as a place vouches for it."""
@@ -66,18 +77,21 @@ class Obstacles:
 
     def near(self, position: Array) -> Array:
         """Offsets to the returns that are within the sensor's reach."""
+        if not len(self._points):
+            return self._points
         offsets = self._points - position
         return offsets.compress(_squares(offsets) < (self._flight.range_sensor_m or 0) ** 2, axis=0)
 
     def margins(self, offsets: Array) -> Array:
         """The room to keep round each return. It grows with range, as the beams spread."""
-        return self._margin + _HIDDEN * np.sqrt(_squares(offsets))
+        return self._margin + HIDDEN * np.sqrt(_squares(offsets))
 
     def has_seen(self, start: Array, move: Array) -> bool:
         """Whether a scan has covered this straight move, and the clearance beyond its end."""
         sight = self._flight.sight_m - self._margin + 1e-6
-        near_enough = (_squares(start + move - self._places) <= sight**2).any()
-        return bool(near_enough) and self.in_view(start, move)
+        end = (start + move).tolist()
+        near_enough = any(math.dist(end, place) <= sight for place in self._places[::-1].tolist())
+        return near_enough and self.in_view(start, move)
 
     def in_view(self, start: Array, move: Array) -> bool:
         """Whether the clearance under a descent, or over a climb, has been in the field of view."""
@@ -103,6 +117,8 @@ def free_distance(offsets: Array, directions: Array, margin: float | Array) -> A
 
     A point already within its margin bars only the directions that lead closer to it.
     """
+    if not len(offsets):
+        return np.full(len(directions), np.inf)
     along = directions @ offsets.T
     slack = margin**2 - _squares(offsets) + along**2
     direction, point = np.nonzero((slack > 0) & (along > 1e-6))

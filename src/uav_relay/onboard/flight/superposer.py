@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uav_relay.core.vectors import ZERO, Array, limit, norm, plausible
+from uav_relay.core.vectors import ZERO, Array, finite_rows, limit, norm, plausible
 from uav_relay.onboard.flight.flight_limits import (
     command_timeout,
     extrapolate,
@@ -51,10 +51,19 @@ class Superposer:
         return self._guard.steering.avoiding
 
     def see(self, t: float, place: Array, points: Array) -> None:
-        """Take a scan from `place`: (n, 3) points in the map frame. NaN is a failed beam."""
-        if not len(points) or not np.isnan(points).any(axis=1).all():
-            self._guard.obstacles.add(place, points)
+        """Take a scan from `place`: (n, 3) points in the map frame. NaN is a failed beam.
+
+        A scan that shows nothing counts for nothing, if there is something that it must show.
+        """
+        obstacles, returns = self._guard.obstacles, finite_rows(points)
+        if len(returns) or not (len(points) or obstacles.cannot_vanish(place)):
+            obstacles.add(place, returns)
             self._scan_t = t
+
+    def see_nothing(self, t: float, place: Array) -> None:
+        """For a simulator that knows that no return could bear on the next step."""
+        self._guard.obstacles.see_nothing(place)
+        self._scan_t = t
 
     def overdue(self, t: float, position: Array, reference: Reference | None) -> bool:
         """Whether a fault has come up since the last step, so that the next should not wait."""
@@ -125,7 +134,7 @@ class Superposer:
         ):
             return "the reference is not finite or is absurd"
         if self._flight.range_sensor_m and not abs(t - self._scan_t) <= timeout:
-            return "the range sensor is silent"
+            return "the range sensor is silent or blind"
         return ""
 
     def _pursue(self, setpoint: Array, reference: Reference, dt: float) -> tuple[Array, float]:

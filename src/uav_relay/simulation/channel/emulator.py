@@ -41,14 +41,17 @@ class Emulator:
         self._on_the_move = False
         self.heading_rad = 0.0
         """Where the drone's nose points, left from east."""
-        self.clear: Array = np.ones(len(links), bool)
-        """The true LOS state at the last measurement."""
+        self.last_mean_db: Array = np.full(len(links), np.nan)
+        """The mean gains at the last measurement, as a point is scored on them."""
         channel, count = self.channel, len(links)
         self._rng, fields = (np.random.default_rng([seed, stream]) for stream in (0, 1))
         self._shadow = _Field(fields, count, channel.shadowing_distance_m)
         self._blocked_shadow = _Field(fields, count, UrbanMacroAerial.BLOCKED_SHADOWING_M)
         self._missing = np.array([1.0 if n in channel.silent else channel.dropout for n in links])
         self._habits = Habits(channel, count, seed)
+        # A map has its shadows in it, so then only flags and fading ask what is clear.
+        needs_sight = not channel.map or channel.los_labels or channel.rician_k_db is not None
+        self._all_clear = None if needs_sight else np.ones(count, bool)
 
     def move(self, link: str, position: Array) -> None:
         """Put a user somewhere else, or raise a `ValueError` that says why not."""
@@ -87,8 +90,9 @@ class Emulator:
 
     def measure(self, t: float, position: Array) -> Measurement:
         channel, count = self.channel, len(self.links)
-        self.clear = clear = self._clear_now(position)
-        gain = self.mean_gain_db(position, clear) + self._rng.normal(0, channel.noise_db, count)
+        clear = self._clear_now(position) if self._all_clear is None else self._all_clear
+        self.last_mean_db = self.mean_gain_db(position, clear)
+        gain = self.last_mean_db + self._rng.normal(0, channel.noise_db, count)
         gain += self._shadowing_db(position, clear)
         if channel.rician_k_db is not None:
             factor = np.where(clear, 10 ** (channel.rician_k_db / 10), 0.0)

@@ -6,6 +6,7 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array
 from uav_relay.simulation.channel.antennas import Airframe, dipole_db
 from uav_relay.simulation.channel.models import ChannelModel, LogDistance, UrbanMacroAerial
+from uav_relay.simulation.channel.radio_map import MapPlayback
 
 _AIRFRAME_STREAM = 2  # of the seed; the emulator has 0 and 1, and the habits 3
 
@@ -36,7 +37,7 @@ class MeanChannel:
     ) -> Array:
         """(..., links) between (links, 3) nodes and (..., 3) points."""
         points = points[..., None, :]
-        if self._formula:
+        if self._formula or type(self.model) is MapPlayback:
             gain = self.model.gain_db(nodes, points, np.asarray(clear))
         else:
             gain = self._checked_gain_db(nodes, points, clear)

@@ -13,7 +13,7 @@ from uav_relay.core.vectors import Array
 from uav_relay.simulation.channel.channel import Channel
 
 _ONES = np.ones(3)
-_LOWEST_3GPP_M, _HIGHEST_3GPP_M = 22.5, 300.0  # the heights that TR 36.777 covers
+_LOWEST_3GPP_M, _HIGHEST_3GPP_M = 22.5, 100.0  # where TR 36.777 has a formula for a blocked link
 
 
 class ChannelModel(ABC):

@@ -1,6 +1,7 @@
 """Mean gains on a grid, and playing them back."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -82,14 +83,37 @@ def _change(radio_map: RadioMap, city: City) -> Array | None:
     return None
 
 
+def _between(axis: list[float], value: float) -> tuple[slice, tuple[float, ...]]:
+    """The grid points on both sides of a value, and their weights."""
+    k = bisect(axis, value)
+    if not 0 < k < len(axis):
+        return np.s_[-1:] if k else np.s_[:1], (1.0,)
+    share = (value - axis[k - 1]) / (axis[k] - axis[k - 1])
+    return np.s_[k - 1 : k + 1], (1 - share, share)
+
+
 class MapPlayback(ChannelModel):
     """Trilinear in dB, and level beyond the grid. The shadows are in the map already."""
 
     def __init__(self, channel: Channel, radio_map: RadioMap) -> None:
         super().__init__(channel)
-        self._map = radio_map
+        self._map, self._axes = radio_map, [getattr(radio_map, k).tolist() for k in "zyx"]
+        self._rows: tuple[bytes, Array] = (b"", np.empty(0, int))
+
+    def _rows_of(self, nodes: Array) -> Array:
+        if self._rows[0] != nodes.tobytes():
+            self._rows = nodes.tobytes(), self._map.rows(nodes)
+        return self._rows[1]
+
+    def _at_one(self, rows: Array, point: Array) -> Array:
+        """Every sample of a flight comes here, and SciPy takes five times as long for one."""
+        (z, wz), (y, wy), (x, wx) = map(_between, self._axes, point.tolist()[::-1])
+        weights = [a * b * c for a in wz for b in wy for c in wx]
+        return self._map.gain_db[:, z, y, x].take(rows, 0).reshape(len(rows), -1).dot(weights)
 
     def gain_db(self, nodes: Array, points: Array, clear: Array) -> Array:
+        if points.ndim == 2:
+            return self._at_one(self._rows_of(nodes), points[0])
         from scipy.ndimage import map_coordinates
 
         grid = self._map
@@ -97,7 +121,7 @@ class MapPlayback(ChannelModel):
             np.interp(points[..., k], axis, np.arange(len(axis)))
             for k, axis in ((2, grid.z), (1, grid.y), (0, grid.x))
         ]
-        places = np.array(np.broadcast_arrays(grid.rows(nodes), *steps))
+        places = np.array(np.broadcast_arrays(self._rows_of(nodes), *steps))
         return map_coordinates(grid.gain_db, places, output=float, order=1, mode="nearest")
 
     def check_node(self, position: Array) -> None:

@@ -44,8 +44,15 @@ def heading(message: Odometry) -> float:
     return yaw if math.isfinite(yaw) else 0.0
 
 
-def odometry(t: float, position: Array, body_velocity: Array, xyzw: Any = (0, 0, 0, 1)) -> Odometry:
-    message = Odometry(header=encode.header(t), child_frame_id=BODY)
+def body_frame(namespace: str) -> str:
+    """Two drones share /tf, so a namespace is part of the frame's name."""
+    return f"{namespace}/{BODY}".lstrip("/")
+
+
+def odometry(
+    t: float, position: Array, body_velocity: Array, xyzw: Any = (0, 0, 0, 1), body: str = BODY
+) -> Odometry:
+    message = Odometry(header=encode.header(t), child_frame_id=body)
     message.pose.pose.position = encode.point(position)
     message.pose.pose.orientation = Quaternion(**dict(zip("xyzw", map(float, xyzw))))
     message.twist.twist.linear = encode.vector(body_velocity)

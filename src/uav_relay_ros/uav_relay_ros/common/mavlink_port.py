@@ -12,7 +12,7 @@ from uav_relay.core.errors import InputError, require
 
 _NETWORK = re.compile(r"(udp|udpin|udpout|tcp):[\w.-]+:(\d{1,5})")
 _SERIAL = re.compile(r"(?:serial:)?(/dev/[^,]+?)(?:[:,](\d+))?")
-_ONBOARD_COMPUTER, _ONBOARD_CONTROLLER, _NO_AUTOPILOT, _ACTIVE = 191, 18, 8, 4
+ONBOARD_COMPUTER, _ONBOARD_CONTROLLER, _NO_AUTOPILOT, _ACTIVE = 191, 18, 8, 4
 _MOST_PER_READ = 500
 
 
@@ -46,7 +46,7 @@ class MavlinkPort:
         socket.setdefaulttimeout(0.5)
         try:
             self._port = self._mavutil.mavlink_connection(
-                self._device, self._baud, self._system, _ONBOARD_COMPUTER, retries=1
+                self._device, self._baud, self._system, ONBOARD_COMPUTER, retries=1
             )
         finally:
             socket.setdefaulttimeout(None)

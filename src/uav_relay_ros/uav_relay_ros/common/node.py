@@ -17,6 +17,7 @@ from uav_relay.core.files import parse_changes
 from uav_relay.formats.mission_file import load_mission, parse_mission
 from uav_relay.onboard.mission import Mission
 from uav_relay_ros.common import topics
+from uav_relay_ros.common.convert import body_frame
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.common.topics import Topic
 
@@ -28,6 +29,7 @@ class RelayNode(Node):
         super().__init__(name)
         self.exit_status: int | None = None
         """Set this to end the process."""
+        self.body = body_frame(self.get_namespace())
         self._health = (WARN, "starting")
         self._diagnostics = self.publisher(topics.DIAGNOSTICS)
         self.every(1.0, self._publish_health)

@@ -10,6 +10,7 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array, plausible
 from uav_relay.formats.bags.messages import seconds
 from uav_relay.formats.mission_file import load_mission
+from uav_relay.onboard.inputs.radio_status import UNITS
 from uav_relay.onboard.inputs.reading_pairer import ReadingPairer, parse_line
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
 from uav_relay_msgs.msg import Rssi
@@ -31,8 +32,8 @@ class RadioBridge(RelayNode):
         udp = declare(self, "udp", "127.0.0.1:14600", "HOST:PORT to listen on, or none")
         serial = declare(self, "serial", "", "DEVICE[:BAUD] to read; empty for none")
         wifi = declare(self, "wifi", "", "Wi-Fi interface whose stations to read; empty for none")
-        mavlink = declare(self, "mavlink", "", "Where RADIO_STATUS arrives; empty for nowhere")
-        unit = declare(self, "mavlink_unit", "sik", "Of its rssi: sik, dbm or minus-dbm")
+        mavlink = declare(self, "mavlink", "", "Ports with RADIO_STATUS, split by spaces")
+        unit = declare(self, "mavlink_unit", "auto", f"Its scale: auto, {', '.join(UNITS)}")
         self._delay = declare(self, "delay_s", 0.0, "Age of a reading that has no stamp", 0, 4)
         if not path:
             raise InputError("parameter mission: name a mission file; config/mission.yaml is one")
@@ -44,7 +45,7 @@ class RadioBridge(RelayNode):
         ]
         self._radios: list[WifiStations | RadioStatus] = [
             *([WifiStations(wifi, mission.link_at)] if wifi else ()),
-            *([RadioStatus(mavlink, mission.link_at, unit)] if mavlink else ()),
+            *(RadioStatus(at, k, mission.link_at, unit) for k, at in enumerate(mavlink.split(), 1)),
         ]
         self._pairer = ReadingPairer(mission)
         self._order: StampOrder[tuple[float, Array]] = StampOrder()

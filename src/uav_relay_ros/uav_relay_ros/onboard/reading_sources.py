@@ -1,19 +1,24 @@
 """Readings by address, from a Wi-Fi interface and from a MAVLink radio, without ever blocking."""
 
+import math
 import re
 import shutil
 import subprocess
 import tempfile
 import time
+from collections import defaultdict, deque
+from typing import Any
 
 from uav_relay.core.errors import InputError
-from uav_relay.onboard.inputs.radio_reports import UNITS, Stations, radio_status_dbm
+from uav_relay.onboard.inputs.radio_status import UNITS, Statuses, from_several
+from uav_relay.onboard.inputs.wifi_stations import Stations
 from uav_relay_ros.common.mavlink_port import MavlinkPort
 
 Readings = list[tuple[str, float, float]]
 """Each is a link's name, its dBm, and its age in seconds."""
 _DUMP_EVERY_S, _DUMP_WITHIN_S = 0.1, 1.0
 _RADIO_SYSTEM = 1  # ours, in the heartbeat
+_NUMBERS_KEPT = 8
 
 
 class WifiStations:
@@ -76,27 +81,46 @@ class WifiStations:
 
 
 class RadioStatus:
-    def __init__(self, address: str, link_at: dict[str, str], unit: str) -> None:
+    """One port. `number` counts the ports from 1, since all SiK radios have the same id."""
+
+    def __init__(self, address: str, number: int, link_at: dict[str, str], unit: str) -> None:
         if not any(at.startswith("radio_status") for at in link_at):
             raise InputError("parameter mavlink: the mission's 'addresses' give no radio_status")
-        if unit not in UNITS:
-            raise InputError(f"parameter mavlink_unit: choose from {', '.join(UNITS)}")
+        if unit not in ("auto", *UNITS):
+            raise InputError(f"parameter mavlink_unit: choose from auto, {', '.join(UNITS)}")
         self._port = MavlinkPort(address, "mavlink", _RADIO_SYSTEM)
-        self._link_at, self._unit, self._beat = link_at, unit, 0.0
+        self._number, self._link_at, self._unit, self._beat = number, link_at, unit, 0.0
+        self._sequences: dict[str, deque[int]] = defaultdict(lambda: deque(maxlen=_NUMBERS_KEPT))
+        self._doubts: dict[str, str] = {}
 
     @property
     def fault(self) -> str:
-        return self._port.fault
+        return self._port.fault or "; ".join(filter(None, self._doubts.values()))
+
+    def _link(self, system: int) -> str | None:
+        """An address without a port's number means the first port."""
+        ends = [f"@{self._number}", *[f":{system}", ""] * (self._number == 1)]
+        return next(filter(None, (self._link_at.get(f"radio_status{end}") for end in ends)), None)
+
+    def _dbm(self, link: str, m: Any) -> float:
+        status = Statuses(m.rssi, m.remrssi, m.noise, m.remnoise, m.get_srcSystem())
+        unit = status.unit() if self._unit == "auto" else self._unit
+        self._sequences[link].append(m.get_seq())
+        if unit is None:
+            self._doubts[link] = f"{link}: the kind of radio is unknown; set mavlink_unit"
+        elif from_several(self._sequences[link]):
+            self._doubts[link] = f"{link}: several radios send as it; give each a port of its own"
+        else:
+            self._doubts[link] = ""
+            return float(status.dbm(unit))
+        return math.nan
 
     def read(self) -> Readings:
         readings = []
         for message in self._port.read():
-            if message.get_type() == "RADIO_STATUS":
-                own = self._link_at.get(f"radio_status:{message.get_srcSystem()}")
-                link = own or self._link_at.get("radio_status")
-                dbm = radio_status_dbm(message.rssi, message.remrssi, self._unit)
-                if link and dbm is not None:
-                    readings.append((link, dbm, 0.0))
+            link = message.get_type() == "RADIO_STATUS" and self._link(message.get_srcSystem())
+            if link and not math.isnan(dbm := self._dbm(link, message)):
+                readings.append((link, dbm, 0.0))
         if time.monotonic() > self._beat + 1:  # a SiK radio reports only where it sees heartbeats
             self._beat = time.monotonic()
             self._port.heartbeat()

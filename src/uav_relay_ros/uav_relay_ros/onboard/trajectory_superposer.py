@@ -5,7 +5,6 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import PointCloud2
 
@@ -13,6 +12,7 @@ from uav_relay.core.vectors import ZERO, plausible
 from uav_relay.formats.bags.messages import FRAME, seconds, to_reference
 from uav_relay.onboard.flight.flight_limits import command_timeout
 from uav_relay.onboard.flight.superposer import Superposer
+from uav_relay.onboard.inputs.lidar import Lidar
 from uav_relay.onboard.inputs.scan_placer import SAME_TIME_S, ScanClock, ScanPlacer
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
 from uav_relay.onboard.signals import Command, Phase, Reference
@@ -33,8 +33,16 @@ class TrajectorySuperposer(MissionNode):
 
     def __init__(self) -> None:
         super().__init__("trajectory_superposer")
-        self._sensor_frame = declare(
-            self, "sensor_frame", BODY, "Frame of scans that are in body axes"
+        frame = declare(self, "sensor_frame", BODY, "Frame of scans that are not in map")
+        self._sensor_frames = (self.body, BODY) if frame == BODY else (frame,)
+        self._mount = declare(
+            self, "sensor_mount", "0 0 0 0 0 0", "Its x y z roll pitch yaw on the body, m and rad"
+        )
+        self._least_m = declare(
+            self, "sensor_min_range_m", 0.3, "Nearer returns are the airframe, or noise", 0, 50
+        )
+        self._blank_is_open = declare(
+            self, "sensor_blank_is_open", False, "The sensor sends NaN or zeros for open sky"
         )
         self._own_clock = declare(
             self, "sensor_own_clock", False, "The range sensor stamps by a clock of its own"
@@ -51,6 +59,7 @@ class TrajectorySuperposer(MissionNode):
         self.await_mission()
 
     def begin(self) -> None:
+        self._lidar = Lidar(self.mission.flight, self._mount, self._least_m, self._blank_is_open)
         self._reset()
         self._watchdog = Watchdog(self, "holding: odometry is silent", self._on_silence)
         self.subscribe(topics.ODOM, self._on_odom)
@@ -109,9 +118,9 @@ class TrajectorySuperposer(MissionNode):
         if self._odom is None:  # lock-step will repeat it
             return
         try:
-            if frame not in (FRAME, self._sensor_frame):
-                raise ValueError(f"scans are in '{frame}', not '{FRAME}' or '{self._sensor_frame}'")
-            points = to_points(message)
+            if frame not in (FRAME, *self._sensor_frames):
+                raise ValueError(f"it is in '{frame}', not '{FRAME}' or '{self._sensor_frames[0]}'")
+            points = self._lidar.returns(to_points(message), in_own_frame=frame != FRAME)
         except ValueError as error:
             self._ignore_scan(error)
             return
@@ -121,7 +130,6 @@ class TrajectorySuperposer(MissionNode):
         if now - t > command_timeout(self.mission.flight):
             self._ignore_scan(f"it is {now - t:.1f} s old; if that is untrue, set sensor_own_clock")
             return
-        points = points[~np.isinf(points).any(axis=1)]  # no return; turning makes them NaN
         if not self._free_running and min(abs(now - stamp), now - t) < SAME_TIME_S:
             t = now  # lock-step waits for the scan of exactly this step
         self._scans.add(t, points, in_body=frame != FRAME)

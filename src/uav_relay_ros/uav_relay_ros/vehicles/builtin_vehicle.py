@@ -85,5 +85,5 @@ class BuiltinVehicle(RelayNode):
 
     def _publish(self) -> None:
         vehicle, self._sent = self._vehicle, time.monotonic()
-        self._odom.publish(odometry(vehicle.t, vehicle.position, vehicle.velocity))
+        self._odom.publish(odometry(vehicle.t, vehicle.position, vehicle.velocity, body=self.body))
         self._clock_out.publish(Clock(clock=encode.stamp(vehicle.t)))

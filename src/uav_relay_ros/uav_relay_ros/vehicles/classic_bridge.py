@@ -61,7 +61,9 @@ class ClassicBridge(RelayNode):
                 self.report(WARN, "Gazebo is not running, or is paused")
                 continue
             self._clock_out.publish(Clock(clock=encode.stamp(t)))
-            self._odom.publish(odometry(t, np.array(state[:3]), np.array(state[7:]), state[3:7]))
+            self._odom.publish(
+                odometry(t, np.array(state[:3]), np.array(state[7:]), state[3:7], self.body)
+            )
             if touches != contacts:
                 contacts = touches
                 self._contacts.publish(UInt64(data=int(touches)))

@@ -46,7 +46,9 @@ class GazeboRosBridge(RelayNode):
         except ValueError as error:
             self.report(WARN, str(error))
             return
-        self._odom.publish(odometry(self.now(), xyz(pose.position), velocity, (q.x, q.y, q.z, q.w)))
+        self._odom.publish(
+            odometry(self.now(), xyz(pose.position), velocity, (q.x, q.y, q.z, q.w), self.body)
+        )
         self.report(OK, "connected")
         if self._commanded_s is not None and abs(self.now() - self._commanded_s) > _STALE_S:
             self.close()

@@ -59,11 +59,14 @@ class MavlinkVehicle(MissionNode):
             86_400,
         )
         self._battery = Battery(min_percent, unknown_max_s)
+        self._cells = declare(
+            self, "battery_cells", 0, "ArduCopter's cells in series; 0 goes by the voltage", 0, 30
+        )
         self._height = declare(
             self,
             "origin_height_m",
             0.0,
-            "Height above the ground of the spot where the autopilot was switched on",
+            "The take-off spot's height above the ground at the base station",
             -500,
             1000,
         )
@@ -87,7 +90,7 @@ class MavlinkVehicle(MissionNode):
         flight = self.mission.flight
         rates = {name: getattr(flight, name) or rate for name, rate in REAL_RATES.items()}
         mission = self.mission.model_copy(update={"flight": flight.model_copy(update=rates)})
-        self._drone = Telemetry(self._link, mission, self._height)
+        self._drone = Telemetry(self._link, mission, self._height, self._cells)
         self._supervisor = Supervisor(self._link, self._drone, mission, self._battery)
         self.subscribe(topics.COMMAND, self._on_command)
         self.subscribe(topics.BEST, self._on_best)
@@ -114,14 +117,10 @@ class MavlinkVehicle(MissionNode):
             self._publish_odometry()
             if self._each_second.tick(drone.stamp):
                 self._publish_battery()
-        if self._best and drone.origin and drone.offset is not None:
-            place, fix = xyz(self._best.answer.position), NavSatFix(header=self._best.header)
-            fix.longitude, fix.latitude = drone.origin.to_geodetic(place[:2]).tolist()
-            fix.altitude, self._best = drone.ground_amsl_m + float(place[2]), None
-            fix.status.status = fix.status.STATUS_FIX  # Jazzy's default is "unknown"
-            self._fixes.publish(fix)
+        if self._best and drone.offset is not None:
+            self._publish_fix(self._best)
         level, words = self._condition()
-        if level == OK and (doubt := self._battery.doubt(drone)):
+        if level == OK and (doubt := supervisor.doubt()):
             level, words = WARN, f"{words}; {doubt}"
         self.report(level, words)
 
@@ -136,6 +135,15 @@ class MavlinkVehicle(MissionNode):
         if state is State.FOLLOWING and cause:
             return ERROR, f"holding: {cause}"
         return (ERROR, f"{state.value}: {cause}") if cause else (OK, state.value)
+
+    def _publish_fix(self, best: SearchState) -> None:
+        frame, self._best = self._drone.frame, None
+        assert frame.origin is not None
+        place, fix = xyz(best.answer.position), NavSatFix(header=best.header)
+        fix.longitude, fix.latitude = frame.origin.to_geodetic(place[:2]).tolist()
+        fix.altitude = frame.amsl_m(float(place[2])) + self._drone.geoid_m
+        fix.status.status = fix.status.STATUS_FIX  # Jazzy's default is "unknown"
+        self._fixes.publish(fix)
 
     def _publish_battery(self) -> None:
         drone, header = self._drone, encode.header(self._drone.stamp)
@@ -152,7 +160,9 @@ class MavlinkVehicle(MissionNode):
         to_map = Rotation.from_euler("ZYX", [math.pi / 2 - yaw, -pitch, roll])
         velocity = to_map.inv().apply(drone.velocity)
         self._clock_out.publish(Clock(clock=encode.stamp(drone.stamp)))
-        self._odom.publish(odometry(drone.stamp, drone.position, velocity, to_map.as_quat()))
+        self._odom.publish(
+            odometry(drone.stamp, drone.position, velocity, to_map.as_quat(), self.body)
+        )
 
     def close(self) -> None:
         if self.ready:

@@ -6,12 +6,13 @@ from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from visualization_msgs.msg import MarkerArray
 
+from uav_relay.core.errors import can_import
 from uav_relay.formats.bags.messages import xyz
 from uav_relay.reports.scene.markers import Markers
 from uav_relay.reports.scene.rate_layer import RateLayer
 from uav_relay.reports.scene.scene import known_city, overview, surroundings
 from uav_relay_ros.common import topics
-from uav_relay_ros.common.convert import BODY, encode, message_class
+from uav_relay_ros.common.convert import encode, message_class
 from uav_relay_ros.common.node import OK, MissionNode
 from uav_relay_ros.common.parameters import declare
 from uav_relay_ros.simulation.scenario_parameter import declare_scenario
@@ -37,11 +38,11 @@ class Visualiser(MissionNode):
             from uav_relay_ros.viewing.live_view import LiveView
 
             self._live = LiveView(self, port)
-        try:
+        if declare(
+            self, "publish_tf", True, "Publish the odometry as TF, for no real vehicle"
+        ) and (can_import("tf2_ros")):
             from tf2_ros import TransformBroadcaster
-        except ImportError:
-            pass
-        else:
+
             self._tf = TransformBroadcaster(self)
             self.subscribe(topics.ODOM, self._on_odom)
         self.await_mission()
@@ -63,7 +64,9 @@ class Visualiser(MissionNode):
         self.every(1 / self._rate, self._draw)
 
     def _on_odom(self, message: Odometry) -> None:
-        child = f"{self.get_namespace()}/{BODY}".lstrip("/")  # two drones share /tf
+        if self.count_publishers(topics.REAL_VEHICLE.name):
+            return  # its own stack gives the body a parent, and a frame can have only one
+        child = message.child_frame_id or self.body
         transform = TransformStamped(header=message.header, child_frame_id=child)
         transform.transform.translation = encode.vector(xyz(message.pose.pose.position))
         transform.transform.rotation = message.pose.pose.orientation

@@ -1,10 +1,13 @@
 """Noticing, from a hover, that the links are no longer what they were."""
 
+from collections import deque
+
 import numpy as np
 
 from uav_relay.core.vectors import Array
 
 BLOCK_SAMPLES, _BLOCK_READINGS = 24, 12  # the second of the best link, for a slow radio
+_BLOCKS_KEPT = 100  # of how often each link is heard: some ten minutes
 _LEAST_FRESH = 4  # readings in a block, for its level to count
 _SIGMAS = 6.0  # so that noise alone raises no alarm in a day's hover
 _MEDIAN_ERROR = 1.25  # the error of a median over that of a mean
@@ -18,8 +21,9 @@ class ChangeDetector:
         self._change_db = change_db
         self._block: list[Array] = []
         self._last = np.full(links, np.nan)
-        self._blocks, self._counts = 0, np.zeros(links)
-        self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, links))
+        self._counts = np.zeros(links)
+        self._heard: deque[Array] = deque(maxlen=_BLOCKS_KEPT)
+        self._fresh, self._levels, self._scatter = np.zeros((3, links))
         self.compared = False
         """Whether a block has been compared with earlier ones."""
 
@@ -39,7 +43,8 @@ class ChangeDetector:
         level = np.ma.median(fresh, axis=0).filled(0)
         scatter = np.ma.abs(fresh - level).mean(axis=0).filled(0) * np.sqrt(np.pi / 2)
 
-        before = self._heard / max(self._blocks, 1)
+        # The last block may have caught half of a change, which would hide the rest.
+        before = np.mean([*self._heard][:-1] or [*self._heard] or [heard], axis=0)
         changed = (np.minimum(heard, before) < _NEVER) & (np.maximum(heard, before) > _ALWAYS)
         earlier = np.maximum(self._fresh, 1)
         noise_db = (self._scatter + count * scatter) / (earlier + count)
@@ -47,13 +52,12 @@ class ChangeDetector:
         error_db = _MEDIAN_ERROR * noise_db * np.sqrt(1 / np.maximum(count, 1) + 1 / earlier)
         shift_db = np.abs(level - self._levels / earlier) * (count * self._fresh > 0)
         changed |= shift_db > np.maximum(self._change_db, _SIGMAS * error_db)
-        self.compared = self._blocks > 0
+        self.compared = bool(self._heard)
         changed &= self.compared
         if changed.any():
-            self._blocks = 0
-            self._heard, self._fresh, self._levels, self._scatter = np.zeros((4, len(heard)))
-        self._blocks += 1
-        self._heard += heard
+            self._heard.clear()
+            self._fresh, self._levels, self._scatter = np.zeros((3, len(heard)))
+        self._heard.append(heard)
         self._fresh += count
         self._levels += count * level
         self._scatter += count * scatter

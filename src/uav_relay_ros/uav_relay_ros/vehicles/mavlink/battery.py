@@ -21,7 +21,8 @@ class Battery:
         """Why the drone must return, or empty."""
         left = drone.last_charge[0]
         if left < self.min_percent:
-            return f"the battery is low ({left:g}%)"
+            by_volts = ", by its voltage at rest" * bool(drone.overstated)
+            return f"the battery is low ({left:g}%{by_volts})"
         if self.stay_s(drone) > 0:
             return ""
         if drone.battery_unknown:
@@ -52,6 +53,7 @@ class Battery:
     def doubt(self, drone: Telemetry) -> str:
         """What the operator should know, or empty."""
         if not drone.battery_unknown:
-            return ""
+            unproven = drone.family and drone.family.counts_from_full and drone.overstated is None
+            return "the battery is taken to have been full at boot" * bool(unproven)
         limit = f", so the flight ends after {self._limit_s(drone):.0f} s" * bool(self.min_percent)
         return f"the battery's charge is unknown{limit}"

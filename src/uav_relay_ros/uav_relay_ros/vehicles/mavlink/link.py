@@ -29,8 +29,12 @@ class Link(MavlinkPort):
             if (message.get_srcSystem(), message.get_srcComponent()) == self._target:
                 yield message
 
+    def ask(self, name: str, *fields: Any) -> None:
+        """Send a message whose first fields are its target."""
+        self.send(name, *self._target, *fields)
+
     def command(self, number: int, *parameters: float, attempt: int = 0) -> None:
-        self.send("command_long", *self._target, number, attempt, *(*parameters, *[0] * 7)[:7])
+        self.ask("command_long", number, attempt, *(*parameters, *[0] * 7)[:7])
 
     def setpoint(self, goal: Command, yaw: float | None = None) -> None:
         """`yaw` is in the autopilot's convention. Without one, the drone is told not to turn."""

@@ -47,7 +47,7 @@ class Procedures:
             above_home = height - drone.position[2]
             yield from self._ask("take-off", _TAKEOFF, *[0] * 6, above_home)
             yield from self._until_at(height - 1.5, lambda: None)
-        # ArduCopter's home may not lie where we think, so both finish the climb by setpoint.
+        # ArduCopter's take-off may end a little short, so both finish the climb by setpoint.
         yield from self._rise_to(height)
 
     def take_over(self) -> Steps:

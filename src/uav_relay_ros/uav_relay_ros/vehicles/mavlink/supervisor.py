@@ -11,6 +11,7 @@ from uav_relay.onboard.inputs.stamp_order import Metronome
 from uav_relay.onboard.mission import Mission
 from uav_relay.onboard.signals import Command
 from uav_relay_ros.vehicles.mavlink.battery import Battery
+from uav_relay_ros.vehicles.mavlink.failsafes import Failsafes
 from uav_relay_ros.vehicles.mavlink.link import Link
 from uav_relay_ros.vehicles.mavlink.procedures import Procedures, Refused, Steps
 from uav_relay_ros.vehicles.mavlink.telemetry import Telemetry
@@ -34,7 +35,7 @@ class Supervisor:
 
     def __init__(self, link: Link, drone: Telemetry, mission: Mission, battery: Battery) -> None:
         self._link, self._drone, self._flight = link, drone, mission.flight
-        self._battery = battery
+        self._battery, self._failsafes = battery, Failsafes(drone, mission)
         self.checker = CommandChecker(mission)
         self.state, self.cause = State.IDLE, ""
         self._control: Procedures | None = None
@@ -59,13 +60,18 @@ class Supervisor:
             self.checker.strayed(position) if self._airborne else not self.checker.inside(position)
         )
         outside = "the drone is outside the geofence" * out
-        return self._drone.fault() or outside or self._battery.low(self._drone)
+        trouble = self._drone.fault() or outside or self._battery.low(self._drone)
+        return trouble or self._failsafes.conflicts()
+
+    def doubt(self) -> str:
+        """What the operator should know, or empty."""
+        return "; ".join(filter(None, [self._battery.doubt(self._drone), self._failsafes.doubt()]))
 
     @property
     def _airborne(self) -> bool:
         drone = self._drone
         return drone.armed and not (
-            drone.position[2] < drone.ground_m + 2 if drone.on_ground is None else drone.on_ground
+            drone.position[2] < drone.pad_m + 2 if drone.on_ground is None else drone.on_ground
         )
 
     def take_off(self) -> str:
@@ -102,6 +108,8 @@ class Supervisor:
         """Call this often: after each read, at 100 Hz or more."""
         if self._control:
             self._watch(self._control)
+        elif self._drone.family and not self._drone.lost:
+            self._failsafes.refresh()
         paused = self.state is State.STARTING and self._drone.fault()
         if self._control and self._steps and not paused:
             self._advance(self._control, self._steps)

@@ -1,28 +1,10 @@
-"""Signal strengths as Linux Wi-Fi and MAVLink radios report them."""
+"""Signal strengths as Linux Wi-Fi reports them."""
 
 import math
 import re
-from typing import Any
 
-SIK_UNKNOWN = 255
-UNITS = ("sik", "dbm", "minus-dbm")
-_SIK_COUNTS_PER_DB, _SIK_ZERO_DBM = 1.9, -127.0
 _STATION = re.compile(r"^Station ([0-9a-fA-F:]{17})", re.MULTILINE)
 _FIELD = re.compile(r"^\s+([a-z ]+):\s*(-?\d{1,20})", re.MULTILINE)
-
-
-def sik_dbm(counts: Any) -> Any:
-    return counts / _SIK_COUNTS_PER_DB + _SIK_ZERO_DBM
-
-
-def radio_status_dbm(rssi: int, remote_rssi: int, unit: str) -> float | None:
-    """From the bytes of a RADIO_STATUS, in one of `UNITS`. None if nothing is being received."""
-    # A SiK radio that has lost its peer goes on reporting its own last level, and zero for theirs.
-    if rssi in (0, SIK_UNKNOWN) or (unit == "sik" and not remote_rssi):
-        return None
-    if unit == "sik":
-        return float(sik_dbm(rssi))
-    return float(rssi - 256 * (rssi > 127) if unit == "dbm" else -rssi)
 
 
 class Stations:
