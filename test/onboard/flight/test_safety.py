@@ -116,7 +116,7 @@ def test_a_vehicle_starts_to_brake_when_the_next_command_is_overdue():
     checker = CommandChecker(MISSION)
     checker.take(Command(5, HERE, np.array([9.0, 0, 0]), STILL), 5, HERE)
     speeds = [checker.setpoint(5 + age, HERE).velocity[0] for age in (0.3, 0.46, 0.69)]
-    assert speeds == pytest.approx([9, 9, 9 - 3 * (0.69 - 1.5 / 3.2)])
+    assert speeds == pytest.approx([9, 9, 9 - 3 * (0.69 - 1 / 3.2 - 0.15)])
 
 
 def test_a_superposer_that_starts_in_flight_brakes_from_the_speed_that_it_finds():

@@ -108,7 +108,9 @@ def smooth(command: Command, t: float, flight: Flight) -> tuple[Array, Array, Ar
     ramp through the middle of each step, which leads or lags by nothing.
     """
     age, period_s = max(t - command.t, 0.0), flight.period_s
-    position, velocity = extrapolate(command, command.t + age, flight)
-    if age >= period_s:
+    grace_s = min(_LATE_S, period_s / 2)  # for the next command's way here; `_BRAKING` covers it
+    position, velocity = extrapolate(command, command.t + age - grace_s, flight)
+    position = position + command.velocity * grace_s
+    if age >= period_s + grace_s:
         return position, velocity, ZERO
     return position, velocity + command.acceleration * (age - period_s / 2), command.acceleration

@@ -25,12 +25,13 @@ def plan(mission: Mission, way: Array, origin: Origin) -> str:
 
     def item(number: int, command: int, point: Array) -> dict[str, Any]:
         up_m = round(float(point[2]) - (mission.base_ground_m or 0.0), 2)
+        yaw = 0 if command == _LOITER else None  # ArduCopter 4.4 refuses a loiter without one
         return {
             "type": "SimpleItem",
             "doJumpId": number,
             "command": command,
             "frame": _ABOVE_HOME,
-            "params": [_STOP_S * (command == _WAYPOINT), 0, 0, None, *degrees(point), up_m],
+            "params": [_STOP_S * (command == _WAYPOINT), 0, 0, yaw, *degrees(point), up_m],
             "autoContinue": True,
             "Altitude": up_m,
             "AltitudeMode": _RELATIVE,

@@ -81,7 +81,7 @@ class Search(Planner):
         heard = ~np.isnan(estimate.reading_db)
         if heard.any():  # whoever else is silent is then weak or away
             faint = self.objective.margin_db(estimate.reading_db) < _FADING_DB
-            self._faded = np.where(heard, faint, self.objective.rate.least_db > -math.inf)
+            self._faded = (faint | ~heard) & (self.objective.rate.least_db > -math.inf)
         return bool(heard.any() or self._faded.all())
 
     def search(self, estimate: Estimate) -> Reference | Status:
