@@ -11,7 +11,7 @@ SYSTEM_ROS := [ ! -e .venv/.wheels ] && $(PYTHON) -c 'import rclpy' 2>/dev/null
 ON_SYSTEM := grep -q 'system-site-packages = true' .venv/pyvenv.cfg
 INPUTS := $(shell find src launch config worlds -type f -not -name '*.pyc' -not -path '*.egg-info/*')
 
-.PHONY: demo test test-quick test-gazebo gazebo lint benchmark animation build clean
+.PHONY: demo test test-quick test-gazebo gazebo lint benchmark animation manual build clean
 
 demo: build
 	@$(ENV) $(ALONE) sim --ros-args -p out:=out/demo -p scenario:="'$(SCENARIO)'"
@@ -38,6 +38,9 @@ lint: .venv/.dev
 
 benchmark: build .venv/.dev
 	$(ENV) $(ALONE) python benchmarks/speed.py $(ARGS)
+
+manual: .venv/.library
+	.venv/bin/python tools/manual.py
 
 animation: .venv/.library
 	.venv/bin/python tools/animate.py docs/search.gif

@@ -12,7 +12,7 @@ calibration:
 # For a radio that names links by address: see docs/drone.md.
 # addresses: {base: radio_status, user_1: "02:00:00:aa:bb:01", user_2: "02:00:00:aa:bb:02"}
 objective: balancing  # or demand, with demand_mbps; or sum_rate
-radio: {preset: wifi_2g4}  # see docs/links.md
+radio: {preset: wifi_2g4}  # see docs/keys.md
 # What you know beforehand. It need not be right.
 # known:
 #   city: town.geojson

@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -130,8 +130,6 @@ def look_and_steer(tab):
     clock, words = tab.inner_text("#clock"), tab.inner_text("#relay")
     assert all(name in words for name in NAMES) and "Hovering and relaying" in words
     assert tab.locator("#relay img, [class*=icon-share]").count() == 0
-    with suppress(Exception):  # the notice about software rendering covers a corner
-        tab.locator("[class*=Notification] button").click(timeout=1000)
 
     def shown(low, high):
         picture = pixels(tab)
@@ -139,14 +137,15 @@ def look_and_steer(tab):
 
     assert len(wait_for(lambda: shown((200, 200, 0), (255, 255, 140)))) > 100  # the layer's top
     handles = wait_for(lambda: shown((20, 110, 200), (70, 150, 255)))  # their blue squares
-    row, column = np.median(handles[handles[:, 1] < handles[:, 1].min() + 12], axis=0)
+    # The rightmost, since a notice about software rendering covers the left.
+    row, column = np.median(handles[handles[:, 1] > handles[:, 1].max() - 12], axis=0)
     tab.mouse.move(column, row)
     tab.mouse.down()
-    tab.mouse.move(column - 20, row + 90, steps=2)
+    tab.mouse.move(column + 20, row + 90, steps=2)
     tab.mouse.up()
     tab.wait_for_timeout(1500)  # an unmoved user's handle would have jumped back by now
     handles = shown((20, 110, 200), (70, 150, 255))
-    assert np.abs(handles - (row + 90, column - 20)).sum(axis=1).min() < 15
+    assert np.abs(handles - (row + 90, column + 20)).sum(axis=1).min() < 15
     assert tab.inner_text("#clock") == clock
 
     tab.get_by_role("button", name="30×").click()

@@ -1,12 +1,12 @@
-"""The architecture page names only what exists, and leaves out nothing of the paper."""
+"""The map of the source names only what exists, and leaves out nothing of the paper."""
 
 import inspect
 import re
 from pkgutil import resolve_name
 
-from support.manual import PAGES, ROOT
+from support.manual import ROOT
 
-PAGE = PAGES["architecture"]
+PAGE = (ROOT / "CONTRIBUTING.md").read_text()
 HOMES = {
     "Patch": "onboard.planners.equipotential.surface_patch",
     "Equipotential": "onboard.planners.equipotential.planner",

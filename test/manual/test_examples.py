@@ -16,16 +16,21 @@ from support.scenes import FOUR_USERS
 pytestmark = pytest.mark.slow
 # Added to a command, so that it takes seconds.
 SHORTER = {
-    "run": "--set flight.budget_m=700",
+    "run": "--set flight.budget_m=900",
     "trace": "--rays 20000 --spacing 15",
     "bench paper": "--set draws=1 --set 'cities={A: {preset: A}}' --set estimation=false "
     "--set 'experiments={a: {set: {flight.budget_m: 700}}}' --jobs 1",
+    "bench headline": "--set flight.budget_s=10 --set flight.duration_s=null",
+    "bench headline/district": "--set flight.budget_s=40",
     "bench field": "--set draws=1 --set 'experiments={a: {set: {flight.budget_m: 400}}}' --jobs 1",
     "bench traced": "--set draws=1 --set 'experiments={a: {set: {flight.budget_m: 400}}}' --jobs 1 "
     "--set trace.rays=20000 --set trace.spacing_m=15",
-    "bench": "--jobs 1",
+    "bench": "--set flight.budget_m=400",
 }
-PLACEHOLDERS = {"SCENARIO": "scenario.yaml", "NAME": "fortress"}
+PROMISED = {
+    "plan mission.yaml": ["out/plan/relay.kml", "out/plan/relay.plan"],
+    "bench headline/district": ["out/bench/figures/paired_differences.pdf"],
+}
 
 
 def city_gml(members, crs):
@@ -106,7 +111,7 @@ def lay_out(page, town):
     "page", [n for n, text in PAGES.items() if any(commands(text, "uav-relay"))]
 )
 def test_a_pages_commands_and_programs_run_in_order(page, cli, town, monkeypatch):
-    for module in ("sionna", "bayes_opt", "open3d", "pyogrio", "pymavlink"):
+    for module in ("sionna", "bayes_opt", "open3d", "pyogrio", "pymavlink", "gymnasium"):
         if not importlib.util.find_spec(module):
             pytest.skip(f"the manual's examples use every extra, and {module} is absent")
     monkeypatch.setattr(sys, "path", [*sys.path])  # the command adds its folder
@@ -118,10 +123,14 @@ def test_a_pages_commands_and_programs_run_in_order(page, cli, town, monkeypatch
         elif language == "python":
             exec(text, {})
         for words in commands(example[0], "uav-relay"):
-            if words == ["doctor"] or "ascent" in words:
-                continue  # these follow an installation: see test_stock.sh and test_packaging.py
+            if words == ["doctor"]:
+                continue  # it follows an installation: see test_stock.sh
+            words = [word for word in words if word != "--live"]  # which waits for Ctrl-C
             if words[0] == "init" and "-o" not in words:
                 Path("scenario.yaml").unlink(missing_ok=True)  # it is never replaced unasked
             shorter = SHORTER.get(" ".join(words[:2]), SHORTER.get(words[0], ""))
-            said = cli(*(PLACEHOLDERS.get(word, word) for word in words), *shlex.split(shorter))
+            said = cli(*words, *shlex.split(shorter))
             assert said.status == 0, f"uav-relay {shlex.join(words)}\n{said.out}{said.err}"
+            for promised in PROMISED.get(" ".join(words[:2]), ()):
+                assert promised in PAGES[page]
+                assert Path(promised).stat().st_size

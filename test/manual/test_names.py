@@ -3,6 +3,7 @@
 import argparse
 import ast
 import re
+import runpy
 
 import pytest
 import yaml
@@ -12,7 +13,6 @@ import uav_relay
 from uav_relay import Estimate, Mission, Objective, Planner, Result, load_scenario, theory
 from uav_relay.cli import parser
 from uav_relay.core.settings import validate
-from uav_relay.evaluation.benchmark.study import Study
 from uav_relay.formats.cities import CityFile
 from uav_relay.simulation.channel.channel import Channel
 
@@ -63,10 +63,23 @@ def test_every_launch_argument_is_declared():
     for file, *words in launches:
         assert {w.partition(":=")[0] for w in words if ":=" in w} <= launch_arguments(file).keys()
     assert {file for file, *_ in launches} == {path.name for path in ROOT.glob("launch/*.py")}
-    table = PAGES["ros"].split("| argument | default in `sim` |")[1].split("\n\n")[0]
-    declared = launch_arguments("sim.launch.py")
-    for name, default in re.findall(r"^\| (\w+) \| (.*?) \|", table, re.M):
-        assert declared[name] == ("" if default in ("none", "the demo") else default)
+
+
+def test_the_tables_are_what_the_code_gives():
+    tool = runpy.run_path(str(ROOT / "tools/manual.py"))
+    assert set(re.findall(r"<!--(\w+)-->", MANUAL)) == {*tool["TABLES"], "end"}
+    for name, text in PAGES.items():
+        assert tool["filled"](text) == text, f"{name}: run make manual"
+
+
+def test_every_link_leads_somewhere():
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), (page, file)
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if anchor else [""]
+            anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+            assert anchor in anchors, (page, file, anchor)
 
 
 @pytest.mark.parametrize(
@@ -76,9 +89,7 @@ def test_every_launch_argument_is_declared():
 )
 def test_a_yaml_example_is_taken(text, scene):
     block = yaml.safe_load(text)
-    if "cities" in block:
-        assert validate(Study, block, "").experiments
-    elif "addresses" in block:
+    if "addresses" in block:
         assert Mission(base_station=(0, 0, 9), links=tuple(block["addresses"]), **block).link_at
     elif "channel" in block:
         assert validate(Channel, block["channel"], "") != Channel()

@@ -90,7 +90,7 @@ def test_the_manual_lists_every_key():
                 yield from keys(type(field.default))
 
     docs = Path(__file__).parents[2] / "docs"
-    manual = (docs / "scenarios.md").read_text() + (docs / "cities.md").read_text()
+    manual = (docs / "keys.md").read_text() + (docs / "cities.md").read_text()
     every = [*keys(ScenarioFile), *keys(CityFile), *keys(Generated)]
     assert [key for key in every if f"`{key}`" not in manual] == []
 

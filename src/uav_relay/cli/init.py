@@ -173,7 +173,7 @@ def _words(entry: dict[str, Any], imported: Imported, radio: Radio, nodes: Array
 
 def _service(radio: Radio, users: int) -> dict[str, str]:
     """The lines about the radio, and what to ask of it."""
-    words = {"radio": str(radio.preset), "presets": "see docs/links.md; keys that you add here win"}
+    words = {"radio": str(radio.preset), "presets": "see docs/keys.md; keys that you add here win"}
     if not radio.rates_mbps:
         power = f"\n  base_power_dbm: {radio.uav_power_dbm + 10 * math.log10(users):.2f}"
         words["presets"] += power

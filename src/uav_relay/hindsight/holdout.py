@@ -1,4 +1,8 @@
-"""Predictions of readings that are hidden from the estimator, beside three simpler ways."""
+"""Predictions of readings that are hidden from the estimator, beside three simpler ways.
+
+Four samples in a row of every 20 are hidden. Glitches, which are lone readings 9 dB under their
+neighbours, are skipped. Every error includes the readings' own noise.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,15 @@
-"""Real radios, as the keys of a `radio` block. The manual gives each figure's source."""
+"""Real radios, as the keys of a `radio` block.
+
+Wi-Fi: rates from Linux's net/wireless/util.c, levels from Espressif's ESP32-C3-MINI-1 data sheet
+v2.2, also used at 5 GHz. The share lies between those of ns-3's wifi-aggregation.cc.
+HaLow: rates with the long guard interval from the same Linux file, levels from Morse Micro's MM6108
+data sheet DS104, and the power of Gateworks' GW16159. Its share and noise figure are Wi-Fi's.
+LTE: 3GPP TR 36.942, annex A, as other programs cite it, with ns-3's power and noise figure for a
+handset. Both hops have the downlink's rate; the uplink's is 0.4 of Shannon's, up to 2 bit/s/Hz.
+LoRa: Meshtastic's manual, which agrees with ChirpStack's SNR limits at a noise figure of 6.5 dB.
+SiK: the firmware's defaults, of which ArduPilot's wiki calls 90% usable. The level lies between
+those of Silicon Labs' Si4432 data sheet at 40 and 100 kbit/s.
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -46,7 +46,7 @@ class Flight(Settings):
     accel_mps2: float | None = Field(None, ge=0.05, le=1000)
     """Top acceleration."""
     range_sensor_m: float | None = Field(None, ge=5, le=200)
-    """Reach of the obstacle sensor; null if there is none."""
+    """Reach of the obstacle sensor, or null for none. A simulated drone has 30 m if absent."""
     range_sensor_elevation_deg: tuple[float, float] = (-90.0, 90.0)
     """The lowest and the highest that the sensor looks, from the level. It must see all round."""
     range_sensor_step_deg: float = Field(0.5, ge=0.05, le=10)
@@ -56,7 +56,7 @@ class Flight(Settings):
     clearance_m: float = Field(3.0, ge=0, le=50)
     """Distance that the guard keeps from obstacles."""
     geofence: Corners | None = None
-    """Corners [x, y] of a polygon that the drone stays inside."""
+    """A polygon that the drone stays inside, or a ground station's file."""
     keep_out: tuple[Corners, ...] = ()
     """Polygons that the drone stays out of."""
     geofence_radius_m: float | None = Field(None, ge=5, le=100_000)

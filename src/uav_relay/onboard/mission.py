@@ -69,6 +69,7 @@ class Common(Settings):
     """What every user wants, or each by name."""
     radio: Radio = Radio()
     known: Known = Known()
+    """The operator's `city` and `users`."""
     senders: dict[str, str] = Field(default_factory=dict)
     """By user, who reports its position: a Cursor on Target uid or callsign, or mavlink:ID."""
     flight: Flight = Field(default={}, validate_default=True)  # type: ignore[assignment]
@@ -145,9 +146,9 @@ class Calibration(Settings):
 
 class Mission(Common):
     links: tuple[str, ...] = Field(min_length=2, max_length=MAX_USERS + 1)
-    """Link names, the base station's first."""
+    """The links' names, the base station's first."""
     calibration: dict[str, Calibration] = Field(default_factory=dict)
-    """For a real radio, by link name."""
+    """By link, `tx_power_dbm` and `antenna_db`, which turn a reading into a gain."""
     addresses: dict[str, str] = Field(default_factory=dict)
     """By link name: a Wi-Fi station's MAC address, or radio_status for a MAVLink radio."""
 

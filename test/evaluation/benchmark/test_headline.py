@@ -9,7 +9,7 @@ import pytest
 
 from uav_relay.evaluation.benchmark import headline
 
-DIGESTS = {1: "@DIGEST@"}
+DIGESTS = {1: "e91b6aab50186af7"}
 STAYS = """
 from uav_relay import Policy
 

@@ -6,6 +6,7 @@ import signal
 import numpy as np
 import pytest
 from mcap.reader import make_reader
+from support.manual import PAGES, commands
 
 from uav_relay.formats.bags.messages import seconds, xyz
 from uav_relay.formats.bags.reader import read_bag
@@ -35,6 +36,15 @@ def test_a_recorded_flight_replays_without_ros_and_through_the_nodes(graph, scen
     again = replay(bag)
     assert again.answer.position == pytest.approx(best, abs=1e-9) and not bag.warnings
     assert "at most 0 dB" in agreement(bag, again)[0]
+    [play] = commands(PAGES["ros"], "ros2 bag play")
+    with (graph.folder / "out/bag/bag_0.mcap").open("rb") as file:
+        reader = make_reader(file)
+        recorded = {channel.topic for channel in reader.get_summary().channels.values()}
+        *_, first = next(reader.iter_messages([f"{graph.namespace}/odom"]))
+    asked = {word.replace("$ns", graph.namespace) for word in play[play.index("--topics") + 1 :]}
+    assert asked - recorded == {f"{graph.namespace}/reports"} < asked  # nobody reported here
+    odometry = deserialize_message(first.data, topics.ODOM.type)
+    assert odometry.child_frame_id == f"{graph.namespace[1:]}/base_link"
 
     graph.folder.joinpath("out/result.json").unlink()
     graph.start(

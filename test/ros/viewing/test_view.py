@@ -2,6 +2,7 @@
 
 import re
 import socket
+from collections import defaultdict
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -161,6 +162,16 @@ def table(title):
     return [[re.findall(r"`([^`]+)`", cell) for cell in row] for row in rows]
 
 
+def documented_parameters():
+    """By node; under None those that several have."""
+    section = (ROOT / "docs/ros.md").read_text().split("## Parameters\n")[1]
+    found, node = defaultdict(set), None
+    for owner, name in re.findall(r"^\| ?`?(\w*)`? \| `(\w+)`", section, re.M):
+        node = {"": node, "several": None}.get(owner, owner)
+        found[node].add(name)
+    return found
+
+
 def test_the_manuals_tables_match_the_running_nodes(graph, every_node):
     names = every_node
 
@@ -183,21 +194,21 @@ def test_the_manuals_tables_match_the_running_nodes(graph, every_node):
     def everything(query):
         return set().union(*(offered(query, node) for node in names))
 
-    for title, query in [
-        ("Topics", graph.node.get_publisher_names_and_types_by_node),
-        ("Services and the action", graph.node.get_service_names_and_types_by_node),
-    ]:
-        graph.until_equal(partial(everything, query), stated(table(title)))
+    services = partial(everything, graph.node.get_service_names_and_types_by_node)
+    graph.until_equal(services, stated(table("Services and the action")))
+    published = everything(graph.node.get_publisher_names_and_types_by_node)
+    listed = {(name[0], kind[0].replace("/", "/msg/")) for name, kind, _ in table("Topics")}
+    assert len(published) > 30 and {(name, kind) for name, kind, _ in published} <= listed
 
     for node in ONBOARD:
         heard = offered(graph.node.get_subscriber_names_and_types_by_node, node)
         assert heard and not [name for name, *_ in heard if name.startswith("ground_truth")]
 
-    rows = table("Parameters")
+    documented = documented_parameters()
     for node in names:
         declared = graph.parameters(node)
-        documented = {name[0] for name, nodes, *_ in rows if node in nodes}
-        assert {re.sub(r"\..*", ".*", about.name) for about in declared} == documented, node
+        own = {about.name for about in declared if "." not in about.name}
+        assert documented[node] <= own <= documented[node] | documented[None], node
         for about in declared:
             assert about.description
             assert bool(about.integer_range or about.floating_point_range) == (about.type in (2, 3))

@@ -44,13 +44,16 @@ class Study(Settings):
     draws: int = Field(20, ge=1, le=MAX_CASES)
     """Scenarios per city and point of a sweep."""
     seed: int = Field(1, ge=0)
+    """Of the draws."""
     planners: tuple[str, ...] = (DEFAULT_PLANNER,)
+    """Unless `--planner` names others."""
     experiments: dict[str, Experiment] = Field(
         default_factory=lambda: {
             name: Experiment(objective=name) for name in ("sum_rate", "balancing")
         },
         min_length=1,
     )
+    """By name, each with the keys below; `sum_rate` and `balancing` if absent."""
     estimation: bool = False
     """Also measure the local model's error against the spiral's radius."""
 

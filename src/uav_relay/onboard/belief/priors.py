@@ -1,6 +1,12 @@
 """All that is assumed about the world before the first reading. Readings overrule each of these.
 
 Two more are in `EstimatorSettings`: the noise and a building's loss.
+
+Each is wider than what the benchmarks draw: users 150 to 800 m away and 1.5 m up, in one or two
+groups 15 to 55 m across, on ground within ±53 m; walks at 1.2 m/s after 60 to 900 s; maps off by
+20% and 1.5 m, and never wholly wrong; the base station within 3 dB of free space, and users' links
+0 to 8 dB weaker, ±3; exponents of 1.9 to 2.3; no antenna pattern; shadowing of up to 2 dB over
+37 m; 12 to 30 dB behind a building; up to 5% glitches of 18 dB; and 2.24 or 3 dB of noise.
 """
 
 from pydantic import Field

@@ -42,38 +42,65 @@ class Topic:
 
 
 MISSION = Topic("mission", String, LATCHED, LATCHED)
+"""The mission as JSON."""
 SETUP = Topic("setup", String, BACKLOG, BACKLOG)
+"""The settings in force, for a replay."""
 REAL_VEHICLE = Topic("real_vehicle", Bool, LATCHED, LATCHED)
+"""True makes a stopped `/clock` a fault."""
 ODOM = Topic("odom", Odometry, request=ANY_SENSOR)
+"""Pose in `map`, twist in the body."""
 OBSTACLES = Topic("obstacles", PointCloud2, request=ANY_SENSOR)
+"""The range sensor's scan."""
 RSSI = Topic("rssi", Rssi, request=QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT))
+"""One reading of a real radio."""
 FIX = Topic("fix", NavSatFix, request=ANY_SENSOR)
-"""There is one under this name for each user."""
+"""As `fix/USER`, one user's position."""
 REPORTS = Topic("reports", PositionReport, BACKLOG, BACKLOG)
-"""A planner that starts late needs the last ones. It drops those that are stale."""
+"""Users' positions, checked; a late planner needs the last ones."""
 ENDURANCE = Topic("endurance", Endurance)
+"""Until the battery calls the drone home."""
 BATTERY = Topic("battery", BatteryState)
+"""The charge left."""
 DELIVERY = Topic("delivery", Delivery)
+"""The rate now, and who is lost."""
 MEASUREMENTS = Topic("measurements", Measurements, BACKLOG, QUEUED)
+"""Each link's gain."""
 ESTIMATES = Topic("estimates", Estimates, BACKLOG, QUEUED)
+"""Each link's chance of LOS, gain and gradient."""
 REFERENCE = Topic("reference", Reference)
+"""Where the planner wants to go."""
 SEARCH_STATE = Topic("search_state", SearchState, BACKLOG, QUEUED)
+"""Status, phase and answer, every sample."""
 PLANNER_READY = Topic("planner_ready", Bool, LATCHED, LATCHED)
+"""True once estimates arrive."""
 BEST = Topic("best", SearchState, LATCHED, LATCHED)
+"""The state when the answer changes."""
 BEST_BACKUP = Topic("best_backup", SearchState, LATCHED, LATCHED)
+"""A copy, for a restarted planner."""
 BEST_FIX = Topic("best_fix", NavSatFix, LATCHED, LATCHED)
+"""The answer, above the ellipsoid; NaN if the receiver gives no such height."""
 HITS = Topic("hits", UInt64, LATCHED, LATCHED)
-"""What an airframe feels, and so no ground truth: it says nothing of the city."""
+"""As an airframe would feel them, so no ground truth."""
 COMMAND = Topic("command", MultiDOFJointTrajectory)
+"""One position, velocity and acceleration."""
 CMD_VEL = Topic("cmd_vel", Twist)
+"""Gazebo's velocity, in the body."""
 VIEW = Topic("view", MarkerArray)
+"""What the drone knows, for RViz."""
 KNOWN_WORLD = Topic("known_world", MarkerArray, LATCHED, LATCHED)
+"""The map that it was given."""
 TRUE_NODES = Topic("ground_truth/nodes", PoseArray, LATCHED, LATCHED)
+"""Base station and users."""
 TRUE_WORLD = Topic("ground_truth/world", MarkerArray, LATCHED, LATCHED)
+"""Buildings and terrain."""
 TRUE_LINKS = Topic("ground_truth/links", MarkerArray)
+"""Users and links."""
 TRUE_CONTACTS = Topic("ground_truth/contacts", UInt64, LATCHED, LATCHED)
+"""Gazebo Classic's collisions."""
 CLOCK = Topic("/clock", Clock)
+"""The vehicle's time."""
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray)
+"""Each node's status."""
 
 RECORDED = [MISSION, SETUP, MEASUREMENTS, ESTIMATES, REFERENCE, SEARCH_STATE, ODOM, COMMAND]
 RECORDED += [REPORTS, ENDURANCE, DELIVERY]

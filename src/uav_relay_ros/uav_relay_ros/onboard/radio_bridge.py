@@ -10,7 +10,6 @@ from uav_relay.core.errors import InputError
 from uav_relay.core.vectors import Array, plausible
 from uav_relay.formats.bags.messages import seconds
 from uav_relay.formats.mission_file import load_mission
-from uav_relay.onboard.inputs.radio_status import UNITS
 from uav_relay.onboard.inputs.reading_pairer import ReadingPairer, parse_line
 from uav_relay.onboard.inputs.stamp_order import Metronome, StampOrder
 from uav_relay_msgs.msg import Rssi
@@ -33,7 +32,7 @@ class RadioBridge(RelayNode):
         serial = declare(self, "serial", "", "DEVICE[:BAUD] to read; empty for none")
         wifi = declare(self, "wifi", "", "Wi-Fi interface whose stations to read; empty for none")
         mavlink = declare(self, "mavlink", "", "Ports with RADIO_STATUS, split by spaces")
-        unit = declare(self, "mavlink_unit", "auto", f"Its scale: auto, {', '.join(UNITS)}")
+        unit = declare(self, "mavlink_unit", "auto", "Its scale, if auto cannot tell the radio")
         self._delay = declare(self, "delay_s", 0.0, "Age of a reading that has no stamp", 0, 4)
         if not path:
             raise InputError("parameter mission: name a mission file; config/mission.yaml is one")

@@ -38,9 +38,9 @@ class Visualiser(MissionNode):
             from uav_relay_ros.viewing.live_view import LiveView
 
             self._live = LiveView(self, port)
-        if declare(
-            self, "publish_tf", True, "Publish the odometry as TF, for no real vehicle"
-        ) and (can_import("tf2_ros")):
+        if declare(self, "publish_tf", True, "Publish the odometry as TF, unless it is real") and (
+            can_import("tf2_ros")
+        ):
             from tf2_ros import TransformBroadcaster
 
             self._tf = TransformBroadcaster(self)

@@ -2,6 +2,9 @@
 
 Converters apply a transform twice, which moves a city by thousands of kilometres. Editors leave
 an extent stale, or write it in other units, which does no harm.
+
+Vertices that meet the extent only without the translate or the scale are read so, with a warning.
+Those over 20 km from it, or of far another size, are refused. The rest are read, with a warning.
 """
 
 from contextlib import suppress
