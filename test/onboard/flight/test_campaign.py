@@ -13,7 +13,7 @@ from uav_relay.onboard.limits import Flight
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*range(40), 353, 10177, 10285, 10309])  # those once failed
+@pytest.mark.parametrize("seed", [*range(40), 353, 10177, 10285, 10309, 10450])  # those once failed
 def test_a_random_flight_with_faults_shows_no_offence(seed):
     _, track, verdict = trial(seed)
     assert verdict["offences"] == {} and len(track.t) > 10

@@ -118,8 +118,11 @@ class Search(Planner):
         self._dull_plans = self._dull_plans + 1 if plan.promise <= least else 0
         needed = np.add(self._reserve, tuning.last_move)
         spent = not allowance.visits(position[None], plan.best, *needed)[0]
-        if spent or self._dull_plans >= tuning.dull_plans:
-            self._outcome = Status.BUDGET if plan.wish > least else Status.CONVERGED
+        # Optimism never runs out, even about the place where the drone has stood for too long.
+        here = norm(plan.target - position) < tuning.there_m
+        stalled = here and not self._progress.reachable(plan.target[None])[0]
+        if spent or stalled or self._dull_plans >= tuning.dull_plans:
+            self._outcome = Status.BUDGET if plan.wish > least and not stalled else Status.CONVERGED
             near = candidates.round_about(prospects, np.tile(plan.best, (4, 1)), self._rng)
             near = near[np.linalg.norm(near - plan.best, axis=1) < tuning.polish_m]
             near = near[self._reachable(near) & allowance.reaches(near)]
