@@ -26,10 +26,10 @@ EARLY = 1.5  # the power by which frames crowd towards the start, where most is 
 def draw_site(axes, flight: Simulation, scene: Scene) -> None:
     scenario = flight.scenario
     outlines = [polygon.exterior.coords for polygon in scenario.city.footprints.polygons]
-    axes.add_collection(PolyCollection(outlines, facecolors="#b9c0c8"))
+    axes.add_collection(PolyCollection(outlines, facecolors="#8d959e"))
     if layer := scene.rate:
         bounds = layer.square.bounds[[0, 2, 1, 3]]
-        axes.imshow(layer.colours, extent=bounds, origin="lower", alpha=0.5, zorder=1)
+        axes.imshow(layer.colours / 255, extent=bounds, origin="lower", alpha=0.5, zorder=1)
     axes.plot(*scene.track.position.T[:2], color="black", lw=1.2)
     for link, node in zip(scene.links_now, flight.world.emulator.nodes):
         axes.plot(*np.array([scene.drone, node]).T[:2], color=link.sight_colour)
@@ -39,7 +39,7 @@ def draw_site(axes, flight: Simulation, scene: Scene) -> None:
             "van" if is_base else link.name, node[:2], (9, -3), textcoords="offset points"
         )
     axes.scatter(*scene.drone[:2], 110, colours.DRONE_COLOUR, "X", edgecolors="black", zorder=9)
-    low, high = scenario.walked.min(axis=0) - 70, scenario.walked.max(axis=0) + 90
+    low, high = scenario.walked.min(axis=0) - 70, scenario.walked.max(axis=0) + 110
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], aspect="equal")
     axes.set(title=scene.doing, xlabel="yellow: where the drone expects the best rate")
 
@@ -55,7 +55,7 @@ def frame(flight: Simulation, rates: list) -> Image.Image:
         chart.plot(t, mbps, dashes, label=name)
     demand = max(mission.demands_mbps.values())
     chart.set(xlim=(0, mission.flight.duration_s), ylim=(-0.1, 1.25 * demand), xlabel="time, s")
-    chart.set(title=f"Mbit/s delivered, of {demand:g} wanted")
+    chart.set(title=f"Mbit/s as measured, of {demand:g} wanted")
     chart.legend(loc="upper right", ncol=2, frameon=False)
     data = io.BytesIO()
     figure.savefig(data, format="png", dpi=DPI)

@@ -143,6 +143,7 @@ def look_and_steer(tab):
     tab.mouse.down()
     tab.mouse.move(column + 20, row + 90, steps=2)
     tab.mouse.up()
+    tab.mouse.move(5, 550)  # a handle under the pointer is not blue
     tab.wait_for_timeout(1500)  # an unmoved user's handle would have jumped back by now
     handles = shown((20, 110, 200), (70, 150, 255))
     assert np.abs(handles - (row + 90, column + 20)).sum(axis=1).min() < 15

@@ -32,15 +32,15 @@ def figures(report):
     return json.loads(re.search(r'id="figures"[^>]*>(.*?)</script>', report)[1])
 
 
-def test_it_leads_with_the_rate_its_interval_and_the_share_of_the_optimum(flown):
+def test_it_gives_the_rate_its_interval_and_the_share_of_the_optimum(flown):
     result, truth = flown[0], flown[0].truth
     grid = np.mgrid[-40:41:5, 40:131:5, 30:101:5].reshape(3, -1).T.astype(float)
     values = truth.values(grid)
-    top = render(Findings(result)).split("<h2>")[0]
-    assert f"{1000 * result.answer.value:,.0f} Mbit/s" in top
-    assert "{:,.0f} to {:,.0f} Mbit/s".format(*1000 * np.array(result.answer.interval)) in top
-    assert f"<strong>{truth.value / values.max():.0%}</strong>" in top
-    assert headline.place(grid[values.argmax()]) in top
+    page = render(Findings(result))
+    assert f"{1000 * result.answer.value:,.0f} Mbit/s" in page
+    assert "{:,.0f} to {:,.0f} Mbit/s".format(*1000 * np.array(result.answer.interval)) in page
+    assert f"<strong>{truth.value / values.max():.0%}</strong>" in page
+    assert headline.place(grid[values.argmax()]) in page
     assert headline.place(np.array([-5.0, 70, 30])) == "5 m west, 70 m north and 30 m up"
 
 

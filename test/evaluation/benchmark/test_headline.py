@@ -39,13 +39,13 @@ def test_the_set_and_its_cities_are_those_of_its_version():
 
 @pytest.mark.slow
 def test_a_plug_in_stands_beside_the_built_in_planners_on_any_number_of_workers(cli):
-    Path("mine.py").write_text(STAYS)
-    short = ["headline/district", "--quick", "--planner", "mine:Stays", "--set=flight.budget_s=20"]
+    Path("idle.py").write_text(STAYS)
+    short = ["headline/district", "--quick", "--planner", "idle:Stays", "--set=flight.budget_s=20"]
     one, two = (cli("bench", *short, "--jobs", jobs, "--out", jobs) for jobs in "12")
     assert one.status == 0 and one.out.replace("1/report", "2/report") == two.out
     title, _, head, _, *rows = one.out.splitlines()
     assert "Headline set 1, quick, with changed settings" in title
-    assert head.replace("|", "").split()[3:] == ["adaptive", "overhead", "lawnmower", "mine:Stays"]
+    assert head.replace("|", "").split()[3:] == ["adaptive", "overhead", "lawnmower", "idle:Stays"]
     assert rows[0].startswith("| district | ")
     summary = json.loads(Path("1/summary.json").read_text())
     assert {group["sites"] for group in summary["groups"]} == {headline.QUICK_SITES}

@@ -30,7 +30,7 @@ class Raster:
     @classmethod
     def of(cls, layer: RateLayer, origin: Origin, takeoff_m: float) -> "Raster":
         square = layer.square
-        corners = origin.to_geodetic(square.bounds[[[0, 1], [2, 1], [2, 3], [0, 3]]])
+        corners = origin.to_geodetic(square.bounds.take([[0, 1], [2, 1], [2, 3], [0, 3]]))
         corners[:, 0] = corners[0, 0] + (corners[:, 0] - corners[0, 0] + 180) % 360 - 180
         low, high, count = corners.min(axis=0), corners.max(axis=0), _FINER * square.cells
         lon, lat = (low + np.outer(np.arange(count) + 0.5, high - low) / count).T
