@@ -38,7 +38,7 @@ def draw_site(axes, flight: Simulation, scene: Scene) -> None:
         axes.annotate(
             "van" if is_base else link.name, node[:2], (9, -3), textcoords="offset points"
         )
-    axes.scatter(*scene.drone[:2], 110, colours.DRONE_COLOUR, "X", edgecolors="black", zorder=9)
+    axes.scatter(*scene.drone[:2], 110, colours.DRONE_COLOUR, marker="X", ec="black", zorder=9)
     low, high = scenario.walked.min(axis=0) - 70, scenario.walked.max(axis=0) + 110
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], aspect="equal")
     axes.set(title=scene.doing, xlabel="yellow: where the drone expects the best rate")
