@@ -32,7 +32,9 @@ def test_a_plan_on_a_right_map_is_good_and_honest(cli, scene):
     assert truth.full_los and truth.value > 0.8 * schemes.optimum(scenario)
     for name, user in result["users"].items():
         low, high = user["interval_90_mbps"]
-        assert low <= truth.answer.users[name].mbps <= high + 1e-9 and user["error_m"] > 1
+        assert low <= truth.answer.users[name].mbps <= high + 1e-9
+        told = KNOWN["users"][name]
+        assert user["position"] == pytest.approx(told["position"]) and user["error_m"] == 5
     assert result["geodetic"]["lat"] > ORIGIN["lat"] and "truth" not in result
     assert "Before a flight" in Path("out/plan/report.html").read_text()
 

@@ -1,5 +1,7 @@
 """The best point from what the operator knows alone, with no flight."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from uav_relay.core.errors import InputError
@@ -50,4 +52,10 @@ def best_beforehand(mission: Mission) -> Answer:
     best = ranked(points[:_FINALISTS], _ROUNDS[2])[0]
     draws = [belief.draw(best[None]) for belief in beliefs]
     pooled = Draws(np.vstack([d.gain_db for d in draws]), np.vstack([d.clear for d in draws]))
-    return assess(best, pooled, beliefs[0], served, objective, mission)
+    answer = assess(best, pooled, beliefs[0], served, objective, mission)
+    # Nothing was heard, and one draw of a wrong position would swamp a belief's mean and spread.
+    as_told = {
+        name: replace(answer.users[name], position=np.array(told.position), error_m=told.error_m)
+        for name, told in mission.known.users.items()
+    }
+    return replace(answer, users={**answer.users, **as_told})
