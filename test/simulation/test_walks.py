@@ -19,7 +19,7 @@ def test_a_walker_is_heard_as_one_who_stands_there(scene):
         gain_db, nodes = world.measure(t, HERE).gain_db, world.emulator.nodes
         standing = scenario.with_users(nodes[1:]).emulator()
         assert gain_db == pytest.approx(standing.measure(t, HERE).gain_db)
-        states.add(bool(standing.clear[1]))
+        states.add(bool(standing.sight.clear(HERE)[1]))
     assert states == {True, False}
     places = [scenario.walks.at(t)[1].tolist() for t in (0, 100, 112.5, 999)]
     assert places == [USERS[0], USERS[0], [-10, 145, 1.5], [-260, 300, 1.5]]

@@ -40,15 +40,16 @@ def test_serial_and_the_frame(ground_m):
     mission = MISSION.model_copy(update={"base_ground_m": ground_m or None})
     terminal, port = os.openpty()
     tty.setraw(port)
-    telemetry = Telemetry(Link(f"{os.ttyname(port)}:921600", 1, 1), mission, 10)
+    telemetry = Telemetry(Link(f"{os.ttyname(port)}:921600", 1, 1), mission, 10, cells=0)
     converse(telemetry, terminal)
-    assert telemetry.position == pytest.approx([2, 1 + 111.18, 3 + 10 + ground_m], abs=0.02)
+    # It stands on its pad, though the autopilot says that it is 3 m up.
+    assert telemetry.position == pytest.approx([2, 1 + 111.18, 10 + ground_m], abs=0.02)
 
 
 def test_tcp_a_far_origin_and_a_hang_up():
     with socket.create_server(("127.0.0.1", 0)) as server:
         link = Link(f"tcp:127.0.0.1:{server.getsockname()[1]}", 1, 1)
-        telemetry = Telemetry(link, MISSION, 0)
+        telemetry = Telemetry(link, MISSION, 0, cells=0)
         telemetry.update()
         with server.accept()[0] as peer:
             converse(telemetry, peer.fileno(), origin=(8.5, 47.4, 0))
